@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test test-slow lint build bench clean
+
+demo: build
+	$(BIN)/cutplane solve instances/towns.tsp --min --perfect
+	$(BIN)/cutplane compare instances/towns.tsp --min --perfect
+
+test: build $(VENV)/.test
+	$(BIN)/python -m pytest -q
+
+test-slow: build $(VENV)/.test
+	$(BIN)/python -m pytest -q -m slow
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: build $(VENV)/.bench
+	$(BIN)/python -m benchmarks
+
+# Recompiles the kernels whose source has changed.
+build: $(VENV)/.installed
+	@$(BIN)/python setup.py -q build_ext --inplace -j 2
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q "setuptools>=77" "Cython>=3.1,<4"
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+clean:
+	rm -rf build cutplane/kernels.json
+	find cutplane -name '*.so' -delete

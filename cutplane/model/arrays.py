@@ -1,0 +1,52 @@
+"""Array types, and integer arithmetic on them that never overflows."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vertices: TypeAlias = NDArray[np.int32]
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+BigInts: TypeAlias = NDArray[Any]  # int64 where that is wide enough, else Python ints
+
+INT64_SAFE = 2**62
+
+
+def no_ints() -> Ints:
+    return np.zeros(0, np.int64)
+
+
+def big_ints(values: Iterable[int]) -> BigInts:
+    """An array that holds these integers exactly."""
+    array = np.array(list(values), dtype=object)
+    return widened(array, magnitude(array))
+
+
+def magnitude(values: BigInts) -> int:
+    """The largest absolute value, or 0 of none."""
+    return max(int(values.max()), -int(values.min())) if len(values) else 0
+
+
+def widened(values: BigInts, largest: int) -> BigInts:
+    """The same values, in a type whose arithmetic is exact up to ``largest``."""
+    return values.astype(np.int64 if largest < INT64_SAFE else object, copy=False)
+
+
+def exact_product(values: BigInts, factor: int) -> BigInts:
+    return widened(values, max(magnitude(values), 1) * max(abs(factor), 1)) * factor
+
+
+def exact_dot(left: BigInts, right: BigInts) -> int:
+    largest = max(magnitude(left), 1) * max(magnitude(right), 1) * len(left)
+    return int(np.dot(widened(left, largest), widened(right, largest)))
+
+
+def sum_by(groups: NDArray[Any], values: BigInts, size: int) -> BigInts:
+    """The exact total of ``values`` in each of ``size`` groups."""
+    values = widened(values, magnitude(values) * len(values))
+    totals = np.zeros(size, values.dtype)
+    np.add.at(totals, groups, values)
+    return totals

@@ -1,0 +1,59 @@
+"""When to stop."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+from cutplane.model.errors import InputError
+
+
+class Deadline:
+    """A time limit, which Ctrl-C or a callback can bring forward to now.
+
+    Solvers poll `expired`, and then return what they have. A compiled kernel polls it every few
+    thousand steps; that call into Python is also what lets the signal handler run.
+    """
+
+    def __init__(self, seconds: float | None = None) -> None:
+        if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
+            raise InputError(f"time_limit must be a number of seconds, at least 0, not {seconds!r}")
+        self.start = time.perf_counter()
+        self.end = math.inf if seconds is None else self.start + seconds
+        self.interrupted = False
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.start
+
+    def remaining(self) -> float:
+        return max(0.0, self.end - time.perf_counter())
+
+    def expired(self) -> bool:
+        return time.perf_counter() >= self.end
+
+    def stop(self) -> None:
+        self.end = -math.inf
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Let a first Ctrl-C expire the deadline, and a second raise as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+        signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+        self.stop()

@@ -1,0 +1,61 @@
+"""Compile the kernels: every module whose first line is a ``# cython:`` directive.
+
+Where the C compiler fails the install goes on, and the same files run interpreted.
+``CUTPLANE_BOUNDSCHECK=1`` builds them with every array access checked.
+"""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+CHECKED = os.environ.get("CUTPLANE_BOUNDSCHECK") == "1"
+KERNELS = [p for p in sorted(Path("cutplane").rglob("*.py")) if p.read_bytes()[:9] == b"# cython:"]
+HEADERS = sorted(Path("cutplane").rglob("*.pxd"))
+
+
+class BuildKernels(build_ext):
+    """Record what the kernels were built from, so that a stale one is never used silently."""
+
+    def run(self) -> None:
+        super().run()
+        manifest = Path(self.get_ext_fullpath("cutplane.kernels")).with_name("kernels.json")
+        manifest.unlink(missing_ok=True)
+        if all(Path(self.get_ext_fullpath(kernel.name)).exists() for kernel in self.extensions):
+            digests = {
+                Path(*path.parts[1:]).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+                for path in KERNELS + HEADERS
+            }
+            manifest.parent.mkdir(parents=True, exist_ok=True)
+            manifest.write_text(json.dumps(digests, indent=1))
+
+    def build_extension(self, kernel: Extension) -> None:
+        kernel.optional = True
+        built = Path(self.get_ext_fullpath(kernel.name))
+        if built.exists() and built.stat().st_mtime < Path(kernel.sources[0]).stat().st_mtime:
+            built.unlink()  # or a failed compile would leave the old module in place
+        super().build_extension(kernel)
+
+
+flags = [] if os.name == "nt" else ["-O2", "-g0"]
+variant = "build/checked" if CHECKED else "build/fast"
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    options={"build": {"build_base": variant}},
+    ext_modules=cythonize(
+        [
+            Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)
+            for path in KERNELS
+        ],
+        build_dir=f"{variant}/c",
+        compiler_directives={
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+        },
+    ),
+)

@@ -1,0 +1,7 @@
+"""The sizes that the readers accept. Those of a problem itself are in `cutplane.model.limits`."""
+
+MAX_FILE_BYTES = 2_000_000_000  # after unpacking and decoding: offsets are 32-bit
+MAX_EXPANSION = 200  # of a compressed file, once it has unpacked to FREE_EXPANSION_BYTES
+FREE_EXPANSION_BYTES = 50_000_000
+MAX_NESTING = 50  # of brackets in JSON
+MAX_DIGITS = 1_000  # of one number

@@ -1,0 +1,139 @@
+"""Columns of numbers, exactly, and as people write them."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutplane.formats.cells import Cells, Spelling
+from cutplane.formats.errors import shown
+from cutplane.formats.limits import MAX_DIGITS
+from cutplane.model.arrays import Floats, Ints
+from cutplane.model.limits import MAX_WEIGHT
+
+NO_NUMBER = "is not a number"
+INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
+CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
+SPACED_GROUPS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+GRAMMAR = {
+    mark: re.compile(
+        rf"[+-]?(?=\{mark}?\d)(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{mark}\d*)?(e[+-]?\d{{1,4}})?",
+        re.ASCII | re.IGNORECASE,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def numbers(cells: Cells, what: str = "weight") -> NDArray[Any]:
+    """Finite numbers in a format that fixes their spelling: digits, a point and an exponent.
+
+    They come as integers if all are whole, and else as floats, or as `Decimal` objects where
+    floats would lose digits that a solver could keep.
+    """
+    values, spelling = cells.parsed
+    cells.refuse(spelling & (Spelling.COMMA | Spelling.EMPTY | Spelling.TEXT) != 0, what, NO_NUMBER)
+    return _exact(cells, values, spelling, ".", what)
+
+
+def written_numbers(cells: Cells, what: str, mark: str, infinite: bool = False) -> NDArray[Any]:
+    """Like `numbers`, with this decimal mark, and with digit groups and currency signs allowed."""
+    values, spelling = cells.parsed
+    other_mark = Spelling.COMMA if mark == "." else Spelling.POINT
+    unusual = np.flatnonzero(spelling & (other_mark | Spelling.EMPTY | Spelling.TEXT))
+    if len(unusual):
+        values, spelling = values.copy(), spelling.copy()
+    for i in unusual.tolist():
+        text = cells.text(i)
+        number = parse_number(text, mark)
+        if number is None or (number.is_infinite() and not infinite):
+            complaint = NO_NUMBER if number is None else "is not finite"
+            if number is None and is_number(text):
+                complaint += f" with {mark!r} as the decimal mark; --decimal sets the mark"
+            cells[i].refuse(np.ones(1, bool), what, complaint)
+        values[i] = number or 0
+        spelling[i] = Spelling.LONG if len(text) > 15 else 0
+    return _exact(cells, values, spelling, mark, what)
+
+
+def parse_number(text: str, mark: str) -> Decimal | None:
+    """The number that a person would read here, given the decimal mark.
+
+    >>> parse_number("−1.234,5 €", ","), parse_number("1 000", "."), parse_number("1,23", ".")
+    (Decimal('-1234.5'), Decimal('1000'), None)
+    """
+    if len(text) > MAX_DIGITS:
+        return None
+    text = CURRENCY.sub(r"\1", text.replace("−", "-"), count=1)
+    if INFINITY.fullmatch(text):
+        return Decimal("-inf" if text[0] == "-" else "inf")
+    text = SPACED_GROUPS.sub("", text)
+    if not GRAMMAR[mark].fullmatch(text):
+        return None
+    return Decimal(text.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    return any(parse_number(text, mark) is not None for mark in GRAMMAR)
+
+
+def decimal_mark(cells: Cells, delimiter: str) -> str:
+    """The decimal mark that these cells show, by a number that reads in one way only.
+
+    If all read in both ways, as 1,234 does, the delimiter decides where it can: a point is
+    usual, and semicolons go with decimal commas.
+    """
+    doubtful: dict[str, int] = {}
+    marked = cells.parsed[1] & (Spelling.POINT | Spelling.COMMA | Spelling.TEXT)
+    for i in map(int, np.flatnonzero(marked)):
+        text = cells.text(i)
+        by_point, by_comma = parse_number(text, "."), parse_number(text, ",")
+        if (by_point is None) != (by_comma is None):
+            return "," if by_point is None else "."
+        if by_point != by_comma:
+            doubtful.setdefault("," if "," in text else ".", i)
+    usual = "," if delimiter == ";" else "."
+    for mark, i in doubtful.items():
+        doubt = f"in {shown(cells.text(i))}, the {mark!r} could mark decimals or thousands"
+        if mark != usual:
+            raise cells.error(i, f"{doubt}; give the decimal mark with --decimal . or --decimal ,")
+        if mark == ",":
+            cells.source.notes.append(f"{doubt}; it was read as decimals (see --decimal)")
+    return usual
+
+
+def _exact(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -> NDArray[Any]:
+    """The plainest array that loses nothing. Only cells with many digits need a second look."""
+    long = spelling & Spelling.LONG.value != 0
+    if long.any():
+        _check_range(cells[long], values[long], spelling[long], mark, what)
+        if _decimals_matter(cells[long], values[np.isfinite(values)], mark):
+            return np.array([parse_number(text, mark) for text in cells.texts()], object)
+    if np.abs(values).max(initial=0) <= MAX_WEIGHT and (values == np.floor(values)).all():
+        return values.astype(np.int64)
+    return values
+
+
+def _check_range(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -> None:
+    cells.refuse(cells.end - cells.start > MAX_DIGITS, what, f"has over {MAX_DIGITS:,} digits")
+    cells.refuse(np.isinf(values), what, "is too large")
+    beyond = (spelling == Spelling.LONG) & (np.abs(values) >= MAX_WEIGHT)
+    for i in np.flatnonzero(beyond & (np.abs(values) == MAX_WEIGHT)).tolist():  # or one more
+        beyond[i] = abs(int(parse_number(cells.text(i), mark) or 0)) > MAX_WEIGHT
+    cells.refuse(beyond, what, "is beyond 2^53, the limit for an integer")
+
+
+def _decimals_matter(long: Cells, values: Floats, mark: str) -> bool:
+    """Whether a long decimal is not its float, though the column scales into exact integers."""
+    largest = Decimal(np.abs(values).max(initial=0))
+    differs = False
+    for i in range(len(long)):
+        number = parse_number(long.text(i), mark)
+        if number is None:
+            return False
+        places = max(0, -int(number.normalize().as_tuple().exponent))
+        if largest.scaleb(places) > MAX_WEIGHT:
+            return False
+        differs |= places > 0 and len(number.normalize().as_tuple().digits) > 15
+    return differs

@@ -1,0 +1,79 @@
+"""Writing files whole or not at all, and keeping text harmless in a spreadsheet."""
+
+import csv
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Number
+from pathlib import Path
+from typing import IO
+
+from cutplane.formats.errors import FileError, FilePath, blaming
+
+FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """Yield a scratch path, which takes the place of ``path`` if the block ends well."""
+    check_writable(path)
+    with blaming(path):
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or device is not replaced
+            yield Path(path)
+            return
+        target = Path(os.path.realpath(path))
+        scratch = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
+        try:
+            yield scratch
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: FilePath, encoding: str = "utf-8") -> Iterator[IO[str]]:
+    """Like ``open(path, "w")``, but a failure leaves what was there before."""
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding=encoding, errors="backslashreplace", newline="") as file,
+    ):
+        yield file
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse a path that cannot be written, so that a long run can find out before it starts."""
+    target = Path(path)
+    with blaming(path):
+        if target.is_dir():
+            raise FileError(path, "this is a folder; name a file in it")
+        if not target.parent.is_dir():
+            raise FileError(path, "its folder does not exist")
+        if not os.access(target if target.exists() else target.parent, os.W_OK):
+            raise FileError(path, "there is no permission to write it")
+
+
+def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table in which no text can run as a formula."""
+    with writing(path) as file:
+        writer = csv.writer(file)
+        writer.writerow(map(inert, header))
+        writer.writerows(map(inert, row) for row in rows)
+
+
+def inert(value: object) -> object:
+    """A cell that a spreadsheet will not run: text that starts like a formula gains a ``'``.
+
+    >>> inert("=1+1"), inert("-x"), inert(-1), inert("Ann")
+    ("'=1+1", "'-x", -1, 'Ann')
+    """
+    if value is None or isinstance(value, Number):
+        return value
+    text = str(value)
+    risky = text.lstrip().startswith(FORMULA_STARTS) or text.startswith(("\t", "\r", "\n"))
+    return f"'{text}" if risky else text

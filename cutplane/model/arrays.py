@@ -50,3 +50,17 @@ def sum_by(groups: NDArray[Any], values: BigInts, size: int) -> BigInts:
     totals = np.zeros(size, values.dtype)
     np.add.at(totals, groups, values)
     return totals
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """The values in order, once each. Several times faster than NumPy's hashing `unique`."""
+    values = np.sort(values)
+    return values[np.append(True, values[1:] != values[:-1])] if len(values) else values
+
+
+def locate(ascending: NDArray[Any], values: NDArray[Any]) -> tuple[Ints, Mask]:
+    """Where each value stands in a sorted array, and whether it is there at all."""
+    if not len(ascending):
+        return np.zeros(len(values), np.int64), np.zeros(len(values), bool)
+    at = np.minimum(np.searchsorted(ascending, values), len(ascending) - 1)
+    return at, ascending[at] == values

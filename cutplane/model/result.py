@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from cutplane.model.arrays import Ints
+from cutplane.model.arrays import Ints, no_ints
 from cutplane.model.certificate import Certificate
 from cutplane.model.counts import SparseCounts, support
 from cutplane.model.trace import Round
@@ -65,8 +65,42 @@ class Result(Answer):
     @property
     def edges(self) -> list[tuple[Hashable, Hashable, int]]:
         """The edges in use, as (u, v, count), in the order of the problem's edges."""
-        if self.x is None:
-            return []
-        used, counts = support(self.x)
+        used, counts = self._support()
         pairs = self.problem.pairs(used)
         return [(u, v, count) for (u, v), count in zip(pairs, counts.tolist(), strict=True)]
+
+    def to_networkx(self) -> Any:
+        """The edges in use, with ``weight`` and ``count``; a MultiGraph if some are parallel."""
+        import networkx as nx
+
+        edges = self.edges
+        parallel = len({frozenset(edge[:2]) for edge in edges}) < len(edges)
+        graph = nx.MultiGraph() if parallel else nx.Graph()
+        graph.add_nodes_from(self.problem.vertices)
+        weights = self.problem.graph.weights(self._support()[0]).numbers().tolist()
+        for (u, v, count), weight in zip(edges, weights, strict=True):
+            graph.add_edge(u, v, weight=weight, count=count)
+        return graph
+
+    def to_sparse(self) -> Any:
+        """The symmetric matrix of counts, in the order of ``problem.vertices``.
+
+        A loop stands twice on the diagonal, so that each row sums to its vertex's degree.
+        """
+        from scipy.sparse import csr_array
+
+        used, counts = self._support()
+        half = csr_array((counts, self.problem.graph.ends(used)), shape=(self.problem.n,) * 2)
+        return half + half.T
+
+    def to_frame(self) -> Any:
+        """A pandas table of u, v, weight and count, indexed by position among the edges."""
+        import pandas as pd
+
+        used, _ = self._support()
+        frame = pd.DataFrame(self.edges, pd.Index(used, name="edge"), ["u", "v", "count"])
+        frame.insert(2, "weight", self.problem.graph.weights(used).numbers())
+        return frame
+
+    def _support(self) -> tuple[Ints, Ints]:
+        return support(no_ints() if self.x is None else self.x)

@@ -1,0 +1,81 @@
+"""Numbering the user's vertex labels."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.arrays import Vertices, distinct
+from cutplane.model.errors import InputError
+
+
+def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+    """The labels, and each edge's ends as positions among them. Declared vertices come first."""
+    if hasattr(edges, "shape"):
+        array = np.asarray(edges)
+        if array.size and (array.ndim != 2 or array.shape[1] != 2):
+            raise InputError(f"an array of edges must be m×2, not of shape {array.shape}")
+        if array.size and array.dtype.kind in "iu":
+            return _number_integers(array, vertices)
+        edges = array.tolist()
+    if not isinstance(edges, Iterable) or isinstance(edges, str):
+        raise InputError(f"edges must be a sequence of pairs, not {edges!r}")
+    index = _declared(vertices)
+    ends = []
+    for at, edge in enumerate(edges):
+        try:
+            u, v = () if isinstance(edge, str) else edge
+            ends += [index.setdefault(u, len(index)), index.setdefault(v, len(index))]
+        except (TypeError, ValueError):
+            raise InputError(f"edge {at} is {edge!r}, not a pair of hashable labels") from None
+    _refuse_nan(index)
+    return list(index), np.array(ends[::2], np.int32), np.array(ends[1::2], np.int32)
+
+
+def distinct_labels(vertices: Any) -> Sequence[Hashable]:
+    """The labels as a sequence, refusing any that occurs twice."""
+    if isinstance(vertices, range):
+        return vertices
+    labels = _as_list(vertices)
+    index = _declared(labels)
+    if len(index) < len(labels):
+        twice = next(label for at, label in enumerate(labels) if index[label] != at)
+        raise InputError(f"vertex {twice!r} is listed twice")
+    _refuse_nan(index)
+    return labels
+
+
+def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+    if array.min() >= 0 and (largest := int(array.max())) <= 4 * array.size:
+        present = np.zeros(largest + 1, bool)
+        present[array] = True
+        labels, ends = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[array.T]
+    else:
+        labels = distinct(array.ravel())
+        ends = np.searchsorted(labels, array.T)
+    index = _declared(vertices)
+    if index:
+        ends = np.array([index.setdefault(label, len(index)) for label in labels.tolist()])[ends]
+    tail, head = np.ascontiguousarray(ends, np.int32)
+    return list(index) or labels.tolist(), tail, head
+
+
+def _as_list(vertices: Any) -> list[Any]:
+    if not isinstance(vertices, Iterable):
+        raise InputError(f"vertices must be a sequence of labels, not {vertices!r}")
+    return vertices.tolist() if hasattr(vertices, "tolist") else list(vertices)
+
+
+def _declared(vertices: Any) -> dict[Hashable, int]:
+    index: dict[Hashable, int] = {}
+    for label in [] if vertices is None else _as_list(vertices):
+        try:
+            index.setdefault(label, len(index))
+        except TypeError:
+            raise InputError(f"vertex {label!r} is not hashable") from None
+    return index
+
+
+def _refuse_nan(labels: Iterable[Hashable]) -> None:
+    if any(isinstance(label, float) and label != label for label in labels):
+        raise InputError("a vertex label is NaN, which marks a missing value")

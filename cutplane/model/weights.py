@@ -1,0 +1,162 @@
+"""Weights as exact numbers: integer counts of a common unit wherever that is possible."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutplane.model.arrays import INT64_SAFE, BigInts, Floats, Ints, exact_dot, exact_product
+from cutplane.model.errors import InputError
+from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
+
+MAX_DECIMAL_PLACES = 22  # the largest power of ten that a float holds exactly
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """Either int64 ``values`` that count a ``unit``, or floats with no unit in reach.
+
+    >>> weights = Weights.parse([0.1, 2.25])
+    >>> weights.values.tolist(), weights.unit
+    ([10, 225], Fraction(1, 100))
+    """
+
+    values: NDArray[Any]
+    unit: Fraction | None = Fraction(1)
+
+    @classmethod
+    def parse(cls, numbers: Any, name: Callable[[int], str] = lambda at: f"weight {at}") -> Weights:
+        """Read a flat sequence of numbers. ``name`` words a position for error messages."""
+        array = _as_array(numbers)
+        if array.dtype.kind in "biu":
+            for at in np.flatnonzero((array > MAX_WEIGHT) | (array < -MAX_WEIGHT))[:1]:
+                raise InputError(f"{name(at)} is {array[at]}, beyond the limit of ±2^53")
+            return cls(array.astype(np.int64))
+        if array.dtype.kind == "f":
+            return cls._from_floats(array.astype(np.float64), name)
+        return cls._from_objects(array.tolist(), name)
+
+    @classmethod
+    def _from_floats(cls, floats: Floats, name: Callable[[int], str]) -> Weights:
+        for at in np.flatnonzero(~(np.abs(floats) <= MAX_FLOAT_WEIGHT))[:1]:
+            raise InputError(
+                f"{name(at)} is {floats[at]}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"
+            )
+        largest = np.abs(floats).max(initial=0)
+        for places in range(MAX_DECIMAL_PLACES + 1):
+            scale = 10.0**places
+            if largest * scale > MAX_WEIGHT:
+                break
+            if all((np.rint(part * scale) / scale == part).all() for part in (floats[:64], floats)):
+                return cls(np.rint(floats * scale).astype(np.int64), Fraction(1, 10**places))
+        return cls(floats, None)
+
+    @classmethod
+    def _from_objects(cls, numbers: list[Any], name: Callable[[int], str]) -> Weights:
+        ratios = [_ratio(number, at, name) for at, number in enumerate(numbers)]
+        scale = 1
+        for denominator in {ratio.denominator for ratio in ratios}:
+            scale = math.lcm(scale, denominator)
+            if scale > MAX_FLOAT_WEIGHT:
+                break
+        else:
+            counts = [ratio.numerator * (scale // ratio.denominator) for ratio in ratios]
+            if max(map(abs, counts), default=0) <= MAX_WEIGHT:
+                return cls(np.array(counts, np.int64), Fraction(1, scale))
+        return cls(np.array([float(ratio) for ratio in ratios]), None)
+
+    def __getitem__(self, which: Any) -> Weights:
+        return Weights(self.values[which], self.unit)
+
+    def __neg__(self) -> Weights:
+        return Weights(-self.values, self.unit)
+
+    def __abs__(self) -> Weights:
+        return Weights(np.abs(self.values), self.unit)
+
+    def numbers(self) -> NDArray[Any]:
+        """The weights as users see them: integers if all are whole, otherwise floats."""
+        if self.unit is None or self.unit == 1:
+            return self.values
+        return self.values * float(self.unit.numerator) / float(self.unit.denominator)
+
+    def total(self, counts: Ints) -> Fraction:
+        """The exact value of weights·counts."""
+        values, unit = self._as_integers()
+        return exact_dot(values, counts) * unit
+
+    def rounded_up(self, unit: Fraction) -> BigInts:
+        """⌈weight / unit⌉ for each weight, exactly."""
+        if self.unit is None and (exponent := _log2(unit)) is not None:
+            with np.errstate(over="ignore", under="ignore"):
+                scaled = np.ceil(np.ldexp(self.values, -exponent))
+            if np.abs(scaled).max(initial=0) < INT64_SAFE:
+                # A tiny positive weight may underflow to zero, but must still round up.
+                return np.maximum(scaled, np.where(self.values > 0, 1, scaled)).astype(np.int64)
+        values, own_unit = self._as_integers()
+        ratio = own_unit / unit
+        scaled = exact_product(values, ratio.numerator)
+        if ratio.denominator == 1:
+            return scaled
+        return -(-scaled.astype(object) // ratio.denominator)
+
+    def _as_integers(self) -> tuple[BigInts, Fraction]:
+        if self.unit is not None:
+            return self.values, self.unit
+        mantissas, exponents = np.frexp(self.values)
+        least = int(exponents.min(initial=0))
+        whole = np.ldexp(mantissas, 53).astype(np.int64).astype(object)
+        return whole << (exponents - least).astype(object), Fraction(2) ** (least - 53)
+
+
+def plain_number(value: Fraction, unit: Fraction | None) -> int | float:
+    """A total as users see it: an int if the weights are integers, else the nearest float."""
+    return int(value) if unit == 1 else float(value)
+
+
+def _as_array(numbers: Any) -> NDArray[Any]:
+    if hasattr(numbers, "dtype"):
+        array = np.asarray(numbers)
+    else:
+        numbers = list(numbers)
+        kinds = set(map(type, numbers))
+        # NumPy would round a huge int beside a float, and turn numbers beside text into text.
+        plain = kinds <= {int, float, bool, np.int64, np.float64}
+        array = np.array(numbers) if plain else np.fromiter(numbers, object, len(numbers))
+        if array.dtype.kind == "f" and int in kinds and np.abs(array).max() >= MAX_WEIGHT:
+            array = np.array(numbers, dtype=object)
+    if array.ndim != 1:
+        raise InputError(f"expected a flat sequence of numbers, not one of shape {array.shape}")
+    return array
+
+
+def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
+    if isinstance(number, Integral | np.bool_):
+        if abs(int(number)) > MAX_WEIGHT:
+            raise InputError(f"{name(at)} is an integer beyond the limit of ±2^53")
+        return Fraction(int(number))
+    if not isinstance(number, Rational | Decimal | float | np.floating):
+        raise InputError(f"{name(at)} is {number!r}, which is not a number")
+    if (isinstance(number, Decimal) and number.is_nan()) or not (
+        -MAX_FLOAT_WEIGHT <= number <= MAX_FLOAT_WEIGHT
+    ):
+        raise InputError(
+            f"{name(at)} is {number}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"
+        )
+    if isinstance(number, Rational) or (isinstance(number, Decimal) and number.adjusted() > -400):
+        return Fraction(number)
+    return Fraction(repr(float(number)))  # the decimal that was typed, not its binary neighbour
+
+
+def _log2(unit: Fraction) -> int | None:
+    """The exponent of a power of two, or None of any other number."""
+    exponent = unit.numerator.bit_length() - unit.denominator.bit_length()
+    return exponent if abs(exponent) < 2048 and unit == Fraction(2) ** exponent else None

@@ -5,3 +5,6 @@ MAX_EXPANSION = 200  # of a compressed file, once it has unpacked to FREE_EXPANS
 FREE_EXPANSION_BYTES = 50_000_000
 MAX_NESTING = 50  # of brackets in JSON
 MAX_DIGITS = 1_000  # of one number
+MAX_COLUMNS = 50_000  # of a table
+MAX_SHEET_ROWS = 1_048_576  # as in Excel
+MAX_SHEET_BYTES = 500_000_000  # of a workbook, unpacked

@@ -36,12 +36,14 @@ CHUNK = 1 << 24
 class Source:
     """A file's text, as UTF-8 with ``\\n`` line ends.
 
-    ``notes`` collects what a user should know of how it was read.
+    ``notes`` collects what a user should know of how it was read. If the file is a workbook,
+    the text is that of one ``sheet``.
     """
 
     path: str
     data: bytes
     notes: list[str] = field(default_factory=list)
+    sheet: str | None = None
 
     @property
     def text(self) -> str:

@@ -1,0 +1,97 @@
+"""Telling a table's title and header from its data, by its first rows."""
+
+from collections import Counter
+from typing import TypeAlias
+
+from cutplane.formats.column_names import KNOWN, folded
+from cutplane.formats.numbers import is_number
+
+Row: TypeAlias = list[str]
+
+MISSING = ("", "na", "nan", "null", "none", "nil")  # when folded
+TITLE_ROWS = 20
+
+
+class Sample:
+    """A table's first rows, each without the empty cells at its end."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = [_trimmed(row) for row in rows]
+        settled = self.rows[min(len(rows) // 2, TITLE_ROWS) :]
+        widths = Counter(map(len, settled))
+        self.width = max(widths, key=lambda width: (widths[width], width))
+        self.numeric = {j for j in range(self.width) if mostly_numbers(_column(settled, j))}
+
+    def locate(self, header: bool | None) -> tuple[int, bool]:
+        """The first row below the titles, and whether it is a header."""
+        top = next((i for i, row in enumerate(self.rows) if _filled(row) > 1), 0)
+        if header is False:
+            return top, False
+        above_data = range(top, self._first_data_row(top))
+        candidates = [i for i in above_data if self._could_name_columns(i)]
+        if candidates:
+            return max(candidates, key=self._merit), True
+        return top, bool(header) or self._heads_a_matrix(top)
+
+    def has_numbers(self, row: Row) -> bool:
+        return any(is_number(row[j]) for j in self.numeric if j < len(row))
+
+    def recurs(self, i: int) -> bool:
+        """Whether a label in row i occurs below it too, as a vertex would and a name would not."""
+        below = {cell for row in self.rows[i + 1 :] for cell in row if cell}
+        return any(cell in below for j, cell in enumerate(self.rows[i]) if j not in self.numeric)
+
+    def _first_data_row(self, top: int) -> int:
+        last = min(len(self.rows), top + TITLE_ROWS)
+        if not self.numeric:  # then only a row of known names can have rows like it above
+            named = (i for i in range(top, last) if _known(self.rows[i]) > 1)
+            return next((i + 1 for i in named if i == top or not self.recurs(top)), top)
+        wide = (i for i in range(top, last) if len(self.rows[i]) <= self.width or i > top)
+        return next((i for i in wide if self.has_numbers(self.rows[i])), last)
+
+    def _could_name_columns(self, i: int) -> bool:
+        row = self.rows[i]
+        if not self.numeric:
+            return _known(row) > 1 and not self.recurs(i)
+        if len(row) < self.width:
+            return _known(row) > 1 and not self.recurs(i)
+        over_numbers = [row[j] for j in self.numeric]
+        if _known(over_numbers):
+            return True
+        is_name = (folded(cell) not in MISSING and not cell[0].isdigit() for cell in over_numbers)
+        return any(is_name) and not self.recurs(i)
+
+    def _merit(self, i: int) -> tuple[bool, bool]:
+        return _known(self.rows[i]) > 1, len(self.rows[i]) == self.width
+
+    def _heads_a_matrix(self, i: int) -> bool:
+        """Numbers as names show by an empty corner, or by a corner of text before 1, 2, 3..."""
+        corner, *names = self.rows[i] or [""]
+        below = _column(self.rows[i + 1 :], 0)
+        if not below or len(names) < 2:
+            return False
+        if not corner:
+            return all(below)
+        counting = [[str(k + first) for k in range(len(names))] for first in (0, 1)]
+        return len(names) > 2 and not is_number(corner) and names in (*counting, below)
+
+
+def mostly_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+
+
+def _known(row: Row) -> int:
+    return sum(folded(cell) in KNOWN for cell in row)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _column(rows: list[Row], j: int) -> list[str]:
+    return [row[j] for row in rows if j < len(row)]
+
+
+def _trimmed(row: Row) -> Row:
+    return row[: max((j + 1 for j, cell in enumerate(row) if cell), default=0)]

@@ -1,0 +1,50 @@
+"""What a user may say about how to read a file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cutplane.formats.errors import shown
+from cutplane.model.errors import InputError
+
+DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each is found from the file if it is None. A column is a name, or a number from 1."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    comments: str | None = None
+    header: bool | None = None
+    ends: Sequence[str | int] | None = None
+    weight: str | int | None = None  # "none" weighs every edge 1
+    capacity: str | None = None
+    metric: str | None = None
+
+    def __post_init__(self) -> None:
+        by_name = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+        if (delimiter := self.delimiter) is not None:
+            delimiter = by_name.get(delimiter, delimiter)
+            if len(delimiter) != 1 or not (delimiter in DELIMITER_NAMES or _is_mark(delimiter)):
+                raise InputError(
+                    f"the delimiter must be tab, space or a punctuation mark, not {shown(delimiter)}"
+                )
+            object.__setattr__(self, "delimiter", delimiter)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark must be '.' or ',', not {shown(self.decimal)}")
+        if not all("!" <= mark <= "~" for mark in self.comments or ""):
+            raise InputError(f"comment marks must be ASCII characters, not {shown(self.comments)}")
+        if self.ends is not None and (isinstance(self.ends, str) or len(self.ends) != 2):
+            raise InputError(f"ends must name two columns, not {shown(self.ends)}")
+
+    @property
+    def unweighted(self) -> bool:
+        return str(self.weight).lower() == "none" and self.weight is not None
+
+
+def _is_mark(character: str) -> bool:
+    return "!" <= character <= "~" and character != '"' and not character.isalnum()

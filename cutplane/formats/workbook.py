@@ -1,0 +1,88 @@
+"""Excel workbooks, a sheet of which is read as the CSV file that it would be saved as."""
+
+import csv
+import io
+import os
+import warnings
+import zipfile
+from typing import Any
+
+from cutplane.formats.errors import FilePath, blaming, listed, shown
+from cutplane.formats.limits import MAX_SHEET_BYTES, MAX_SHEET_ROWS
+from cutplane.formats.options import ReadOptions
+from cutplane.formats.source import Source, decode, load_bytes, unpacked_limit
+from cutplane.model.errors import InputError
+
+
+def load_text_or_sheet(path: FilePath, options: ReadOptions) -> Source:
+    """The text of a file, whatever its name says; for a workbook, one sheet as CSV."""
+    raw = load_bytes(path)
+    if raw.startswith(b"PK\x03\x04"):
+        with blaming(path):
+            return _load_sheet(path, raw, options.sheet)
+    source = decode(path, raw, options.encoding)
+    if options.sheet is not None:
+        raise source.error("--sheet applies to workbooks only, and this is a text file")
+    return source
+
+
+def _load_sheet(path: FilePath, raw: bytes, wanted: str | None) -> Source:
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError("reading a workbook needs: pip install 'cutplane[xlsx]'") from None
+    try:
+        _check_size(raw)
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            name, text = _first_with_text(_candidates(book, wanted))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets through whatever zipfile and the XML parser raise
+        raise InputError(f"this is not an .xlsx workbook that can be read: {error}") from error
+    others = [other for other in book.sheetnames if other != name and wanted is None]
+    notes = [f"--sheet chooses another sheet: {listed(map(shown, others), 'or')}"] if others else []
+    return Source(os.fspath(path), text.encode(errors="replace"), notes, sheet=name)
+
+
+def _check_size(raw: bytes) -> None:
+    limit = min(unpacked_limit(len(raw)), MAX_SHEET_BYTES)
+    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > limit:
+        raise InputError(f"it unpacks to more than {limit:,} bytes, the limit for its size")
+
+
+def _candidates(book: Any, wanted: str | None) -> list[Any]:
+    if wanted is None:
+        return sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+    found = [sheet for sheet in book.worksheets if sheet.title.casefold() == wanted.casefold()]
+    if not found:
+        names = listed(map(shown, book.sheetnames))
+        raise InputError(f"there is no sheet {shown(wanted)}; the sheets are {names}")
+    return found
+
+
+def _first_with_text(sheets: list[Any]) -> tuple[str, str]:
+    for sheet in sheets:
+        if (text := _as_csv(sheet)).strip(',"\n '):
+            return sheet.title, text
+    raise InputError("the sheet is empty")
+
+
+def _as_csv(sheet: Any) -> str:
+    """One line for each row, so that a line in a message is the row in the sheet."""
+    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for number, row in enumerate(sheet.iter_rows(values_only=True)):
+        if number > MAX_SHEET_ROWS or text.tell() > MAX_SHEET_BYTES:
+            raise InputError(
+                f"the sheet has over {MAX_SHEET_ROWS:,} rows or {MAX_SHEET_BYTES:,} bytes"
+            )
+        writer.writerow(map(_as_text, row))
+    return text.getvalue()
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float):  # a spreadsheet keeps 15 digits; the rest is rounding noise
+        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+    return "" if value is None else " ".join(str(value).splitlines())

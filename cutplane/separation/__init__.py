@@ -1,0 +1,1 @@
+"""Minimum odd cuts, and the blossom inequalities that a fractional point violates."""

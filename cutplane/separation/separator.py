@@ -1,0 +1,94 @@
+"""The blossom separators, from the cheapest to the exact."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from cutplane.model.arrays import Floats, Vertices
+from cutplane.model.blossom import Cut
+from cutplane.model.deadline import Deadline
+from cutplane.model.instance import Instance
+from cutplane.separation.handles import component_handles, tree_handles
+from cutplane.separation.labelled import shrunk, split_graph, support_graph
+from cutplane.separation.support import Bounds, Support
+from cutplane.separation.teeth import ToothChooser
+
+GROETSCHEL_HOLLAND_THRESHOLD = 0.3
+
+
+class Separator:
+    """Finds blossoms that a point violates by more than ``tolerance``.
+
+    The point must keep the instance's bounds, up to the tolerance. Each separator returns its
+    cuts most violated first, one to a handle, each with the best teeth for that handle. Once
+    the deadline has passed a list may be incomplete, and an empty one proves nothing.
+    """
+
+    def __init__(
+        self, instance: Instance, deadline: Deadline | None = None, tolerance: float = 1e-6
+    ) -> None:
+        self.instance = instance
+        self.deadline = deadline or Deadline()
+        self.tolerance = tolerance
+        self._bounds = Bounds(instance)
+        self._limit = 1 - 2 * tolerance  # a lighter odd cut is violated by more than that
+        self._latest: tuple[Floats, Support, ToothChooser] | None = None
+
+    def odd_components(self, x: Floats) -> list[Cut]:
+        """A heuristic: try each component of the support as a handle. Near linear time."""
+        support, chooser = self._read(x)
+        return self._violated(chooser, component_handles(support, 0))
+
+    def groetschel_holland(self, x: Floats) -> list[Cut]:
+        """The heuristic of Grötschel and Holland (1985). Near linear time.
+
+        It tries the components that remain without the edges within 0.3 of a bound.
+        """
+        support, chooser = self._read(x)
+        return self._violated(chooser, component_handles(support, GROETSCHEL_HOLLAND_THRESHOLD))
+
+    def padberg_rao(self, x: Floats) -> list[Cut]:
+        """Exact separation by the odd cuts of G(x̄) or G(x̄,d) (Padberg and Rao 1982, §2-3).
+
+        A cut tree over the odd nodes holds a minimum odd cut, so the first blossom is a most
+        violated one. It takes O(n + m) maximum flows, and O(n) without capacities.
+        """
+        support, chooser = self._read(x)
+        graph = shrunk(split_graph(support), self._limit)
+        handles = tree_handles(graph, self._limit, self.deadline, odd_only=True)
+        return self._violated(chooser, handles)
+
+    def letchford_reinelt_theis(self, x: Floats) -> list[Cut]:
+        """Exact separation that divides no edges (Letchford, Reinelt and Theis 2008).
+
+        Under the weights min(x, capacity - x), some cut in a cut tree over all the nodes is the
+        handle of a most violated blossom. It takes O(n) maximum flows.
+        """
+        support, chooser = self._read(x)
+        graph = shrunk(support_graph(support), self._limit)
+        handles = tree_handles(graph, self._limit, self.deadline, odd_only=False)
+        return self._violated(chooser, handles)
+
+    def best_cuts(self, x: Floats, handles: Sequence[Vertices]) -> list[Cut | None]:
+        """For each handle its most violated blossom, or None if none is violated."""
+        _, chooser = self._read(x)
+        return [chooser.best_cut(np.asarray(handle, np.int32)) for handle in handles]
+
+    def _read(self, x: Floats) -> tuple[Support, ToothChooser]:
+        """A round asks about the same point several times, so the latest one is kept."""
+        if self._latest is None or not np.array_equal(x, self._latest[0]):
+            x = np.array(x, np.float64)
+            if x.shape != (self.instance.m,):
+                raise ValueError(f"x has shape {x.shape}, for {self.instance.m} edges")
+            support = self._bounds.support(x, self.tolerance)
+            self._latest = x, support, ToothChooser(self.instance, support, self.tolerance)
+        return self._latest[1:]
+
+    def _violated(self, chooser: ToothChooser, handles: Iterable[Vertices]) -> list[Cut]:
+        cuts: dict[bytes, Cut] = {}
+        for handle in handles:
+            if cut := chooser.best_cut(handle):
+                cuts[cut.handle.tobytes()] = cut
+            if len(handle) > 100 and self.deadline.expired():
+                break
+        return sorted(cuts.values(), key=lambda cut: (-cut.violation, len(cut.handle)))

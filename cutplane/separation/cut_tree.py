@@ -9,9 +9,7 @@ import numpy as np
 
 from cutplane.model.arrays import Ints, Vertices
 from cutplane.model.deadline import Deadline
-from cutplane.separation.flow import MAX_TOTAL_CAPACITY, Network
-
-NO_LIMIT = 2 * MAX_TOTAL_CAPACITY
+from cutplane.separation.flow import MAX_FLOW, Network
 
 
 class CutTree(NamedTuple):
@@ -40,7 +38,7 @@ def cut_tree(
     head: Vertices,
     capacity: Ints,
     terminals: Vertices,
-    limit: int = NO_LIMIT,
+    limit: int = MAX_FLOW,
     deadline: Deadline | None = None,
 ) -> CutTree:
     """The cut tree of Gomory and Hu (1961), rooted at the first of the distinct ``terminals``.
@@ -48,7 +46,8 @@ def cut_tree(
     Each further terminal is cut from the root of its piece, in a network where every other
     branch of the tree is shrunk to a node, and so no two cuts cross. That takes at most two
     maximum flows a terminal. Terminals that no cut below ``limit`` separates share a piece.
-    Past the deadline the tree is left unfinished, though each of its cuts is right.
+    No capacity may exceed ``MAX_FLOW``. Past the deadline the tree is left unfinished, though
+    each of its cuts is right.
 
     Invariant: a node's rank is at most its connectivity to the root of its piece. A flow of
     value f may thus end at any nodes of rank f or more, instead of at the root. Terminals are

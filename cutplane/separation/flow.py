@@ -8,7 +8,7 @@ import numpy as np
 from cutplane.model.arrays import Ints, Vertices
 from cutplane.model.deadline import Deadline
 
-MAX_TOTAL_CAPACITY = 2**61  # a residual capacity can be twice the total, and must fit 64 bits
+MAX_FLOW = 2**61  # and the most that an arc needs to hold; a residual can be twice that
 
 
 @cython.final
@@ -27,6 +27,7 @@ class Network:
     twin: cython.longlong[::1]
     capacity: cython.longlong[::1]
     residual: cython.longlong[::1]
+    max_capacity: cython.longlong
 
     rank: cython.longlong[::1]  # a flow's sinks are the nodes of at least a given rank
     lowest_rank_used = cython.declare(cython.longlong, visibility="readonly")
@@ -66,6 +67,7 @@ class Network:
         self.piece, self.reached, self.carriers = np.zeros((3, room), np.int32)
         self.carries_flow = np.zeros(room, np.uint8)
         self.merged_arc = np.full(room, -1, np.int64)
+        self.max_capacity = MAX_FLOW
         self.pieces = 1
         self.search = self.steps = self.reached_count = self.carrier_count = 0
         self.deadline = deadline
@@ -239,7 +241,8 @@ class Network:
         back: cython.longlong = self.merged_arc[node]
         if back >= self.first_arc[shrunk]:
             self._set_edge(node, node, arc, arc, 0)
-            self._set_edge(node, shrunk, self.twin[back], back, self.capacity[back] + capacity)
+            capacity = min(capacity + self.capacity[back], self.max_capacity)
+            self._set_edge(node, shrunk, self.twin[back], back, capacity)
             return
         back = self.merged_arc[node] = self.first_arc[shrunk + 1]
         self.first_arc[shrunk + 1] += 1

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from cutplane.model.arrays import Floats, Vertices
+from cutplane.model.arrays import Floats, Ints, Vertices
 from cutplane.model.blossom import Cut
 from cutplane.model.deadline import Deadline
 from cutplane.model.instance import Instance
@@ -68,6 +68,16 @@ class Separator:
         graph = shrunk(support_graph(support), self._limit)
         handles = tree_handles(graph, self._limit, self.deadline, odd_only=False)
         return self._violated(chooser, handles)
+
+    def primal(self, solution: Ints, x: Floats) -> list[Cut]:
+        """Exact separation of x by blossoms that are tight at an integer ``solution``.
+
+        These are (P2) and (Q2) of Padberg and Rao (1982, §4). An odd cut weighs 1 at the
+        solution if it is tight, and otherwise 3 or more. So at the midpoint it weighs less
+        than 1 only if it is tight at the solution and violated by x, by twice as much.
+        """
+        cuts = self.padberg_rao((solution + x) / 2)
+        return [cut._replace(violation=2 * cut.violation) for cut in cuts]
 
     def best_cuts(self, x: Floats, handles: Sequence[Vertices]) -> list[Cut | None]:
         """For each handle its most violated blossom, or None if none is violated."""

@@ -1,0 +1,30 @@
+cimport cython
+
+from cutplane.combinatorial.blossom.memory cimport Arena
+
+
+cdef struct Node:
+    long long visit  # the last search for a common ancestor that passed here
+    int move  # on the edge to the parent, seen from this end; -1 at a root
+    int root  # the vertex whose need the tree serves
+
+
+cdef struct Link:
+    int next
+    int previous
+
+
+@cython.final
+cdef class Forest:
+    cdef int n, loose
+    cdef Arena arena
+    cdef Node* nodes
+    cdef Link* ring
+
+    cdef void plant(self, int node, int root) noexcept
+    cdef void attach(self, int node, int parent, int move) noexcept
+    cdef void lift(self, int node) noexcept
+    cdef void adopt(self, int node) noexcept
+    cdef int first_loose(self) noexcept
+    cdef inline void _transfer(self, int source, int target) noexcept
+    cdef inline void _join(self, int left, int right) noexcept

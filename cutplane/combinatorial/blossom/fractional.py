@@ -1,0 +1,90 @@
+"""The half-integral optimum, in time that grows with the digits of the bounds, not their size.
+
+Without its blossoms the problem is a transportation problem on the *double cover*, which has a
+left and a right copy of each vertex, and two copies of each edge (Johnson 1965, §8). The cover is
+bipartite, so the search never shrinks a cycle there. It is solved with its bounds divided by
+falling powers of two, each level starting from the last, and so within O(n + m) augmentations of
+its optimum. The mean of the two copies is optimal for the relaxation.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from cutplane.combinatorial.blossom.repair import repair
+from cutplane.combinatorial.blossom.start import SCALE, Start, cold_start
+from cutplane.model.arrays import Ints, magnitude, widened
+from cutplane.model.certificate import Certificate
+from cutplane.model.deadline import Deadline
+from cutplane.model.instance import Instance
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.result import Outcome
+
+LEVEL_BITS = 10
+
+
+def solve_relaxation(instance: Instance, largest: int, deadline: Deadline) -> Outcome:
+    """Its optimal duals, and its x rounded down. No edge needs a count above ``largest``."""
+    cover = _double_cover(instance)
+    start, counts = cold_start(cover), Counter[str]()
+    for level in reversed(range(-(-largest.bit_length() // LEVEL_BITS))):
+        coarse = _coarsened(cover, level * LEVEL_BITS)
+        x = np.minimum(start.x << LEVEL_BITS, coarse.capacity)
+        outcome = repair(coarse, start._replace(x=x), deadline)
+        counts.update(outcome.counts)
+        assert outcome.certificate is not None
+        if outcome.x is None:
+            return Outcome(outcome.status, None, _folded(outcome.certificate), counts)
+        start = _whole(outcome.x, outcome.certificate)
+    left, right = np.split(start.vertex_duals, 2)
+    duals = Certificate(
+        left // 2 + right // 2,
+        unit=outcome.certificate.unit,
+        cardinality_dual=start.cardinality_dual,
+    )
+    return Outcome("optimal", (start.x[: instance.m] + start.x[instance.m :]) // 2, duals, counts)
+
+
+def _double_cover(instance: Instance) -> Instance:
+    return Instance(
+        tail=np.concatenate([instance.tail, instance.head]),
+        head=np.concatenate([instance.head, instance.tail]) + np.int32(instance.n),
+        gain=np.tile(instance.gain, 2),
+        capacity=np.tile(instance.capacity, 2),
+        lower=np.tile(instance.lower, 2),
+        upper=np.tile(instance.upper, 2),
+        cardinality=None if instance.cardinality is None else 2 * instance.cardinality,
+    )
+
+
+def _coarsened(cover: Instance, bits: int) -> Instance:
+    """Bounds are rounded outwards, so a ray for the result is a ray for the cover."""
+
+    def rounded_up(bounds: Ints) -> Ints:
+        return np.where(bounds == UNBOUNDED, UNBOUNDED, -(-bounds >> bits))
+
+    return replace(
+        cover,
+        capacity=rounded_up(cover.capacity),
+        lower=cover.lower >> bits,
+        upper=rounded_up(cover.upper),
+        cardinality=None if cover.cardinality is None else cover.cardinality >> bits,
+    )
+
+
+def _whole(x: Ints, duals: Certificate) -> Start:
+    """Round the duals to whole gains. They stay optimal, as the node potentials of a flow do."""
+    price = duals.cardinality_dual
+    vertex_duals = widened(duals.vertex_duals, magnitude(duals.vertex_duals) + 2 * abs(price))
+    left, right = np.split(vertex_duals, 2)
+    whole = np.concatenate([(left + price) // SCALE - price // SCALE, -(-right // SCALE)])
+    return Start(x, SCALE * whole, price // SCALE * SCALE)
+
+
+def _folded(duals: Certificate) -> Certificate:
+    """The mean of the two copies of each multiplier."""
+    left, right = np.split(duals.vertex_duals, 2)
+    return Certificate(
+        left + right, unit=duals.unit / 2, cardinality_dual=2 * duals.cardinality_dual
+    )

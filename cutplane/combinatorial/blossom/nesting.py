@@ -1,0 +1,218 @@
+# cython: language_level=3, annotation_typing=False, infer_types=True, cdivision=True
+"""Nested blossoms, and the dual values that move with them.
+
+A *part* is a vertex or a blossom, and a blossom is a cycle of parts. A part that lies in no
+blossom is a *node*, and is known by one of its vertices. A new blossom takes the name of its
+largest part, so finding a vertex's node is O(1), and only the smaller parts are ever renamed.
+
+Each link of a cycle is one unit of an edge, with the move that would toggle it. At every part
+but one, the two links have opposite effects, so a trail can pass through. At the *base part*
+they have the same effect, which is what that part lacks: +1 in Urquhart's light blossoms, and -1
+in his heavy ones. An augmentation only gives a blossom a new base move. The links are toggled
+to suit it when the blossom is expanded.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.cutplane.combinatorial.blossom.memory import Arena
+from cython.cimports.cutplane.combinatorial.blossom.residual import ResidualGraph
+
+from cutplane.combinatorial.blossom.memory import cells, exported
+from cutplane.model.arrays import BigInts, Ints
+
+
+class Nesting:
+    """Parts 0 to n - 1 are the vertices. The two ends of part p's links are 2p and 2p + 1."""
+
+    def __init__(self, graph: ResidualGraph, duals: BigInts) -> None:
+        self.graph = graph
+        self.n = self.unused = self.graph.n
+        self.recycled = -1
+        self.clock = 0
+        most = 3 * self.n  # a loop makes a blossom of a single vertex
+        self.arena = Arena()
+        self.vertices = cython.cast("Vertex *", self.arena.table(self.n, cython.sizeof("Vertex")))
+        self.parts = cython.cast("Part *", self.arena.table(most, cython.sizeof("Part")))
+        self.ends = cython.cast("End *", self.arena.table(2 * most, cython.sizeof("End")))
+        self._start(cells(duals))
+
+    def _start(self, duals: BigInts) -> None:
+        for v in range(self.n):
+            self.vertices[v].y = duals[v]
+            self.vertices[v].node = self.vertices[v].part = v
+            self.parts[v].node = self.parts[v].first = self.parts[v].last = v
+            self.parts[v].size = 1
+
+    def relabel(self, node: int, label: int) -> None:
+        """Set the rate at which a node's dual moves from now on."""
+        self.vertices[node].shift += (self.vertices[node].label - label) * self.clock
+        self.vertices[node].label = label
+
+    def blossom_dual(self, node: int) -> int:
+        moved = self.vertices[node].shift + self.vertices[node].label * self.clock
+        return self.parts[self.vertices[node].part].dual + moved
+
+    def next_part(self, part: int) -> int:
+        return self.ends[2 * part].mate >> 1
+
+    def link(self, node: int, side: int, effect: int, move: int) -> None:
+        """Make ``move`` a link of the next cycle. The tree could make it from its far end."""
+        other = self.vertices[self.graph.arcs[move >> 1].head].node
+        near = 2 * self.vertices[node].part + side
+        far = 2 * self.vertices[other].part + 1 - side
+        self.ends[near].mate, self.ends[far].mate = far, near
+        self.ends[near].move, self.ends[far].move = move, self.graph.mirror(move)
+        self.ends[near].effect, self.ends[far].effect = effect, self.vertices[other].label
+
+    def shrink(self, first: int, base: int) -> int:
+        """Make an outer blossom of the linked cycle through part ``first``; return its node."""
+        parts = self.parts
+        blossom = self._new_blossom()
+        largest = part = first
+        while True:
+            self._freeze(part)
+            parts[part].parent = blossom
+            if parts[part].size > parts[largest].size:
+                largest = part
+            part = self.next_part(part)
+            if part == first:
+                break
+        node = parts[largest].node
+        parts[blossom].node, parts[blossom].child = node, first
+        parts[blossom].first, parts[blossom].last = parts[largest].first, parts[largest].last
+        parts[blossom].size, parts[blossom].dual = parts[largest].size, -self.vertices[node].shift
+        part = self.next_part(largest)
+        while part != largest:
+            offset = self.vertices[parts[part].node].shift - self.vertices[node].shift
+            self._rename(part, node, offset)
+            self.vertices[parts[blossom].last].next = parts[part].first
+            parts[blossom].last = parts[part].last
+            parts[blossom].size += parts[part].size
+            part = self.next_part(part)
+        self.vertices[node].part, self.vertices[node].base = blossom, base
+        self.relabel(node, 1)
+        return node
+
+    def expand(self, node: int) -> int:
+        """Make unlabelled nodes of a blossom's parts, and return its base part."""
+        blossom, base = self.vertices[node].part, self.vertices[node].base
+        self.relabel(node, 0)
+        shift = self.vertices[node].shift
+        first = part = self.parts[blossom].child
+        while True:
+            self._thaw(part, node, shift)
+            part = self.next_part(part)
+            if part == first:
+                break
+        if base >= 0:
+            first = self.vertices[self.vertices[self.graph.tail(base)].node].part
+            self._rebase(first, 1 if first >= self.n or base & 1 else -1)
+        self.vertices[self.parts[first].node].base = base
+        part = self.next_part(first)
+        while part != first:
+            self.vertices[self.parts[part].node].base = self.ends[self.end_with(part, -1)].move
+            part = self.next_part(part)
+        self.parts[blossom].child, self.recycled = self.recycled, blossom
+        return first
+
+    def end_with(self, part: int, effect: int) -> int:
+        """The end of a part whose link has this effect on it, if either has."""
+        return 2 * part + (self.ends[2 * part].effect != effect)
+
+    def _new_blossom(self) -> int:
+        if self.recycled < 0:
+            self.unused += 1
+            return self.unused - 1
+        blossom = self.recycled
+        self.recycled = self.parts[blossom].child
+        return blossom
+
+    def _freeze(self, part: int) -> None:
+        """Bring a node's own dual up to date, before it becomes part of a blossom."""
+        node = self.parts[part].node
+        self.relabel(node, 0)
+        if part < self.n:
+            self.vertices[node].y += self.vertices[node].shift
+            self.vertices[node].shift = 0
+        else:
+            self.parts[part].dual += self.vertices[node].shift
+
+    def _thaw(self, part: int, former: int, shift: int) -> None:
+        """Make a node of a part of the node ``former``, whose duals had moved by ``shift``."""
+        node = self.parts[part].node
+        if node != former:
+            self._rename(part, node, 0)
+        self.vertices[node].part = part
+        if part < self.n:
+            self.vertices[node].z = self.vertices[node].shift = 0
+        else:
+            self.vertices[node].shift = shift
+            self.parts[part].dual -= shift
+
+    def _rename(self, part: int, node: int, offset: int) -> None:
+        v = self.parts[part].first
+        for _ in range(self.parts[part].size):
+            self.vertices[v].node = node
+            self.vertices[v].z += offset
+            v = self.vertices[v].next
+
+    def _rebase(self, part: int, lack: int) -> None:
+        """Toggle the trail from ``part`` to the base part, which may be the whole cycle."""
+        ends = self.ends
+        end = self.end_with(part, -lack)
+        arrived = ends[end].effect == lack
+        while not arrived:
+            mate = ends[end].mate
+            arrived = mate >> 1 == part or ends[mate].effect == ends[mate ^ 1].effect
+            self.graph.push(ends[end].move, 1)
+            ends[end].move, ends[end].effect = ends[end].move ^ 1, -ends[end].effect
+            ends[mate].move, ends[mate].effect = ends[mate].move ^ 1, -ends[mate].effect
+            end = mate ^ 1
+
+    def keep_only_rates(self) -> None:
+        """Replace the duals by the direction in which they are moving."""
+        self.clock = 0
+        for v in range(self.n):
+            self.vertices[v].y = self.vertices[v].z = 0
+            self.vertices[v].shift = self.vertices[v].label
+        for part in range(self.n, self.unused):
+            self.parts[part].dual = 0
+
+    def vertex_duals(self) -> tuple[BigInts, BigInts]:
+        """For each vertex, its own dual, and the total of the blossoms around it."""
+        own = cython.declare(cython.longlong[::1], cells(np.zeros(self.n, np.int64)))
+        around = cython.declare(cython.longlong[::1], cells(np.zeros(self.n, np.int64)))
+        for v in range(self.n):
+            node = self.vertices[v].node
+            moved = self.vertices[node].shift + self.vertices[node].label * self.clock
+            if self.vertices[node].part == node:
+                own[v] = self.vertices[v].y + moved
+            else:
+                own[v], around[v] = self.vertices[v].y, self.vertices[v].z + moved
+        return exported(own), exported(around)
+
+    def unpack(self) -> tuple[list[int], list[int], list[int], Ints]:
+        """Expand every blossom, which settles the counts of the edges inside.
+
+        Returns the duals, parents and base moves of the blossoms with a positive dual,
+        parents first, and for each vertex the smallest of these that holds it, or -1.
+        """
+        duals: list[int] = []
+        parents, bases = [], []
+        holder = cython.declare(cython.longlong[::1], cells(np.full(self.n, -1, np.int64)))
+        for v in range(self.n):
+            while self.vertices[self.vertices[v].node].part >= self.n:
+                node = self.vertices[v].node
+                around = holder[node]
+                if self.blossom_dual(node) > 0:
+                    parents.append(around)
+                    bases.append(self.vertices[node].base)
+                    around = len(duals)
+                    duals.append(self.blossom_dual(node))
+                first = part = self.expand(node)
+                while True:
+                    holder[self.parts[part].node] = around
+                    part = self.next_part(part)
+                    if part == first:
+                        break
+        return duals, parents, bases, exported(holder)

@@ -1,0 +1,90 @@
+"""One run of the search, from a start to an outcome."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from cutplane.combinatorial.blossom.factor import Blossoms, Factor
+from cutplane.combinatorial.blossom.start import SCALE, Start
+from cutplane.combinatorial.blossom.wide import kernel
+from cutplane.model.arrays import Ints, magnitude, widened
+from cutplane.model.certificate import Certificate
+from cutplane.model.deadline import Deadline
+from cutplane.model.instance import Instance
+from cutplane.model.result import Outcome, Status
+
+
+def repair(instance: Instance, start: Start, deadline: Deadline) -> Outcome:
+    """Solve in 64-bit integers if they suffice, and otherwise again in Python's."""
+    largest = max(
+        SCALE * magnitude(instance.gain) + abs(start.cardinality_dual),
+        magnitude(start.vertex_duals),
+    )
+    if 2 * largest <= kernel("search", wide=False).MAX_START:  # the greedy start may double it
+        try:
+            return _repair(instance, start, deadline, wide=False)
+        except OverflowError:
+            pass
+    return _repair(instance, start, deadline, wide=True)
+
+
+def _repair(instance: Instance, start: Start, deadline: Deadline, *, wide: bool) -> Outcome:
+    factor = Factor(instance)
+    graph, search = _prepare(factor, start, wide)
+    status = search.run(deadline)
+    if status == "optimal" and instance.cardinality is not None:
+        # Each edge fewer is two more units of slack. The sink's need stays even, so it
+        # never enters a blossom, and its dual is the price of an edge.
+        search.require(instance.n, 2 * (factor.cardinality(graph.counts()) - instance.cardinality))
+        status = search.run(deadline)
+    certificate = _certificate(factor, graph, search.nesting, status, start.cardinality_dual)
+    counts = {
+        "augmentations": search.augmentations,
+        "blossoms shrunk": search.shrinks,
+        "blossoms expanded": search.expansions,
+        "dual steps": search.dual_steps,
+        "search steps": search.steps,
+    }
+    x = factor.solution(graph.counts()) if status == "optimal" else None
+    return Outcome(status, x, certificate, counts)
+
+
+def _prepare(factor: Factor, start: Start, wide: bool) -> tuple[Any, Any]:
+    """The search minimises, so its costs and duals are the negatives of the instance's."""
+    instance, integer = factor.instance, object if wide else np.int64
+    cost = start.cardinality_dual - SCALE * instance.gain.astype(integer, copy=False)
+    duals = np.append(-start.vertex_duals, 0).astype(integer)
+    reduced = cost - duals[instance.tail] - duals[instance.head]
+    x = np.where(reduced < 0, instance.capacity, start.x * (reduced == 0))
+    counts, need = factor.counts_and_needs(x, duals)
+    graph = kernel("residual", wide=wide).ResidualGraph(
+        instance.n + 1, factor.tail, factor.head, factor.costs(cost), factor.capacity, counts
+    )
+    duals, need = kernel("greedy", wide=wide).Greedy(graph, duals, need).run(_order(instance))
+    return graph, kernel("search", wide=wide).Search(graph, duals, need)
+
+
+def _order(instance: Instance) -> Ints:
+    """Where all gains are equal, the vertices with the least choice should choose first."""
+    if instance.m == 0 or instance.gain.min() < instance.gain.max():
+        return np.arange(instance.n)
+    ends = np.concatenate([instance.tail, instance.head])
+    return np.argsort(np.bincount(ends, minlength=instance.n), kind="stable")
+
+
+def _certificate(
+    factor: Factor, graph: Any, nesting: Any, status: Status, price: int
+) -> Certificate:
+    """The duals, or if the problem is infeasible, the ray along which they were moving."""
+    unit = Fraction(1, SCALE)
+    if status == "infeasible":
+        nesting.keep_only_rates()
+        unit, price = Fraction(1), 0
+    own, around = nesting.vertex_duals()
+    blossoms = Blossoms(*nesting.unpack())
+    forest, slack_teeth = factor.forest(blossoms, graph.counts(), graph.edges())
+    around[slack_teeth] *= -1
+    sink = int(own[-1])
+    own = widened(own, 2 * magnitude(own) + magnitude(around))
+    return Certificate(-(own + around + sink)[:-1], forest, unit, price + 2 * sink)

@@ -1,0 +1,354 @@
+# cython: language_level=3, annotation_typing=False, infer_types=True, cdivision=True
+"""The primal-dual search for a cheapest x with exact degrees and 0 ≤ x ≤ capacity.
+
+Sources: Edmonds (1965) for the method; Urquhart (1967), chapters 3 to 6, for degrees above one.
+
+The primal LP has an equation for each vertex, with dual y. For each blossom it has, with dual
+z ≥ 0, the inequality that the edges leaving it are in total at least 1 away from given bounds.
+A blossom's one edge that is off its bound is its *base edge*. A move's *effect* on a vertex is
+its direction, ±1. On a blossom it is -1 if it puts the base edge back, and +1 otherwise. Then
+
+    slack(move) = ±cost - Σ effect · dual, over the parts that hold one end of the edge.
+
+Invariant: every move that has room has slack ≥ 0, and tree edges and blossom links have slack 0.
+So x is the cheapest for its own degrees, and it is optimal once no vertex has a need.
+
+Each vertex with a need, positive or negative, is the root of a tree. All trees grow at once: a
+node's dual moves with one clock, at the rate of its label. When a slack falls to zero, a tree
+grows, shrinks a cycle or augments; when an inner blossom's dual does, it is expanded. An
+augmentation frees only the branches that it breaks. Every falling slack is *watched*: an end of
+its edge is on the worklist, or has an alarm that rings in time. Alarms may ring early, for they
+are not withdrawn when a slack slows down.
+
+An augmentation takes O(n) events. An event costs O(m log n) at worst, and typically a few vertex
+degrees. Memory is O(n + m). Costs and starting duals must be even, which keeps times whole.
+"""
+
+import cython
+from cython.cimports.cutplane.combinatorial.blossom.agenda import Alarms, Worklist
+from cython.cimports.cutplane.combinatorial.blossom.forest import Forest
+from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
+from cython.cimports.cutplane.combinatorial.blossom.residual import ResidualGraph
+
+from cutplane.combinatorial.blossom.memory import cells
+from cutplane.model.arrays import BigInts, Ints
+from cutplane.model.deadline import Deadline
+from cutplane.model.result import Status
+
+UP = cython.declare(cython.int, 1)
+DOWN = cython.declare(cython.int, 2)
+POLL_STEPS = cython.declare(cython.int, 50_000)
+
+# No dual moves further than the clock, so within these limits every sum fits 64 bits.
+MAX_START = 2**58
+MAX_CLOCK = cython.declare(cython.longlong, 1 << 60)
+
+
+class Search:
+    """The last vertex is the *sink*: it takes any degree, until `require` gives it a need."""
+
+    def __init__(self, graph: ResidualGraph, duals: BigInts, need: Ints) -> None:
+        self.graph = graph
+        self.n = self.graph.n
+        self.sink = self.n - 1
+        self.nesting = Nesting(graph, duals)
+        self.vertices = self.nesting.vertices
+        self.forest = Forest(self.n)
+        self.worklist = Worklist(self.n)
+        self.alarms = Alarms(2 * self.n)  # n + node is the owner for an inner blossom's dual
+        self.need = cells(need)
+        self.roots = self.steps = self.visits = 0
+        self.augmentations = self.shrinks = self.expansions = self.dual_steps = 0
+        for v in range(self.sink):
+            self.require(v, self.need[v])
+
+    def require(self, v: int, need: int) -> None:
+        """Ask for a change in the degree of a vertex that is in no tree and no blossom."""
+        self.need[v] = need
+        if need:
+            self.roots += 1
+            self.forest.plant(v, v)
+            self._enter(v, 1 if need > 0 else -1)
+
+    def run(self, deadline: Deadline) -> Status:
+        """Raises OverflowError if it is compiled and the duals outgrow 64 bits."""
+        next_poll = self.steps
+        while self.roots:
+            if self.steps >= next_poll:
+                if deadline.expired():
+                    return "limit"
+                next_poll = self.steps + POLL_STEPS
+            if self.worklist.size:
+                v = self.worklist.first()
+                self._scan(v, self.worklist.pop())
+            elif not self.alarms.size:
+                return "infeasible"  # the duals can move for ever
+            elif cython.compiled and self.alarms.heap[0].time > MAX_CLOCK:
+                raise OverflowError("the duals need more than 64 bits")
+            else:
+                self._ring(self.alarms.heap[0].owner)
+        return "optimal"
+
+    # Watching the slacks
+
+    def _ring(self, owner: int) -> None:
+        """Advance the clock to the earliest alarm, and answer it."""
+        self.steps += 1
+        self.dual_steps += self.alarms.of[owner].time > self.nesting.clock
+        self.nesting.clock = self.alarms.of[owner].time
+        self.alarms.cancel(owner)
+        if owner >= self.n:
+            self._expand(owner - self.n)
+            return
+        move = self.alarms.of[owner].move
+        was_free = not self.vertices[self.vertices[owner].node].label
+        self._follow(owner, move)
+        if not (was_free and self.vertices[self.vertices[owner].node].label):
+            self.worklist.add(owner, UP | DOWN)  # the alarm stood for its later moves too
+
+    def _scan(self, v: int, directions: int) -> None:
+        first, stop = self.graph.first[v], self.graph.first[v + 1]
+        self.steps += 1 + stop - first
+        for arc in range(first, stop):
+            if self.graph.open[arc] & directions & UP:
+                self._follow(v, 2 * arc)
+            if self.graph.open[arc] & directions & DOWN:
+                self._follow(v, 2 * arc + 1)
+
+    def _follow(self, v: int, move: int) -> None:
+        """Act on a move of v while it is tight and falling; then see that it is watched."""
+        vertices, arc = self.vertices, move >> 1
+        w = self.graph.arcs[arc].head
+        mirror = 2 * self.graph.arcs[arc].twin + (move & 1)
+        while self.graph.open[arc] & (1 + (move & 1)):
+            here, there = vertices[v].node, vertices[w].node
+            if here == there and vertices[here].part != here:
+                return
+            near, far = self._effect(here, move), self._effect(there, mirror)
+            rate = near * vertices[here].label + far * vertices[there].label
+            if rate <= 0:
+                return
+            reduced = self.graph.arcs[arc].cost - vertices[v].y - vertices[w].y
+            slack = -reduced if move & 1 else reduced
+            slack -= near * self._moving_dual(v, here) + far * self._moving_dual(w, there)
+            if slack:
+                time = self.nesting.clock + (slack >> (rate - 1))
+                if self._watches(w, v, there, rate):
+                    self.alarms.offer(w, time, mirror)
+                else:
+                    self.alarms.offer(v, time, move)
+                return
+            if rate == 2 or there == self.sink and not vertices[there].label:
+                self._meet(here, there, move)
+            elif vertices[here].label:
+                self._grow(there, -far, here, mirror)
+                return
+            else:
+                self._grow(here, -near, there, move)
+                return
+
+    def _effect(self, node: int, move: int) -> int:
+        if self.vertices[node].part == node:
+            return -1 if move & 1 else 1
+        # With room for two, take the unit that is not the base edge. The blossom's dual is
+        # then zero, so the two units have the same slack.
+        return -1 if self.vertices[node].base == move and self.graph.room(move) == 1 else 1
+
+    def _moving_dual(self, v: int, node: int) -> int:
+        moved = self.vertices[node].shift + self.vertices[node].label * self.nesting.clock
+        return self.vertices[v].z + moved
+
+    def _watches(self, w: int, v: int, node_of_w: int, rate: int) -> bool:
+        """Whether w rather than v should keep the alarm: the one that is cheaper to wake."""
+        if rate == 1:
+            return not self.vertices[node_of_w].label and w != self.sink
+        return self.graph.first[w + 1] - self.graph.first[w] < (
+            self.graph.first[v + 1] - self.graph.first[v]
+        )
+
+    def _wake(self, node: int, effect: int) -> None:
+        """Put on the worklist a node's moves with this effect, whose slacks now fall faster."""
+        part = self.vertices[node].part
+        if part == node:
+            self.worklist.add(node, UP if effect > 0 else DOWN)
+        elif effect > 0:
+            v = self.nesting.parts[part].first
+            for _ in range(self.nesting.parts[part].size):
+                self.worklist.add(v, UP | DOWN)
+                v = self.vertices[v].next
+        elif self.vertices[node].base >= 0:
+            base = self.vertices[node].base
+            self.worklist.add(self.graph.tail(base), 1 + (base & 1))
+
+    # Growing and pruning
+
+    def _grow(self, node: int, label: int, parent: int, move: int) -> None:
+        self.forest.attach(node, parent, move)
+        self._enter(node, label)
+
+    def _enter(self, node: int, label: int) -> None:
+        """Label a free node."""
+        self.nesting.relabel(node, label)
+        self._wake(node, label)
+        if self.vertices[node].part == node:
+            self.alarms.cancel(node)
+        elif label < 0:
+            self.alarms.offer(
+                self.n + node, self.nesting.clock + self.nesting.blossom_dual(node), 0
+            )
+
+    def _leave(self, node: int) -> None:
+        """Lift a node out of its tree, on its way to being free or inside a blossom."""
+        self.forest.lift(node)
+        if self.vertices[node].part != node:
+            self.alarms.cancel(self.n + node)
+
+    def _prune(self, node: int) -> None:
+        """Free a node and everything below it."""
+        while node >= 0 and self.vertices[node].label:
+            self._leave(node)
+            self._wake(node, -self.vertices[node].label)
+            self.nesting.relabel(node, 0)
+            node = self.forest.first_loose()
+
+    def _parent(self, node: int) -> int:
+        move = self.forest.nodes[node].move
+        return -1 if move < 0 else self.vertices[self.graph.arcs[move >> 1].head].node
+
+    def _meet(self, here: int, there: int, move: int) -> None:
+        """A tight move joins a tree to another, to the sink, or to itself."""
+        root = self.forest.nodes[here].root
+        if not self.vertices[there].label or self.forest.nodes[there].root != root:
+            self._augment(here, there, move, False)
+            return
+        apex = self._common_ancestor(here, there)
+        if apex == root and not -2 < self.need[root] < 2:
+            self._augment(here, there, move, True)
+        else:
+            self._shrink(here, there, move, apex)
+
+    def _common_ancestor(self, left: int, right: int) -> int:
+        """Climb from both in turn, so that the time is that of the cycle's length."""
+        self.visits += 1
+        while True:
+            if left >= 0:
+                if self.forest.nodes[left].visit == self.visits:
+                    return left
+                self.forest.nodes[left].visit = self.visits
+                left = self._parent(left)
+            left, right = right, left
+
+    # Augmenting
+
+    def _augment(self, here: int, there: int, move: int, closed: bool) -> None:
+        """Push all that fits along the trail through ``move``; a ``closed`` one has one root."""
+        self.augmentations += 1
+        amount = self._bottleneck(here, self.graph.room(move), closed)
+        far_break = -1
+        if self.vertices[there].label:
+            amount = self._bottleneck(there, amount, closed)
+            far_break = self._push_to_root(there, self.graph.mirror(move), amount)
+        self.graph.push(move, amount)
+        self._prune(self._push_to_root(here, move, amount))
+        self._prune(far_break)
+
+    def _bottleneck(self, node: int, amount: int, closed: bool) -> int:
+        while amount > 1:
+            if self.vertices[node].part != node:
+                return 1
+            if self.forest.nodes[node].move < 0:
+                return min(amount, self.need[node] * self.vertices[node].label >> closed)
+            amount = min(amount, self.graph.room(self.forest.nodes[node].move))
+            node = self._parent(node)
+        return amount
+
+    def _push_to_root(self, node: int, below: int, amount: int) -> int:
+        """Return the highest node that cannot stay in the tree, or -1."""
+        broken = -1
+        while True:
+            above = self.forest.nodes[node].move
+            if self.vertices[node].part != node:
+                self.vertices[node].base = (below if self.vertices[node].label > 0 else above) ^ 1
+                broken = node
+            if above < 0:
+                break
+            self.graph.push(above, amount)
+            if not self.graph.open[above >> 1] & (1 + (above & 1)):
+                broken = node
+            node, below = self._parent(node), self.graph.mirror(above)
+            self.steps += 1
+        root = self.forest.nodes[node].root
+        self.need[root] -= amount if self.need[root] > 0 else -amount
+        if self.need[root]:
+            return broken
+        self.roots -= 1
+        return node
+
+    # Blossoms
+
+    def _shrink(self, here: int, there: int, move: int, apex: int) -> None:
+        self.shrinks += 1
+        self.nesting.link(here, 1, self.vertices[here].label, move)
+        self._fold(here, apex, 0)
+        self._fold(there, apex, 1)
+        self._absorb(apex)
+        parent, base = self._parent(apex), self.forest.nodes[apex].move
+        node = self.nesting.shrink(self.vertices[apex].part, base)
+        if parent < 0:
+            self.forest.plant(node, self.forest.nodes[apex].root)
+        else:
+            self.forest.attach(node, parent, base)
+        self.forest.adopt(node)
+
+    def _fold(self, node: int, apex: int, side: int) -> None:
+        """Turn the tree path up to the apex into links of a cycle."""
+        while node != apex:
+            self.nesting.link(node, side, -self.vertices[node].label, self.forest.nodes[node].move)
+            self._absorb(node)
+            node = self._parent(node)
+
+    def _absorb(self, node: int) -> None:
+        self._leave(node)
+        if self.vertices[node].part == node or self.vertices[node].label < 0:
+            self._wake(node, -self.vertices[node].label)
+
+    def _expand(self, node: int) -> None:
+        """Replace an inner blossom, whose dual is zero, by its parts."""
+        self.expansions += 1
+        entry, base = self.forest.nodes[node].move, self.vertices[node].base
+        v = self.graph.tail(entry)
+        if (
+            v == self.graph.tail(base)
+            and entry & 1 == base & 1
+            and self.nesting.parts[v].parent == self.vertices[node].part
+        ):
+            # The trail from entry to base is the whole cycle, which is thus an outer blossom.
+            self.vertices[node].base = entry
+            self._enter(node, 1)
+            return
+        parent = self._parent(node)
+        self.forest.lift(node)
+        last = part = self.nesting.expand(node)
+        self._thread(parent, entry, last)
+        while True:
+            node = self.nesting.parts[part].node
+            if not self.vertices[node].label:
+                self._wake(node, 1)
+                self._wake(node, -1)
+            part = self.nesting.next_part(part)
+            if part == last:
+                break
+
+    def _thread(self, parent: int, move: int, last: int) -> None:
+        """Grow the tree round an expanded cycle, from the entry ``move`` to the base part."""
+        ends = self.nesting.ends
+        node = self.vertices[self.graph.tail(move)].node
+        label = 1 if self.vertices[node].part == node and move & 1 else -1
+        end = self.nesting.end_with(self.vertices[node].part, label)
+        self._grow(node, label, parent, move)
+        while end >> 1 != last:
+            mate = ends[end].mate
+            parent, node = node, self.nesting.parts[mate >> 1].node
+            self._grow(node, -ends[mate].effect, parent, ends[mate].move)
+            end = mate ^ 1
+        self.forest.adopt(node)

@@ -9,6 +9,7 @@ its optimum. The mean of the two copies is optimal for the relaxation.
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def solve_relaxation(instance: Instance, largest: int, deadline: Deadline) -> Ou
     left, right = np.split(start.vertex_duals, 2)
     duals = Certificate(
         left // 2 + right // 2,
-        unit=outcome.certificate.unit,
+        unit=Fraction(1, SCALE),
         cardinality_dual=start.cardinality_dual,
     )
     return Outcome("optimal", (start.x[: instance.m] + start.x[instance.m :]) // 2, duals, counts)

@@ -23,7 +23,7 @@ class Greedy:
 
     def run(self, order: Ints) -> tuple[BigInts, Ints]:
         """Serve the vertices in this order, and return the new duals and needs."""
-        vertices = cython.declare(cython.longlong[::1], cells(order))
+        vertices = cells(order)
         for i in range(len(vertices)):
             v = vertices[i]
             for _ in range(ROUNDS):
@@ -38,7 +38,7 @@ class Greedy:
         return self.graph.arcs[arc].cost - self.y[v] - self.y[self.graph.arcs[arc].head]
 
     def _raise_dual(self, v: int) -> None:
-        least = cython.declare(cython.longlong, -1)
+        least = -1
         for arc in range(self.graph.first[v], self.graph.first[v + 1]):
             if self.graph.open[arc] & 1:
                 slack = self._slack(v, arc)

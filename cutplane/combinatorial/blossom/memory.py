@@ -35,9 +35,8 @@ class Arena:
 
     def table(self, length: int, record_size: int) -> Any:
         if cython.compiled:
-            block = np.zeros(length * record_size // 8 + 1, np.longlong)
-            self.blocks.append(block)
-            words = cython.declare(cython.longlong[::1], block)
+            words = np.zeros(length * record_size // 8 + 1, np.longlong)
+            self.blocks.append(words)
             return cython.address(words[0])
         else:
             return [Record() for _ in range(length)]

@@ -55,3 +55,9 @@ cdef class Nesting:
     cdef void _thaw(self, int part, int former, long long shift) noexcept
     cdef void _rename(self, int part, int node, long long offset) noexcept
     cdef void _rebase(self, int part, int lack) noexcept
+
+    @cython.locals(own=cython.longlong[::1], around=cython.longlong[::1])
+    cpdef vertex_duals(self)
+
+    @cython.locals(holder=cython.longlong[::1])
+    cpdef unpack(self)

@@ -180,8 +180,8 @@ class Nesting:
 
     def vertex_duals(self) -> tuple[BigInts, BigInts]:
         """For each vertex, its own dual, and the total of the blossoms around it."""
-        own = cython.declare(cython.longlong[::1], cells(np.zeros(self.n, np.int64)))
-        around = cython.declare(cython.longlong[::1], cells(np.zeros(self.n, np.int64)))
+        own = cells(np.zeros(self.n, np.int64))
+        around = cells(np.zeros(self.n, np.int64))
         for v in range(self.n):
             node = self.vertices[v].node
             moved = self.vertices[node].shift + self.vertices[node].label * self.clock
@@ -199,7 +199,7 @@ class Nesting:
         """
         duals: list[int] = []
         parents, bases = [], []
-        holder = cython.declare(cython.longlong[::1], cells(np.full(self.n, -1, np.int64)))
+        holder = cells(np.full(self.n, -1, np.int64))
         for v in range(self.n):
             while self.vertices[self.vertices[v].node].part >= self.n:
                 node = self.vertices[v].node

@@ -138,7 +138,7 @@ class Search:
                 else:
                     self.alarms.offer(v, time, move)
                 return
-            if rate == 2 or there == self.sink and not vertices[there].label:
+            if rate == 2 or (there == self.sink and not vertices[there].label):
                 self._meet(here, there, move)
             elif vertices[here].label:
                 self._grow(there, -far, here, mirror)

@@ -24,7 +24,7 @@ def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertice
     ends = []
     for at, edge in enumerate(edges):
         try:
-            u, v = () if isinstance(edge, str) else edge
+            u, v = _not_text(edge)
             ends += [index.setdefault(u, len(index)), index.setdefault(v, len(index))]
         except (TypeError, ValueError):
             raise InputError(f"edge {at} is {edge!r}, not a pair of hashable labels") from None
@@ -58,6 +58,12 @@ def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Ver
         ends = np.array([index.setdefault(label, len(index)) for label in labels.tolist()])[ends]
     tail, head = np.ascontiguousarray(ends, np.int32)
     return list(index) or labels.tolist(), tail, head
+
+
+def _not_text(edge: Any) -> Any:
+    if isinstance(edge, str):
+        raise TypeError  # "ab" would unpack, but was hardly meant as the pair ("a", "b")
+    return edge
 
 
 def _as_list(vertices: Any) -> list[Any]:

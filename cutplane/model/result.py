@@ -28,6 +28,7 @@ class Outcome:
     x: Ints | None = None
     certificate: Certificate | None = None
     counts: Mapping[str, int] = field(default_factory=dict)
+    message: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -145,9 +145,8 @@ def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
         return Fraction(int(number))
     if not isinstance(number, Rational | Decimal | float | np.floating):
         raise InputError(f"{name(at)} is {number!r}, which is not a number")
-    if (isinstance(number, Decimal) and number.is_nan()) or not (
-        -MAX_FLOAT_WEIGHT <= number <= MAX_FLOAT_WEIGHT
-    ):
+    real: Any = number
+    if (isinstance(real, Decimal) and real.is_nan()) or not abs(real) <= MAX_FLOAT_WEIGHT:
         raise InputError(
             f"{name(at)} is {number}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"
         )

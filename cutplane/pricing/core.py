@@ -1,0 +1,115 @@
+"""A problem, seen through the edges that an engine has been given so far."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from cutplane.model.arrays import Floats, Ints, locate
+from cutplane.model.certificate import Certificate
+from cutplane.model.counts import SparseCounts
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import VerificationError
+from cutplane.model.graph import ALL, CompleteGraph
+from cutplane.model.neighbors import best_at_each_vertex
+from cutplane.model.problem import Problem
+from cutplane.verify.checks import check_infeasible, prove
+from cutplane.verify.pairs import underpriced_edges
+from cutplane.verify.prices import Prices
+
+ADDED_AT_A_VERTEX = 6
+CANDIDATES_AT_A_VERTEX = 40  # held at most, before the weaker ones are thinned out
+THINNINGS = 20  # after which the duals are too poor for a longer search to pay
+
+
+class Core:
+    """The `instance` on some of a problem's edges (Grötschel and Holland, 1985).
+
+    Edges are only ever appended, so an engine's numbering stays valid. Which ones to append is
+    the checker's word: those on which the engine's certificate fails for the whole problem.
+    ``edges`` gives each one's position in the problem, and is None if the core is all of them.
+    """
+
+    def __init__(
+        self, problem: Problem, edges: Ints | None = None, unit: Fraction | None = None
+    ) -> None:
+        self.problem, self.edges = problem, edges
+        self.unit = unit or problem.gain_unit()
+        self.instance = problem.instance(ALL if edges is None else edges, self.unit)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.instance.m == self.problem.m
+
+    def price(
+        self, certificate: Certificate, deadline: Deadline, ray: bool = False, noise: float = 0.0
+    ) -> int:
+        """Append edges that gain over ``noise`` under these duals, or that this ray overlooks.
+
+        Returns how many. Raises TimeoutError if the deadline passes first.
+        """
+        if self.edges is None or self.is_whole:
+            return 0
+        judged = self.problem.with_constant_gain(0) if ray else self.problem
+        prices, known = Prices(judged, self.lift_certificate(certificate)), np.sort(self.edges)
+        found, scores, thinnings = np.zeros(0, np.int64), np.zeros(0), 0
+        for edges, excess in underpriced_edges(prices):
+            if deadline.expired():
+                raise TimeoutError
+            new = (excess > int(noise / certificate.unit)) & ~locate(known, edges)[1]
+            score = self.problem.gains(edges[new]).values if ray else excess[new].astype(float)
+            found, scores = np.append(found, edges[new]), np.append(scores, score)
+            if len(found) > CANDIDATES_AT_A_VERTEX * self.problem.n:
+                found, scores = self._best(found, scores)
+                if (thinnings := thinnings + 1) == THINNINGS:
+                    break
+        found, _ = self._best(found, scores)
+        if len(found):
+            self.edges = np.append(self.edges, found)
+            self.instance = self.problem.instance(self.edges, self.unit)
+        return len(found)
+
+    def proves_optimal(self, x: Ints, certificate: Certificate, deadline: Deadline) -> bool:
+        try:
+            lifted = self.lift_certificate(certificate)
+            return prove(self.problem, self.lift_solution(x), lifted, deadline).optimal
+        except VerificationError:
+            return False
+
+    def proves_infeasible(self, certificate: Certificate) -> bool:
+        try:
+            check_infeasible(self.problem, self.lift_certificate(certificate))
+        except VerificationError:
+            return False
+        return True
+
+    def lift_edges(self, edges: Ints) -> Ints:
+        return edges if self.edges is None else self.edges[edges]
+
+    def lift_solution(self, x: Ints) -> Ints | SparseCounts:
+        """A solution on the core, or on what the core once was, as one of the problem."""
+        used = np.flatnonzero(x)
+        used = used[np.argsort(self.lift_edges(used))]
+        counts = SparseCounts(self.problem.m, self.lift_edges(used), x[used])
+        unlisted = isinstance(self.problem.graph, CompleteGraph) and self.problem.m > 1_000_000
+        return counts if unlisted else np.asarray(counts)
+
+    def lift_certificate(self, certificate: Certificate) -> Certificate:
+        forest = certificate.blossoms
+        blossoms, edges = forest.edge_flips.T
+        forest = replace(
+            forest,
+            saturated=self.lift_edges(forest.saturated),
+            edge_flips=np.column_stack([blossoms, self.lift_edges(edges)]),
+        )
+        return replace(certificate, blossoms=forest, unit=certificate.unit * self.unit)
+
+    def lift_gain(self, gain: float) -> float:
+        """A total gain as a value of the user's objective."""
+        return float(self.problem.sign * Fraction(gain) * self.unit)
+
+    def _best(self, edges: Ints, scores: Floats) -> tuple[Ints, Floats]:
+        shuffled = np.random.default_rng(len(edges)).permutation(len(edges))  # spreads ties
+        edges, scores = edges[shuffled], scores[shuffled]
+        best = best_at_each_vertex(*self.problem.graph.ends(edges), scores, ADDED_AT_A_VERTEX)
+        return edges[best], scores[best]

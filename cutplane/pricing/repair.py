@@ -1,0 +1,36 @@
+"""Price and repair, for an engine that takes its edges all at once."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from cutplane.model.deadline import Deadline
+from cutplane.model.instance import Instance
+from cutplane.model.result import Outcome
+from cutplane.pricing.core import Core
+
+
+def price_and_repair(
+    engine: Callable[[Instance, Deadline], Outcome], core: Core, deadline: Deadline
+) -> Outcome:
+    """Solve on the core, add the edges that the certificate misses, and repeat until none.
+
+    After Applegate and Cook (1993), except that each repair is a fresh solve. The core only
+    grows, so this ends, and a solution found on it stays feasible.
+    """
+    counts: Counter[str] = Counter()
+    x = None
+    while True:
+        outcome = engine(core.instance, deadline)
+        counts.update(outcome.counts)
+        x = x if outcome.x is None else outcome.x
+        if outcome.status == "limit" or outcome.certificate is None or core.is_whole:
+            break
+        counts["pricing rounds"] += 1
+        try:
+            if not core.price(outcome.certificate, deadline, ray=outcome.status == "infeasible"):
+                break
+        except TimeoutError:
+            outcome = Outcome("limit", certificate=outcome.certificate)
+            break
+    return replace(outcome, x=x, counts=dict(counts))

@@ -1,0 +1,1 @@
+"""`solve` and `compare`: run an engine on a problem, and check what it claims."""

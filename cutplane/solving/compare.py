@@ -1,0 +1,163 @@
+"""`compare`: the methods side by side, each checked against the others."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.errors import InputError, NotApplicableError, VerificationError
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+from cutplane.solving.conclusion import INTERRUPTED
+from cutplane.solving.methods import method_named
+from cutplane.solving.solve import solve
+from cutplane.verify.checks import FLOAT_GAP, prove
+
+NETWORKX = "networkx"
+QUICK_EDGES = 10_000  # up to here, the slow baselines join the default comparison
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The ``rows`` of results, and what was found on holding them against each other.
+
+    ``cross_checks`` lists the pairs (a, b) for which b's duals prove a's solution optimal: that
+    is complementary slackness, in exact arithmetic. ``skipped`` says why a method was left out.
+    """
+
+    rows: tuple[Result, ...]
+    cross_checks: tuple[tuple[str, str], ...] = ()
+    disagreements: tuple[str, ...] = ()
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def agree(self) -> bool:
+        return not self.disagreements
+
+    def __str__(self) -> str:
+        lines = [f"{'method':<24}{'status':<12}{'objective':>20}{'seconds':>10}  proof"]
+        for row in self.rows:
+            objective = "" if row.objective is None else row.objective
+            proof = "checked" if row.certificate else "none"
+            lines.append(
+                f"{row.method:<24}{row.status:<12}{objective:>20}{row.seconds:>10.3f}  {proof}"
+            )
+        lines += [f"{method} left out: {reason}" for method, reason in self.skipped.items()]
+        return "\n".join([*lines, *self.disagreements])
+
+
+def compare(
+    problem: Problem,
+    methods: Sequence[str] | None = None,
+    time_limit: float | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Run several methods, with ``time_limit`` for each, and check that they agree.
+
+    By default the loop meets the primal-dual solver, and on small problems the MIP and networkx
+    too. A method that does not fit the problem is left out. ``settings`` go to `solve`.
+    """
+    if isinstance(methods, str):
+        methods = methods.split(",")
+    if methods is None:
+        methods = ["cutting-plane", "primal-dual"]
+        methods += ["mip", NETWORKX] if problem.m <= QUICK_EDGES else []
+    if not methods:
+        raise InputError("there are no methods to compare")
+    for name in set(methods) - {NETWORKX}:
+        method_named(name)
+    rows, skipped = [], {}
+    for name in dict.fromkeys(methods):
+        try:
+            if name == NETWORKX:
+                rows.append(_by_networkx(problem))
+            else:
+                rows.append(solve(problem, name, time_limit, **settings))
+        except NotApplicableError as error:
+            skipped[name] = str(error)
+        if rows and rows[-1].message == INTERRUPTED:
+            break
+    return cross_check(problem, rows, skipped)
+
+
+def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str]) -> Comparison:
+    disagreements, passed = list(_conflicts(problem, rows)), []
+    for ours, theirs in permutations(rows, 2):
+        if ours.status == theirs.status == "optimal" and theirs.certificate:
+            if _complementary(problem, ours, theirs):
+                passed.append((ours.method, theirs.method))
+            else:
+                disagreements.append(
+                    f"the solution of {ours.method} does not meet the duals of {theirs.method}"
+                )
+    return Comparison(tuple(rows), tuple(passed), tuple(disagreements), skipped)
+
+
+def _complementary(problem: Problem, ours: Result, theirs: Result) -> bool:
+    try:
+        proof = prove(problem, ours.x, theirs.certificate)
+    except VerificationError:
+        return False
+    # With float weights, each of the two may be off by its own gap.
+    inexact = problem.graph.unit is None and proof.gap is not None
+    return proof.optimal or (inexact and (proof.gap or 0) <= 2 * FLOAT_GAP)
+
+
+def _conflicts(problem: Problem, rows: Sequence[Result]) -> Iterator[str]:
+    for a, b in permutations(rows, 2):
+        first = rows.index(a) < rows.index(b)
+        if a.status == "limit":
+            continue
+        if b.status == "limit":
+            if b.x is not None and (a.status == "infeasible" or _beats(problem, b, a)):
+                yield f"{b.method} found a solution that {a.method} rules out"
+        elif first and a.status != b.status:
+            yield f"{a.method} says {a.status}, but {b.method} says {b.status}"
+        elif _beats(problem, b, a):
+            yield f"{a.method} gives {a.objective}, but {b.method} gives {b.objective}"
+
+
+def _beats(problem: Problem, ours: Result, theirs: Result) -> bool:
+    if ours.objective is None or theirs.objective is None:
+        return False
+    if problem.max_cardinality and ours.status == "limit":
+        return False
+    if problem.graph.unit is None and (
+        theirs.certificate
+        or ours.certificate
+        or math.isclose(ours.objective, theirs.objective, rel_tol=2 * FLOAT_GAP)
+    ):
+        return False  # within the float gap, or for the duals to judge
+    return problem.sign * ours.objective > problem.sign * theirs.objective
+
+
+def _by_networkx(problem: Problem) -> Result:
+    import networkx as nx
+
+    lower = problem.lower_degrees
+    if (problem.upper_degrees != 1).any() or lower.any() != lower.all():
+        raise NotApplicableError("networkx solves plain and perfect matchings only")
+    if problem.cardinality is not None:
+        raise NotApplicableError("networkx cannot fix the cardinality")
+    start, instance, graph = time.perf_counter(), problem.instance(), nx.Graph()
+    usable = np.flatnonzero((instance.tail != instance.head) & (instance.capacity > 0))
+    for edge in usable[np.argsort(instance.gain[usable])].tolist():  # the best parallel edge stays
+        u, v = int(instance.tail[edge]), int(instance.head[edge])
+        graph.add_edge(u, v, weight=int(instance.gain[edge]), index=edge)
+    matching = nx.max_weight_matching(graph, bool(lower.any()) or problem.max_cardinality)
+    x = np.zeros(problem.m, np.int64)
+    x[[graph.edges[pair]["index"] for pair in matching]] = 1
+    feasible = 2 * len(matching) >= lower.sum()
+    return Result(
+        status="optimal" if feasible else "infeasible",
+        problem=problem,
+        x=x if feasible else None,
+        objective=prove(problem, x, None).objective if feasible else None,
+        method=NETWORKX,
+        seconds=time.perf_counter() - start,
+        message="networkx says so; it hands over no certificate.",
+    )

@@ -1,0 +1,101 @@
+"""Saying in a sentence, in the user's labels, what a Farkas ray shows."""
+
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.certificate import Certificate
+from cutplane.model.graph import EdgeList
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+from cutplane.verify.handles import Handles
+
+NAMED = 6  # vertices named in a list, before the rest are counted
+
+
+def explain_infeasible(problem: Problem, ray: Certificate) -> str:
+    """The simplest true reason that can be read from the problem and the ray."""
+    if ray.cardinality_dual:
+        side = "many" if ray.cardinality_dual < 0 else "few"
+        return f"The degree bounds allow no solution with as {side} as {problem.cardinality} edges."
+    needy = (ray.vertex_duals < 0) & (problem.lower_degrees > 0)
+    if isinstance(problem.graph, EdgeList):
+        reason = _short_vertex(problem) or _short_set(problem, needy)
+        if reason:
+            return reason
+    return _odd_sets(problem, ray, needy)
+
+
+def _short_vertex(problem: Problem) -> str:
+    instance = problem.instance()
+    room = np.minimum(instance.capacity, instance.implied_capacity()).astype(float)
+    most = np.bincount(np.append(instance.tail, instance.head), np.tile(room, 2), problem.n)
+    for vertex in np.flatnonzero(most < instance.lower)[:1]:
+        has = f"its edges can give it only {most[vertex]:.0f}"
+        if vertex not in instance.tail and vertex not in instance.head:
+            has = "it has none"
+        return f"{_names(problem, [vertex])} needs {_edges(instance.lower[vertex])}, and {has}."
+    return ""
+
+
+def _short_set(problem: Problem, needy: Any) -> str:
+    """Hall's condition with capacities: the set needs more than its edges and neighbours give."""
+    (tail, head), capacity = problem.graph.ends(), problem.capacities().astype(float)
+    inside = 2 * capacity[needy[tail] & needy[head]].sum()
+    leaving = needy[tail] != needy[head]
+    offered = np.bincount(np.where(needy[tail], head, tail)[leaving], capacity[leaving], problem.n)
+    neighbors = np.flatnonzero(offered)
+    allowed = np.minimum(offered, problem.upper_degrees).sum()
+    need = problem.lower_degrees[needy].sum()
+    if need <= inside + allowed or not len(neighbors):
+        return ""
+    who = "neighbour {} allows" if len(neighbors) == 1 else "neighbours {} allow"
+    among = f", with {inside:.0f} more from edges among themselves" if inside else ""
+    return (
+        f"{_names(problem, np.flatnonzero(needy))} need {_edges(need)} between them, "
+        f"and their only {who.format(_names(problem, neighbors))} {allowed:.0f}{among}."
+    )
+
+
+def _odd_sets(problem: Problem, ray: Certificate, needy: Any) -> str:
+    """Tutte's condition: each odd set needs an edge to outside, and too few are to be had."""
+    forest = ray.blossoms
+    handles = Handles(forest, problem.n)
+    positive = forest.duals > 0
+    outermost = np.flatnonzero(positive & (handles.totals_around(positive * 1)[:-1] == 1))
+    sets = [np.sort(handles.vertex[handles.start[i] :][: handles.size[i]]) for i in outermost]
+    blockers = np.flatnonzero((ray.vertex_duals > 0) & (problem.upper_degrees < UNBOUNDED))
+    if len(sets) == 1 and np.array_equal(sets[0], np.flatnonzero(needy)) and not len(blockers):
+        need = problem.lower_degrees[needy].sum()
+        if need % 2 and need == problem.upper_degrees[needy].sum() and not _teeth(ray):
+            return (
+                f"The degrees of {_names(problem, sets[0])} must add up to {need}, which is odd, "
+                "but every edge that they can use adds 2."
+            )
+    reason = f"The lower bounds of {_names(problem, np.flatnonzero(needy))} cannot all be met"
+    if len(blockers):
+        allowed = _edges(problem.upper_degrees[blockers].sum())
+        reason += f" with at most {allowed} at {_names(problem, blockers)}"
+    if not sets:
+        return f"{reason}, within the capacities."
+    shown = [f"{{{_names(problem, vertices)}}}" for vertices in sets[:3]]
+    more = f" and {len(sets) - 3} more" if len(sets) > 3 else ""
+    return f"{reason}: parity leaves a degree unfilled in each of {', '.join(shown)}{more}."
+
+
+def _teeth(ray: Certificate) -> bool:
+    return bool(len(ray.blossoms.saturated) or len(ray.blossoms.edge_flips))
+
+
+def _edges(count: Any) -> str:
+    return "1 edge" if count == 1 else f"{count} edges"
+
+
+def _names(problem: Problem, vertices: Any) -> str:
+    labels = (problem.vertices[vertex] for vertex in vertices[:NAMED])
+    names = [
+        " ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels
+    ]
+    if len(vertices) > NAMED:
+        names.append(f"{len(vertices) - NAMED} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,38 @@
+"""What can be seen of a problem before any engine runs."""
+
+import numpy as np
+
+from cutplane.model.certificate import BlossomForest, Certificate
+from cutplane.model.graph import EdgeList
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+
+
+def odd_total(problem: Problem) -> Certificate | None:
+    """A proof of infeasibility, if all degrees are fixed and their sum is odd."""
+    degrees, n = problem.upper_degrees, problem.n
+    if (degrees != problem.lower_degrees).any() or degrees.sum() % 2 == 0:
+        return None
+    everything = np.column_stack([np.zeros(n, np.int64), np.arange(n)])
+    return Certificate(np.full(n, -1), BlossomForest(np.array([2]), np.array([-1]), everything))
+
+
+def growing_edge(problem: Problem) -> int | None:
+    """An edge that nothing bounds and that gains. With one, a feasible problem is unbounded."""
+    free, graph = problem.upper_degrees == UNBOUNDED, problem.graph
+    if problem.cardinality is not None or not free.any():
+        return None
+    if isinstance(graph, EdgeList):
+        batches = iter([np.flatnonzero(free[graph.tail] & free[graph.head])])
+    elif problem.sense == "max" and problem.capacity == np.inf:
+        points = np.flatnonzero(free)
+        batches = (graph.edges_between(points[i:][:1], points[i + 1 :]) for i in range(len(points)))
+    else:
+        return None
+    for edges in batches:
+        growing = edges[
+            (problem.capacities(edges) == UNBOUNDED) & (problem.gains(edges).values > 0)
+        ]
+        if len(growing):
+            return int(growing[0])
+    return None

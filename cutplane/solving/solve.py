@@ -1,0 +1,130 @@
+"""`solve`: run a method, check its claim, and state the result in the user's terms."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from cutplane.lp.options import LoopOptions
+from cutplane.model.certificate import Certificate
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import InputError, VerificationError
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+from cutplane.model.trace import Round
+from cutplane.pricing.core import Core
+from cutplane.pricing.start import starting_edges
+from cutplane.solving.conclusion import conclude, finer_unit, infeasible
+from cutplane.solving.methods import Method, Run, method_named
+from cutplane.solving.shortcuts import growing_edge, odd_total
+from cutplane.verify.checks import check_unbounded, prove
+
+
+def solve(
+    problem: Problem,
+    method: str = "cutting-plane",
+    time_limit: float | None = None,
+    *,
+    lp: str = "highs",
+    options: LoopOptions | str | Mapping[str, Any] = "default",
+    on_round: Callable[[Round], object] | None = None,
+) -> Result:
+    """Solve a problem. The result is optimal only if its proof has passed the exact check.
+
+    The one exception is ``method="mip"``, a baseline whose result says that it has no proof.
+
+    Args:
+        problem: What to solve.
+        method: ``"cutting-plane"``, ``"primal-dual"``, ``"primal-cutting-plane"``, ``"mip"``,
+            or another of those in the manual.
+        time_limit: Seconds, after which the result has the status ``"limit"``, with the bound
+            and the best solution so far. Ctrl-C has the same effect.
+        lp: The LP back end: ``"highs"``, ``"pulp"`` or ``"pulp:SOLVER"``.
+        options: A `LoopOptions`, the name of a preset, or a mapping of changes to the default.
+        on_round: Called with each `Round` of a loop. Returning True stops the loop.
+
+    >>> triangle = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
+    >>> result = solve(triangle)
+    >>> result.status, result.objective, result.edges
+    ('optimal', 10, [('a', 'b', 1)])
+    """
+    run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
+    return solve_with(problem, method_named(method), method, run)
+
+
+def solve_with(problem: Problem, engine: Method, name: str, run: Run) -> Result:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not {type(problem).__name__}")
+    with run.deadline.catching_interrupt():
+        result = (_largest_first if problem.max_cardinality else _optimise)(problem, engine, run)
+    seconds = run.deadline.elapsed()
+    return replace(result, problem=problem, method=name, seconds=seconds, trace=tuple(run.trace))
+
+
+def loop_options(options: LoopOptions | str | Mapping[str, Any]) -> LoopOptions:
+    if isinstance(options, LoopOptions):
+        return options
+    if isinstance(options, Mapping):
+        return LoopOptions.preset(**options)
+    return LoopOptions.preset(options)
+
+
+def _optimise(problem: Problem, engine: Method, run: Run) -> Result:
+    if engine.proves and (ray := odd_total(problem)):
+        return infeasible(problem, ray)
+    if (edge := growing_edge(problem)) is not None:
+        return _unbounded_if_feasible(problem, edge, engine, run)
+    result = _run_engine(problem, engine, run)
+    unit = problem.gain_unit()
+    while (finer := finer_unit(result, unit)) and not run.deadline.expired():
+        unit = finer
+        retry = _run_engine(problem, engine, run, unit)
+        if retry.gap is not None and result.gap is not None and retry.gap <= result.gap:
+            result = retry
+    return result
+
+
+def _run_engine(problem: Problem, engine: Method, run: Run, unit: Fraction | None = None) -> Result:
+    priced = (engine.loop and run.options.pricing) or (
+        engine.repairs and isinstance(problem.graph, CompleteGraph)
+    )
+    core = Core(problem, starting_edges(problem) if priced else None, unit)
+    return conclude(core, engine.run(core, run), engine.proves, run.deadline)
+
+
+def _unbounded_if_feasible(problem: Problem, edge: int, engine: Method, run: Run) -> Result:
+    found = _run_engine(problem.with_constant_gain(0), engine, run)
+    if found.x is None:
+        return replace(found, bound=None) if found.status == "infeasible" else _stopped(found)
+    certificate = Certificate(0 * problem.lower_degrees, ray=edge)
+    check_unbounded(problem, found.x, certificate)
+    message = f"Nothing limits how often {problem.edge_name(edge)} is used, and each use gains."
+    return Result(
+        status="unbounded", problem=problem, x=found.x, certificate=certificate, message=message
+    )
+
+
+def _largest_first(problem: Problem, engine: Method, run: Run) -> Result:
+    """Prove the greatest cardinality, and then find the best solution of that size."""
+    largest = _optimise(problem.with_constant_gain(1), engine, run)
+    if largest.status in ("infeasible", "unbounded"):
+        return largest
+    best = largest
+    if largest.status == "optimal":
+        sized = problem.replace(max_cardinality=False, cardinality=largest.objective)
+        best = _optimise(sized, engine, run)
+        if best.status == "infeasible":
+            raise VerificationError("cardinality", "the engine contradicts its own solution")
+    if best is largest or best.x is None:
+        objective = prove(problem, largest.x, None).objective
+        return replace(_stopped(best), x=largest.x, objective=objective)
+    certificate = best.certificate and replace(best.certificate, largest=largest.certificate)
+    counts = dict(Counter(largest.counts) + Counter(best.counts))
+    return replace(best, certificate=certificate, counts=counts)
+
+
+def _stopped(stage: Result) -> Result:
+    """A stage's limit, without the figures, which are of another objective."""
+    return Result(status="limit", problem=stage.problem, message=stage.message, counts=stage.counts)

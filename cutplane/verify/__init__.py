@@ -1,0 +1,1 @@
+"""The exact checker. It imports the model alone, and no solver."""

@@ -1,0 +1,149 @@
+"""`verify`: does a result's certificate prove what the result says?"""
+
+import math
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.certificate import Certificate
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import VerificationError
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+from cutplane.model.weights import plain_number
+from cutplane.verify.bound import proved_bound
+from cutplane.verify.solution import Solution, checked_solution
+
+FLOAT_GAP = 1e-9  # allowed only where the weights have no common unit
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The figures that a solution and a certificate establish, as a result states them."""
+
+    objective: int | float | None = None
+    bound: int | float | None = None
+    gap: float | None = None
+    optimal: bool = False
+
+
+def verify(problem: Problem, result: Result) -> None:
+    """Check a result against a problem, in exact arithmetic and with no solver.
+
+    Raises:
+        VerificationError: Naming the condition that fails.
+    """
+    if result.status == "infeasible":
+        check_infeasible(problem, _required(result.certificate))
+        proof = Proof()
+        if result.x is not None:
+            raise VerificationError("solution", "an infeasible problem has no solution")
+    elif result.status == "unbounded":
+        check_unbounded(problem, result.x, _required(result.certificate))
+        proof = Proof()
+    elif result.status == "optimal":
+        if result.x is None:
+            raise VerificationError("solution", "the result has no solution")
+        proof = prove(problem, result.x, _required(result.certificate))
+        if not proof.optimal:
+            raise VerificationError(
+                "optimality",
+                f"the solution is worth {proof.objective}, but the proved bound is {proof.bound}",
+            )
+    elif result.status == "limit":
+        proof = prove(problem, result.x, result.certificate)
+    else:
+        raise VerificationError("status", f"unknown status {result.status!r}")
+    _check_figures(problem, result, proof)
+
+
+def prove(
+    problem: Problem, x: Any, certificate: Certificate | None, deadline: Deadline | None = None
+) -> Proof:
+    """Check whichever of a solution and a certificate there is, and state what they show."""
+    solution = None if x is None else checked_solution(problem, x)
+    unit = problem.graph.unit
+    objective = plain_number(problem.sign * solution.gain, unit) if solution else None
+    if certificate is None:
+        return Proof(objective)
+    if problem.max_cardinality:
+        problem = _among_the_largest(problem, solution, certificate)
+    bound = proved_bound(problem, certificate, deadline)
+    if solution is None:
+        return Proof(bound=_stated_bound(problem, bound))
+    gap = solution.relative_gap(bound)
+    optimal = bound <= solution.gain if unit else gap <= FLOAT_GAP
+    return Proof(objective, _stated_bound(problem, bound), gap, optimal)
+
+
+def check_infeasible(problem: Problem, certificate: Certificate) -> None:
+    """Any solution would gain 0 from zero weights, so a bound below 0 shows there is none."""
+    if proved_bound(problem.with_constant_gain(0), certificate) >= 0:
+        raise VerificationError("infeasibility", "the certificate leads to no contradiction")
+
+
+def check_unbounded(problem: Problem, x: Any, certificate: Certificate) -> None:
+    checked_solution(problem, x)
+    ray = certificate.ray
+    if not isinstance(ray, Integral) or not 0 <= ray < problem.m:
+        raise VerificationError("ray", "the certificate names no edge that can grow")
+    if problem.max_cardinality:
+        problem = problem.with_constant_gain(1)
+    if problem.instance(np.array([ray])).edge_limits()[0] < UNBOUNDED:
+        raise VerificationError("ray", f"{problem.edge_name(ray)} is bounded, or gains nothing")
+
+
+def _among_the_largest(
+    problem: Problem, solution: Solution | None, certificate: Certificate
+) -> Problem:
+    if solution is None or certificate.largest is None:
+        raise VerificationError("cardinality", "nothing shows that the solution is a largest one")
+    size = solution.cardinality()
+    if (most := proved_bound(problem.with_constant_gain(1), certificate.largest)) > size:
+        raise VerificationError(
+            "cardinality", f"{size} edges are used, but {_clamped(most):.15g} may be possible"
+        )
+    return problem.replace(max_cardinality=False, cardinality=size)
+
+
+def _stated_bound(problem: Problem, bound: Fraction) -> int | float:
+    """The bound as a plain number in the user's sense; rounded outward if it is inexact."""
+    if abs(bound) > sys.float_info.max:
+        return problem.sign * _clamped(bound)
+    number = plain_number(bound, problem.graph.unit)
+    if problem.graph.unit is None and number < bound:
+        number = math.nextafter(number, math.inf)
+    return problem.sign * number + 0  # adding 0 turns -0.0 into 0.0
+
+
+def _clamped(value: Fraction) -> float:
+    largest = sys.float_info.max
+    return math.inf if value > largest else float(max(value, Fraction(-largest)))
+
+
+def _check_figures(problem: Problem, result: Result, proof: Proof) -> None:
+    if result.objective != proof.objective:
+        raise VerificationError(
+            "objective", f"the result states {result.objective}, but x is worth {proof.objective}"
+        )
+    if result.bound is not None and (
+        proof.bound is None or not problem.sign * result.bound >= problem.sign * proof.bound
+    ):
+        raise VerificationError(
+            "bound", f"the result states {result.bound}, but the certificate proves {proof.bound}"
+        )
+    if result.gap is not None and (proof.gap is None or not result.gap >= proof.gap):
+        raise VerificationError(
+            "gap", f"the result states {result.gap}, but the certificate proves {proof.gap}"
+        )
+
+
+def _required(certificate: Certificate | None) -> Certificate:
+    if certificate is None:
+        raise VerificationError("certificate", "the result carries no certificate")
+    return certificate

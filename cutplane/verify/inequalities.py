@@ -1,0 +1,74 @@
+"""The right-hand sides of a certificate's blossom inequalities."""
+
+import numpy as np
+
+from cutplane.model.arrays import BigInts, Ints, Mask, locate, sum_by
+from cutplane.model.certificate import BlossomForest
+from cutplane.model.errors import VerificationError
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+from cutplane.verify.handles import Handles
+
+
+class Inequalities:
+    """The blossoms of a forest as inequalities of a problem.
+
+    Each is half the sum of degree ≤ b over W - L, of -degree ≤ -lower over L, of x ≤ capacity
+    over T and of -x ≤ 0 over the other edges that leave W, with the right-hand side rounded
+    down. So it holds for every integer solution, whatever W, T and L are, as long as the teeth
+    leave W and the bounds that it uses are finite. Those two conditions are checked here.
+    """
+
+    def __init__(self, problem: Problem, forest: BlossomForest) -> None:
+        self.problem, self.forest = problem, forest
+        self.handles = Handles(forest, problem.n)
+        self.saturated = np.sort(forest.saturated)
+        self.at_lower: Mask = np.zeros(problem.n, bool)
+        self.at_lower[forest.at_lower] = True
+        # A flip makes a tooth (+1) of what was none, and takes one away (-1) otherwise.
+        self.edge_flip_sign = 1 - 2 * locate(self.saturated, forest.edge_flips[:, 1])[1]
+        self.vertex_flip_sign = 1 - 2 * self.at_lower[forest.vertex_flips[:, 1]]
+        self._check_flips()
+
+    def right_hand_sides(self) -> BigInts:
+        problem = self.problem
+        terms = [
+            problem.upper_degrees,
+            problem.capacities(self.saturated),
+            problem.capacities(self.forest.edge_flips[:, 1]),
+        ]
+        infinite = [term == UNBOUNDED for term in terms]
+        if any(mask.any() for mask in infinite):
+            uses = self._sums(0 * problem.lower_degrees, *(mask * 1 for mask in infinite))
+            for blossom in np.flatnonzero(uses)[:1]:
+                raise VerificationError(
+                    "infinite bound", f"blossom {blossom} counts an infinite b or capacity"
+                )
+        finite = (np.where(term == UNBOUNDED, 0, term) for term in terms)
+        return self._sums(-problem.lower_degrees, *finite) // 2
+
+    def _sums(self, slack_tooth: Ints, vertex: Ints, saturated: Ints, flipped: Ints) -> BigInts:
+        """For each blossom, the total of these values over L, over W - L, and over T."""
+        handles, forest, size = self.handles, self.forest, len(self.forest) + 1
+        tail, head = self.problem.graph.ends(self.saturated)
+        at_vertex = np.where(self.at_lower, slack_tooth, vertex)
+        at_vertex = at_vertex + sum_by(np.append(tail, head), np.tile(saturated, 2), len(vertex))
+        own = sum_by(handles.owner, at_vertex[handles.vertex], size).astype(object)
+        for edges, blossoms in handles.around_both(tail, head):
+            own -= sum_by(blossoms, 2 * saturated[edges], size)
+        sums = handles.totals_of_parts(own).astype(object)
+        sums += sum_by(forest.edge_flips[:, 0], self.edge_flip_sign * flipped, size - 1)
+        blossoms, vertices = forest.vertex_flips.T
+        change = self.vertex_flip_sign * (slack_tooth - vertex)[vertices]
+        return sums + sum_by(blossoms, change, size - 1)
+
+    def _check_flips(self) -> None:
+        blossoms, edges = self.forest.edge_flips.T
+        tail, head = (self.handles.holds(blossoms, end) for end in self.problem.graph.ends(edges))
+        for at in np.flatnonzero(tail == head)[:1]:
+            edge = self.problem.edge_name(edges[at])
+            raise VerificationError("teeth", f"{edge} does not leave blossom {blossoms[at]}")
+        blossoms, vertices = self.forest.vertex_flips.T
+        for at in np.flatnonzero(~self.handles.holds(blossoms, vertices))[:1]:
+            label = self.problem.vertices[vertices[at]]
+            raise VerificationError("teeth", f"vertex {label!r} is not in blossom {blossoms[at]}")

@@ -1,0 +1,82 @@
+"""The feasibility and the value of an integer solution."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.arrays import Ints, sum_by
+from cutplane.model.counts import SparseCounts, support
+from cutplane.model.errors import VerificationError
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solution that has been checked to be feasible."""
+
+    problem: Problem
+    used: Ints
+    counts: Ints
+
+    @cached_property
+    def gain(self) -> Fraction:
+        return self.problem.gains(self.used).total(self.counts)
+
+    def cardinality(self) -> int:
+        return sum(self.counts.tolist())
+
+    def relative_gap(self, bound: Fraction) -> float:
+        """How far the bound is above this solution, relative to its total absolute weight."""
+        if not (gap := bound - self.gain):
+            return 0.0
+        scale = abs(self.problem.gains(self.used)).total(self.counts)
+        return float(gap / scale) if abs(gap) < scale * 10**300 else float("inf")
+
+
+def checked_solution(problem: Problem, x: Any) -> Solution:
+    used, counts = _integer_support(problem, x)
+    capacity = problem.capacities(used)
+    for at in np.flatnonzero((counts < 0) | (counts > capacity))[:1]:
+        raise VerificationError(
+            "capacity",
+            f"{problem.edge_name(used[at])} is used {counts[at]} times, "
+            f"outside 0 to {_bound(capacity[at])}",
+        )
+    degree = sum_by(np.concatenate(problem.graph.ends(used)), np.tile(counts, 2), problem.n)
+    lower, upper = problem.lower_degrees, problem.upper_degrees
+    for at in np.flatnonzero((degree < lower) | ((degree > upper) & (upper < UNBOUNDED)))[:1]:
+        raise VerificationError(
+            "degree",
+            f"vertex {problem.vertices[at]!r} has degree {degree[at]}, "
+            f"outside {lower[at]} to {_bound(upper[at])}",
+        )
+    solution = Solution(problem, used, counts)
+    if problem.cardinality is not None and solution.cardinality() != problem.cardinality:
+        raise VerificationError(
+            "cardinality", f"{solution.cardinality()} edges are used, not {problem.cardinality}"
+        )
+    return solution
+
+
+def _integer_support(problem: Problem, x: Any) -> tuple[Ints, Ints]:
+    if x is None:
+        raise VerificationError("solution", "the result has no solution")
+    if not isinstance(x, SparseCounts):
+        x = np.asarray(x)
+    if getattr(x, "ndim", 1) != 1 or len(x) != problem.m:
+        raise VerificationError("solution", f"x must have one count for each of {problem.m} edges")
+    used, counts = support(x)
+    if len(used) != len(counts) or (np.diff(used, prepend=-1, append=problem.m) <= 0).any():
+        raise VerificationError("solution", "the edges of x are out of range, or repeated")
+    whole = counts.dtype.kind in "biuf" and (np.abs(counts.astype(float)) < UNBOUNDED).all()
+    if not whole or (counts != counts.astype(np.int64)).any():
+        raise VerificationError("integrality", "x holds counts that are not integers below 2^62")
+    return used, counts.astype(np.int64)
+
+
+def _bound(count: int) -> str:
+    return "inf" if count == UNBOUNDED else str(count)

@@ -8,3 +8,4 @@ MAX_DIGITS = 1_000  # of one number
 MAX_COLUMNS = 50_000  # of a table
 MAX_SHEET_ROWS = 1_048_576  # as in Excel
 MAX_SHEET_BYTES = 500_000_000  # of a workbook, unpacked
+MAX_XRAY_POINTS = 5_000  # of a TSPLIB file of type XRAY1 or XRAY2, whose edges are listed

@@ -11,7 +11,7 @@ from cutplane.formats.cells import Cells, Spelling
 from cutplane.formats.errors import shown
 from cutplane.formats.limits import MAX_DIGITS
 from cutplane.model.arrays import Floats, Ints
-from cutplane.model.limits import MAX_WEIGHT
+from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
 
 NO_NUMBER = "is not a number"
 INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
@@ -103,6 +103,12 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
     return usual
 
 
+def integers_if_whole(values: Floats) -> NDArray[Any]:
+    if np.abs(values).max(initial=0) <= MAX_WEIGHT and (values == np.floor(values)).all():
+        return values.astype(np.int64)
+    return values
+
+
 def _exact(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -> NDArray[Any]:
     """The plainest array that loses nothing. Only cells with many digits need a second look."""
     long = spelling & Spelling.LONG.value != 0
@@ -110,14 +116,12 @@ def _exact(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -
         _check_range(cells[long], values[long], spelling[long], mark, what)
         if _decimals_matter(cells[long], values[np.isfinite(values)], mark):
             return np.array([parse_number(text, mark) for text in cells.texts()], object)
-    if np.abs(values).max(initial=0) <= MAX_WEIGHT and (values == np.floor(values)).all():
-        return values.astype(np.int64)
-    return values
+    return integers_if_whole(values)
 
 
 def _check_range(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -> None:
     cells.refuse(cells.end - cells.start > MAX_DIGITS, what, f"has over {MAX_DIGITS:,} digits")
-    cells.refuse(np.isinf(values), what, "is too large")
+    cells.refuse(np.abs(values) > MAX_FLOAT_WEIGHT, what, f"is beyond {MAX_FLOAT_WEIGHT:.0e}")
     beyond = (spelling == Spelling.LONG) & (np.abs(values) >= MAX_WEIGHT)
     for i in np.flatnonzero(beyond & (np.abs(values) == MAX_WEIGHT)).tolist():  # or one more
         beyond[i] = abs(int(parse_number(cells.text(i), mark) or 0)) > MAX_WEIGHT

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cutplane.formats.errors import shown
+from cutplane.formats.numbers import parse_number
 from cutplane.model.errors import InputError
+from cutplane.model.limits import MAX_WEIGHT
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 
@@ -13,7 +15,6 @@ DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ":
 class ReadOptions:
     """Each is found from the file if it is None. A column is a name, or a number from 1."""
 
-    format: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     delimiter: str | None = None
@@ -22,17 +23,17 @@ class ReadOptions:
     header: bool | None = None
     ends: Sequence[str | int] | None = None
     weight: str | int | None = None  # "none" weighs every edge 1
+    empty_weight: str | float | None = None  # "skip", or the weight to take
     capacity: str | None = None
     metric: str | None = None
+    bipartite: bool | None = None
 
     def __post_init__(self) -> None:
         by_name = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
         if (delimiter := self.delimiter) is not None:
             delimiter = by_name.get(delimiter, delimiter)
             if len(delimiter) != 1 or not (delimiter in DELIMITER_NAMES or _is_mark(delimiter)):
-                raise InputError(
-                    f"the delimiter must be tab, space or a punctuation mark, not {shown(delimiter)}"
-                )
+                raise InputError(f"the delimiter {shown(delimiter)} is not tab, space or a mark")
             object.__setattr__(self, "delimiter", delimiter)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {shown(self.decimal)}")
@@ -40,6 +41,26 @@ class ReadOptions:
             raise InputError(f"comment marks must be ASCII characters, not {shown(self.comments)}")
         if self.ends is not None and (isinstance(self.ends, str) or len(self.ends) != 2):
             raise InputError(f"ends must name two columns, not {shown(self.ends)}")
+        if self.empty_weight not in (None, "skip") and self.default_weight is None:
+            raise InputError(
+                f"--empty-weight is 'skip' or a number, not {shown(self.empty_weight)}"
+            )
+
+    def given(self) -> set[str]:
+        return {name for name, value in vars(self).items() if value is not None}
+
+    def expect_only(self, *names: str, reading: str) -> None:
+        """An option that the reader passed over is refused, since the user expects an effect."""
+        for name in sorted(self.given() - {*names, "encoding", "sheet"}):
+            option = "--capacity COLUMN" if name == "capacity" else f"--{name.replace('_', '-')}"
+            raise InputError(f"{option} does not apply to this file, read as {reading}")
+
+    @property
+    def default_weight(self) -> int | float | None:
+        number = parse_number(str(self.empty_weight), ".")
+        if number is None or not abs(number) <= MAX_WEIGHT:
+            return None
+        return int(number) if number == int(number) else float(number)
 
     @property
     def unweighted(self) -> bool:

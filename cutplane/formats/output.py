@@ -58,6 +58,13 @@ def check_writable(path: FilePath) -> None:
             raise FileError(path, "there is no permission to write it")
 
 
+def check_apart(path: FilePath, inputs: Iterable[FilePath | None]) -> None:
+    """Refuse to write over a file that is being read."""
+    for other in inputs:
+        if other and os.path.isfile(other) and os.path.isfile(path) and os.path.samefile(path, other):
+            raise FileError(path, "this is an input file, which would be lost; name another")
+
+
 def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table in which no text can run as a formula."""
     with writing(path) as file:

@@ -2,21 +2,23 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cutplane.formats.cells import Cells, Rows, split
-from cutplane.formats.column_names import KNOWN, folded
-from cutplane.formats.delimiter import find_delimiter
+from cutplane.formats.cells import Cells, Rows, Spelling, split
+from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, folded, is_missing
+from cutplane.formats.tables.delimiter import find_delimiter
 from cutplane.formats.errors import counted, listed, shown
-from cutplane.formats.header import Sample
+from cutplane.formats.tables.header import Sample
 from cutplane.formats.limits import MAX_COLUMNS
 from cutplane.formats.numbers import decimal_mark, written_numbers
 from cutplane.formats.options import DELIMITER_NAMES, ReadOptions
 from cutplane.formats.source import Source
-from cutplane.model.arrays import Vertices
+from cutplane.model.arrays import Floats, Mask, Vertices
+from cutplane.model.limits import MAX_COUNT
 
 SAMPLE_ROWS = 100
 SAMPLE_CELLS = 5_000  # of wide tables, fewer rows are sampled
@@ -61,13 +63,39 @@ class Table:
         """The numbers in these columns, row by row, in a flat array."""
         return self.numbers_in(self.cells(*columns), what, infinite)
 
+    def counts(self, column: int, what: str) -> Floats:
+        """Degree bounds or capacities: whole numbers from 0, or infinity."""
+        values = self.numbers(column, what=what, infinite=True).astype(float)
+        valid = (values >= 0) & (values <= MAX_COUNT) & (values == np.floor(values))
+        complaint = f"is not inf or a whole number from 0 to {MAX_COUNT:.0e}"
+        self.cells(column).refuse(~valid & (values != np.inf), what, complaint)
+        return values
+
+    def missing(self, cells: Cells) -> Mask:
+        """Which cells are empty, or say so in a word such as NA."""
+        spelling = cells.parsed[1]
+        mask = spelling == Spelling.EMPTY.value
+        if len(words := np.flatnonzero(spelling == Spelling.TEXT.value)):
+            texts, which = cells[words].labels()
+            mask[words] = np.array([is_missing(text) for text in texts])[which]
+        return mask
+
     def numbers_in(self, cells: Cells, what: str, infinite: bool = False) -> NDArray[Any]:
         mark = self.decimal or decimal_mark(cells, self.delimiter)
         return written_numbers(cells, what, mark, infinite)
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose folded name is one of these."""
-        return [j for j, name in enumerate(self.names or ()) if folded(name) in names]
+        return [j for j, name in enumerate(self._folded_names) if name in names]
+
+    @cached_property
+    def identifiers(self) -> list[int]:
+        """The columns that number the rows, like the nameless first one that pandas writes."""
+        return [0] * (self._folded_names[:1] == [""]) + self.named(IDENTIFIER)
+
+    @cached_property
+    def _folded_names(self) -> list[str]:
+        return [folded(name) for name in self.names or ()]
 
     def column(self, key: str | int) -> int:
         """The column that a user means by a name, or by a number from 1."""

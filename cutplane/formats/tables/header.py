@@ -3,12 +3,11 @@
 from collections import Counter
 from typing import TypeAlias
 
-from cutplane.formats.column_names import KNOWN, folded
+from cutplane.formats.tables.column_names import KNOWN, folded, is_missing
 from cutplane.formats.numbers import is_number
 
 Row: TypeAlias = list[str]
 
-MISSING = ("", "na", "nan", "null", "none", "nil")  # when folded
 TITLE_ROWS = 20
 
 
@@ -58,7 +57,7 @@ class Sample:
         over_numbers = [row[j] for j in self.numeric]
         if _known(over_numbers):
             return True
-        is_name = (folded(cell) not in MISSING and not cell[0].isdigit() for cell in over_numbers)
+        is_name = (not is_missing(cell) and not cell[0].isdigit() for cell in over_numbers)
         return any(is_name) and not self.recurs(i)
 
     def _merit(self, i: int) -> tuple[bool, bool]:
@@ -77,7 +76,7 @@ class Sample:
 
 
 def mostly_numbers(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
+    filled = [cell for cell in cells if not is_missing(cell)]
     return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
 
 

@@ -28,7 +28,7 @@ ENDS = (
 )
 LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
-IDENTIFIER = ("", "id", "index", "idx", "no", "nr", "edge", "edgeid", "key", "unnamed0")
+IDENTIFIER = ("id", "index", "idx", "no", "nr", "edge", "edgeid", "key", "unnamed0")
 LABEL = ("label", "name", "vertex", "node")
 WEIGHT = ("weight", "weights", "w")
 LIKE_WEIGHT = (*WEIGHT, "cost", "distance", "length", "value", "score", "profit", "count")
@@ -45,3 +45,8 @@ def folded(name: str) -> str:
     'node1'
     """
     return re.sub(r"[\W_]", "", name.casefold())
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell where a number belongs says that there is none."""
+    return cell.casefold() in ("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none")

@@ -1,0 +1,124 @@
+"""The arguments and options that several commands take."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cutplane.cli.terminal import print_field, print_notes
+from cutplane.model.errors import InputError
+
+if TYPE_CHECKING:
+    from cutplane.model.problem import Problem
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The problem.", readable=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best found so far.")
+]
+
+
+def _problem(help: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Problem")
+
+
+def _file(help: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Reading the file")
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """What is left out is as the file says, or as `Problem` has it by default."""
+
+    b: Annotated[
+        str | None,
+        _problem("Greatest degree, or a table of them. Default: 1.", "--b", metavar="N|inf|FILE"),
+    ] = None
+    lower: Annotated[
+        str | None, _problem("Least degree, or a table of them. Default: 0.", metavar="N|FILE")
+    ] = None
+    perfect: Annotated[
+        bool | None, _problem("Require degree b exactly.", "--perfect/--no-perfect")
+    ] = None
+    capacity: Annotated[
+        str | None, _problem("How often an edge may be used. Default: 1.", metavar="N|inf|COLUMN")
+    ] = None
+    minimise: Annotated[bool, _problem("Minimise the weight.", "--min")] = False
+    maximise: Annotated[bool, _problem("Maximise it: the default.", "--max")] = False
+    max_cardinality: Annotated[
+        bool, _problem("Best of the solutions with the most edges.", "--max-cardinality")
+    ] = False
+    cardinality: Annotated[int | None, _problem("Use exactly K edges.", metavar="K")] = None
+    neighbors: Annotated[
+        int | None, _problem("Keep only each vertex's K edges of least weight.", metavar="K")
+    ] = None
+    format: Annotated[
+        str | None,
+        _file(
+            "table, edges, matrix, points, dimacs, tsplib, mtx, graphml, gml, orlib, blossom or "
+            "json. Default: by content.",
+            metavar="NAME",
+        ),
+    ] = None
+    weight: Annotated[
+        str | None, _file("The weights' column or attribute, or none.", metavar="COLUMN")
+    ] = None
+    ends: Annotated[str | None, _file("The two columns of vertices.", metavar="A,B")] = None
+    empty_weight: Annotated[
+        str | None, _file("What an empty weight means.", metavar="skip|NUMBER")
+    ] = None
+    duplicates: Annotated[
+        str | None,
+        _file("For repeated pairs: keep, first, last, min, max, sum or error.", metavar="POLICY"),
+    ] = None
+    bipartite: Annotated[
+        bool | None, _file("Match a symmetric matrix's rows with its columns.", "--bipartite")
+    ] = None
+    metric: Annotated[
+        str | None, _file("For points: euclidean, haversine or TSPLIB's.", metavar="NAME")
+    ] = None
+    header: Annotated[
+        bool | None, _file("Whether the first row names the columns.", "--header/--no-header")
+    ] = None
+    delimiter: Annotated[str | None, _file("A character, tab or space.", metavar="MARK")] = None
+    decimal: Annotated[str | None, _file("The decimal mark: . or ,", metavar="MARK")] = None
+    comments: Annotated[
+        str | None, _file("What begins a comment line. Default: #%", metavar="MARKS")
+    ] = None
+    encoding: Annotated[str | None, _file("For example cp1251.", metavar="NAME")] = None
+    sheet: Annotated[str | None, _file("A workbook's sheet.", metavar="NAME")] = None
+
+    def read(self, file: Path, json: bool = False) -> "Problem":
+        """Read the problem, and say how that went and what it is."""
+        from cutplane.cli.summary import describe_problem
+        from cutplane.formats.reading import read_with_notes
+
+        reading = read_with_notes(file, **self._keywords())
+        print_field("File", f"{file}: {reading.how}", stderr=json)
+        print_notes(reading.notes)
+        print_field("Problem", describe_problem(reading.problem, self.neighbors), stderr=json)
+        return reading.problem
+
+    def _keywords(self) -> dict[str, Any]:
+        if self.minimise and self.maximise:
+            raise InputError("give --min or --max, not both")
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        del given["minimise"], given["maximise"]
+        if self.minimise or self.maximise:
+            given["sense"] = "min" if self.minimise else "max"
+        if not self.max_cardinality:
+            del given["max_cardinality"]
+        for name in given.keys() & {"b", "lower", "capacity"}:
+            given[name] = number_or_text(given[name])
+        if self.ends is not None:
+            given["ends"] = self.ends.split(",")
+        return given
+
+
+def number_or_text(text: str) -> int | float | str:
+    for kind in int, float:
+        with suppress(ValueError):
+            return kind(text)
+    return text

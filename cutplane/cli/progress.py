@@ -1,0 +1,81 @@
+"""The rounds of a cutting-plane loop, shown on standard error as they end."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from cutplane.cli.terminal import console, plain, tell
+from cutplane.formats.errors import counted
+from cutplane.model.trace import Round
+
+LINE = "{:>5} {:>16} {:>6} {:>7} {:>7} {:>7} {:>11} "
+HEADER = LINE.format("round", "LP bound", "cuts", "pivots", "LP s", "cut s", "fractional")
+BAR_WIDTH = 14
+
+
+@contextmanager
+def showing_rounds(activity: str) -> Iterator[Callable[[Round], None]]:
+    """Yield the ``on_round`` callback: a growing table on a terminal, plain lines elsewhere."""
+    screen = console(stderr=True)
+    if not screen.is_interactive:
+        yield lambda round: tell(describe_round(round))
+        return
+    columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, TimeElapsedColumn(), console=screen, transient=True) as progress:
+        progress.add_task(f"{plain(activity)} (Ctrl-C stops with the best so far)", total=None)
+        table = RoundTable(screen)
+        yield table.add
+    if table.rounds:
+        screen.print()
+
+
+def describe_round(round: Round) -> str:
+    parts = [
+        "LP infeasible" if round.bound is None else f"LP bound {round.bound:.12g}",
+        counted(round.fractional_edges, "fractional edge"),
+        counted(round.cuts_added, "cut"),
+        counted(round.pivots, "pivot"),
+    ]
+    return f"round {round.number}: {', '.join(parts + _remarks(round))}"
+
+
+class RoundTable:
+    """A line for each round, with a bar that shrinks as the LP solution becomes integral."""
+
+    def __init__(self, screen: Console) -> None:
+        self.screen = screen
+        self.rounds = 0
+        self.most_fractional = 1
+
+    def add(self, round: Round) -> None:
+        if not self.rounds:
+            self.screen.print(Text(f"\n{HEADER}", "dim"))
+        self.rounds += 1
+        self.most_fractional = max(self.most_fractional, round.fractional_edges)
+        figures = LINE.format(
+            round.number,
+            "infeasible" if round.bound is None else f"{round.bound:.12g}",
+            round.cuts_added,
+            round.pivots,
+            f"{round.lp_seconds:.3f}",
+            f"{round.separation_seconds:.3f}",
+            round.fractional_edges,
+        )
+        self.screen.print(Text.assemble(figures, self._mark(round)))
+
+    def _mark(self, round: Round) -> tuple[str, str]:
+        if round.edges_added:
+            return f"+{counted(round.edges_added, 'edge')}", "cyan"
+        if round.fractional_edges or round.bound is None:
+            length = math.ceil(BAR_WIDTH * round.fractional_edges / self.most_fractional)
+            return ("#" if self.screen.options.ascii_only else "■") * length, "yellow"
+        return "integral", "green"
+
+
+def _remarks(round: Round) -> list[str]:
+    priced = [f"{counted(round.edges_added, 'edge')} priced in"] * bool(round.edges_added)
+    return priced + ([] if round.incumbent is None else [f"best solution {round.incumbent:.12g}"])

@@ -1,0 +1,88 @@
+"""Problems and answers in words."""
+
+import numpy as np
+
+from cutplane.cli.terminal import STATUS_STYLES, console, print_field, print_table
+from cutplane.formats.errors import counted
+from cutplane.model.arrays import Ints
+from cutplane.model.counts import support
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+from cutplane.model.result import Answer, Result
+
+SHOWN_WHOLE = 20  # of a longer list, only the start is shown
+SHOWN_START = 5
+
+
+def describe_problem(problem: Problem, neighbors: int | None = None) -> str:
+    """For example, "minimum-weight perfect matching; 6 vertices, 15 edges"."""
+    capacity = np.atleast_1d(np.minimum(problem.capacity, UNBOUNDED)).astype(np.int64)
+    is_matching = bool((problem.upper_degrees == 1).all())
+    kind = "perfect " * problem.perfect + ("matching" if is_matching else "b-matching")
+    terms = [f"{problem.sense}imum-weight {kind}"]
+    if not is_matching:
+        terms.append(f"b = {_span(problem.upper_degrees)}")
+    if problem.lower_degrees.any() and not problem.perfect:
+        terms.append(f"lower = {_span(problem.lower_degrees)}")
+    if not is_matching or (capacity != 1).any():
+        terms.append(f"capacity = {_span(capacity)}")
+    if problem.max_cardinality:
+        terms.append("among those with the most edges")
+    if problem.cardinality is not None:
+        terms.append(f"with exactly {counted(problem.cardinality, 'edge')}")
+    size = f"{counted(problem.n, 'vertex', 'vertices')}, {counted(problem.m, 'edge')}"
+    if neighbors is not None:
+        size += f" (each vertex's {neighbors} nearest)"
+    elif isinstance(problem.graph, CompleteGraph):
+        size += " (all pairs)"
+    return f"{', '.join(terms)}; {size}"
+
+
+def print_answer(answer: Answer, *details: str) -> None:
+    """The lines that every solver's summary has. ``details`` are about the method's run."""
+    status = answer.status + (f": {answer.message}" if answer.message else "")
+    print_field("Status", status, STATUS_STYLES.get(answer.status, "bold red"))
+    if answer.objective is not None:
+        print_field("Objective", answer.objective, "bold")
+    if answer.bound is not None:
+        print_field("Bound", answer.bound)
+    print_field("Method", ", ".join([answer.method, *details, f"{answer.seconds:.2f} s"]))
+
+
+def print_result(result: Result) -> None:
+    print_answer(result, *[counted(len(result.trace), "round")] * bool(result.trace))
+    print_field("Proof", describe_proof(result))
+    if result.x is not None:
+        _print_edges(result)
+
+
+def describe_proof(result: Result) -> str:
+    if (certificate := result.certificate) is None:
+        return "none"
+    if result.status == "unbounded":
+        return "a solution and an edge that can grow for ever, checked"
+    blossoms = counted(np.count_nonzero(certificate.blossoms.duals), "blossom")
+    vertices = counted(np.count_nonzero(certificate.vertex_duals), "vertex", "vertices")
+    kind = "a Farkas ray" if result.status == "infeasible" else "duals"
+    gap = f"; relative gap {result.gap:.2g}" if result.gap else ""
+    return f"{kind} on {vertices} and {blossoms}, checked in exact arithmetic{gap}"
+
+
+def _print_edges(result: Result) -> None:
+    assert result.x is not None
+    used, counts = support(result.x)
+    print_field("Solution", counted(len(used), "edge"))
+    first = used if len(used) <= SHOWN_WHOLE else used[:SHOWN_START]
+    weights = result.problem.graph.weights(first).numbers().tolist()
+    rows = zip(result.problem.pairs(first), weights, counts.tolist(), strict=False)
+    if len(used):
+        console().print()
+        print_table(("u", "v", "weight", "count"), [(*ends, w, k) for ends, w, k in rows], "<<>>")
+    if len(first) < len(used):
+        console().print(f"and {len(used) - len(first):,} more, which -o FILE.csv writes out")
+
+
+def _span(counts: Ints) -> str:
+    ends = sorted({int(counts.min()), int(counts.max())}) if len(counts) else [1]
+    return " to ".join("inf" if count == UNBOUNDED else str(count) for count in ends)

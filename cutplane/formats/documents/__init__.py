@@ -1,0 +1,1 @@
+"""cutplane's own JSON formats, for problems and for results."""

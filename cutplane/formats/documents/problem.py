@@ -1,0 +1,135 @@
+"""cutplane's own format for problems, which holds any `Problem`."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cutplane.formats.errors import shown
+from cutplane.formats.documents.values import (
+    decode_label,
+    decode_number,
+    encode_label,
+    encode_number,
+    expect,
+    expect_keys,
+    parse_document,
+)
+from cutplane.formats.options import ReadOptions
+from cutplane.formats.source import Source
+from cutplane.model.errors import InputError
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.problem import DEFAULTS, Problem
+from cutplane.model.weights import Weights
+
+FORMAT, VERSION = "cutplane-problem", 1
+COMMON_KEYS = ("format", "version", "comment", "vertices", *DEFAULTS)
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    labels, graph = [encode_label(label) for label in problem.vertices], problem.graph
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "vertices": labels}
+    if isinstance(graph, CompleteGraph):
+        document |= {"points": graph.coordinates.T.tolist(), "metric": graph.metric.name}
+    else:
+        ends = zip(graph.tail.tolist(), graph.head.tolist(), strict=True)
+        document["edges"] = [[labels[u], labels[v]] for u, v in ends]
+        document["weights"] = _encode_weights(graph.weight)
+    capacity = problem.capacity
+    return document | {
+        "b": _encode_degrees(list(problem.b.values())),
+        "lower": 0 if problem.perfect else _encode_degrees(list(problem.lower.values())),
+        "capacity": list(map(encode_number, capacity))
+        if isinstance(capacity, list)
+        else encode_number(capacity),
+        "sense": problem.sense,
+        "perfect": problem.perfect,
+        "max_cardinality": problem.max_cardinality,
+        "cardinality": problem.cardinality,
+    }
+
+
+def read_problem_json(source: Source, options: ReadOptions) -> tuple[Problem, str]:
+    document = parse_document(source, FORMAT, VERSION)
+    vertices = document.get("vertices")
+    if vertices is not None:
+        vertices = [decode_label(label) for label in expect(vertices, list, "vertices")]
+        if len(set(vertices)) < len(vertices):
+            raise InputError("vertices lists a label twice")
+    problem = (_on_points if "points" in document else _on_edges)(document, vertices)
+    settings = {name: document[name] for name in DEFAULTS if document.get(name) is not None}
+    for name, value in settings.items():
+        if name in ("b", "lower"):
+            settings[name] = _decode_degrees(value, name, vertices, problem.vertices)
+        elif name in ("capacity", "cardinality"):
+            settings[name] = _decode_numbers(value, name)
+        else:
+            expect(value, type(DEFAULTS[name]), name)
+    return problem.replace(**settings), f"cutplane JSON, version {document['version']}"
+
+
+def _on_points(document: dict[str, Any], vertices: list[Hashable] | None) -> Problem:
+    expect_keys(document, (*COMMON_KEYS, "points", "metric"), "a problem on points")
+    points = [
+        _decode_numbers(expect(point, list, f"points[{i}]"), f"points[{i}]")
+        for i, point in enumerate(expect(document["points"], list, "points"))
+    ]
+    metric = expect(document.get("metric", "euclidean"), str, "metric")
+    return Problem.from_points(points, metric, vertices=vertices)
+
+
+def _on_edges(document: dict[str, Any], vertices: list[Hashable] | None) -> Problem:
+    expect_keys(document, (*COMMON_KEYS, "edges", "weights"), "the problem")
+    edges = []
+    for i, edge in enumerate(expect(document.get("edges"), list, "edges")):
+        if not isinstance(edge, list) or len(edge) != 2:
+            raise InputError(f"edges[{i}] must be a pair of labels, but is {shown(edge)}")
+        edges.append((decode_label(edge[0]), decode_label(edge[1])))
+    weights = document.get("weights")
+    if weights is not None:
+        weights = _decode_numbers(expect(weights, list, "weights"), "weights")
+    return Problem(edges, weights, vertices=vertices)
+
+
+def _encode_weights(weights: Weights) -> list[Any]:
+    """Plain numbers if they would be read back as the same weights, else exact fractions."""
+    if weights.unit is None:
+        return weights.values.tolist()
+    read_back = Weights.parse(weights.numbers())
+    if read_back.unit is not None:
+        ratio = read_back.unit / weights.unit
+        ours, theirs = weights.values.astype(object), read_back.values.astype(object)
+        if np.array_equal(ours * ratio.denominator, theirs * ratio.numerator):
+            return weights.numbers().tolist()
+    return [str(value * weights.unit) for value in weights.values.tolist()]
+
+
+def _encode_degrees(degrees: list[int | float]) -> Any:
+    return (
+        encode_number(degrees[0]) if len(set(degrees)) == 1 else list(map(encode_number, degrees))
+    )
+
+
+def _decode_numbers(value: Any, name: str) -> Any:
+    if not isinstance(value, list):
+        return decode_number(value, name)
+    if set(map(type, value)) <= {int, float}:
+        return value
+    return [decode_number(item, f"{name}[{i}]") for i, item in enumerate(value)]
+
+
+def _decode_degrees(
+    value: Any, name: str, declared: list[Hashable] | None, vertices: Sequence[Hashable]
+) -> Any:
+    """A number, a list in the order of ``vertices``, or an object whose keys spell the labels."""
+    if isinstance(value, dict):
+        spelled = {str(label): label for label in vertices}
+        return {
+            spelled.get(k, k): decode_number(v, f"{name}[{shown(k)}]") for k, v in value.items()
+        }
+    numbers = _decode_numbers(value, name)
+    if not isinstance(value, list):
+        return numbers
+    if len(value) != len(declared or ()) or len(value) != len(vertices):
+        raise InputError(f"as a list, {name} needs one number for each label in vertices")
+    return dict(zip(vertices, numbers, strict=True))

@@ -1,0 +1,157 @@
+"""cutplane's own format for results, which is read back as untrusted input for `verify`."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+
+from cutplane.formats.documents.certificate import decode_certificate, encode_certificate
+from cutplane.formats.errors import FilePath, blaming, shown
+from cutplane.formats.documents.values import (
+    decode_label,
+    decode_number,
+    encode_label,
+    encode_number,
+    expect,
+    parse_document,
+)
+from cutplane.formats.source import load
+from cutplane.model.arrays import INT64_SAFE, Ints
+from cutplane.model.counts import SparseCounts, support
+from cutplane.model.errors import InputError, VerificationError
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.problem import Problem
+from cutplane.model.result import Answer, Result
+from cutplane.model.trace import Round
+
+FORMAT, VERSION = "cutplane-result", 1
+ROUND_FIELDS = tuple(field for field in fields(Round) if field.name != "snapshot")
+
+
+def answer_document(answer: Answer, format: str, version: int) -> dict[str, Any]:
+    """The keys that the results of all solvers share."""
+    return {
+        "format": format,
+        "version": version,
+        "status": answer.status,
+        "objective": encode_number(answer.objective),
+        "bound": encode_number(answer.bound),
+        "seconds": answer.seconds,
+        "method": answer.method,
+        "message": answer.message,
+        "counts": {name: int(count) for name, count in answer.counts.items()},
+    }
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    used = [] if result.x is None else support(result.x)[0].tolist()
+    return answer_document(result, FORMAT, VERSION) | {
+        "gap": encode_number(result.gap),
+        "edges": [
+            {"u": encode_label(u), "v": encode_label(v), "count": count, "index": index}
+            for (u, v, count), index in zip(result.edges, used, strict=True)
+        ],
+        "certificate": encode_certificate(result.certificate),
+        "trace": [
+            {field.name: encode_number(getattr(round, field.name)) for field in ROUND_FIELDS}
+            for round in result.trace
+        ],
+    }
+
+
+def read_result(path: FilePath, problem: Problem) -> Result:
+    """Read a stored result as a claim about this problem. Nothing is proved until `verify` passes.
+
+    Raises:
+        InputError: If the file is not a result.
+        VerificationError: If it lists an edge that the problem does not have.
+    """
+    with blaming(path):
+        document = parse_document(load(path), FORMAT, VERSION)
+        status = expect(document.get("status"), str, "status")
+        figures = {
+            name: _figure(document.get(name), name) for name in ("objective", "bound", "gap")
+        }
+        entries = expect(document.get("edges"), list, "edges")
+        solved = entries or figures["objective"] is not None or status in ("optimal", "unbounded")
+        counts = expect(document.get("counts", {}), dict, "counts")
+        return Result(
+            status=status,
+            **figures,
+            seconds=_figure(document.get("seconds"), "seconds") or 0.0,
+            method=expect(document.get("method", ""), str, "method"),
+            message=expect(document.get("message", ""), str, "message"),
+            counts={name: expect(count, int, "each of counts") for name, count in counts.items()},
+            certificate=decode_certificate(document.get("certificate")),
+            trace=tuple(map(_round, expect(document.get("trace", []), list, "trace"))),
+            problem=problem,
+            x=_solution(entries, problem) if solved else None,
+        )
+
+
+def _figure(value: Any, name: str) -> Any:
+    return None if value is None else decode_number(value, name)
+
+
+def _round(value: Any) -> Round:
+    expect(value, dict, "each round of trace")
+    for field in ROUND_FIELDS:
+        if field.default is MISSING and field.name not in value:
+            raise InputError(f"a round of trace has no {field.name}")
+    given = [field.name for field in ROUND_FIELDS if field.name in value]
+    return Round(**{name: _figure(value[name], f"a round's {name}") for name in given})
+
+
+def _solution(entries: list[Any], problem: Problem) -> Ints | SparseCounts:
+    """The counts by edge. ``u`` and ``v`` say which edge; ``index`` only picks among parallels."""
+    parsed = [_entry(entry, f"edges[{i}]") for i, entry in enumerate(entries)]
+    joining = _edges_joining(problem, {frozenset((u, v)) for u, v, _, _ in parsed})
+    counts: dict[int, int] = {}
+    for u, v, count, index in parsed:
+        edges, name = joining.get(frozenset((u, v)), set()), shown((u, v), 90)
+        if not edges:
+            raise VerificationError("solution", f"the problem has no edge {name}")
+        if index is None and len(edges) > 1:
+            raise InputError(f"{name} has parallel edges, so its entry needs an index")
+        if (index := min(edges) if index is None else index) not in edges:
+            raise VerificationError("solution", f"edge {shown(index)} is not {name}")
+        if index in counts:
+            raise VerificationError("solution", f"edge {name} is listed twice")
+        if not (abs(count) < INT64_SAFE and count == int(count)):
+            raise VerificationError("integrality", f"edge {name} is used {shown(count)} times")
+        counts[index] = int(count)
+    used = sorted(edge for edge, count in counts.items() if count)
+    x = SparseCounts(problem.m, *np.array([used, [counts[edge] for edge in used]], np.int64))
+    return x if isinstance(problem.graph, CompleteGraph) else np.asarray(x)
+
+
+def _entry(entry: Any, name: str) -> tuple[Hashable, Hashable, Any, int | None]:
+    if not {"u", "v", "count"} <= expect(entry, dict, name).keys():
+        raise InputError(f"{name} needs u, v and count")
+    index = entry.get("index")
+    return (
+        decode_label(entry["u"]),
+        decode_label(entry["v"]),
+        decode_number(entry["count"], f"{name}.count"),
+        None if index is None else expect(index, int, f"{name}.index"),
+    )
+
+
+def _edges_joining(
+    problem: Problem, pairs: Iterable[frozenset[Hashable]]
+) -> dict[frozenset[Hashable], set[int]]:
+    """The edges between each of these pairs of labels, where a loop's pair has one member."""
+    graph, position = problem.graph, {label: i for i, label in enumerate(problem.vertices)}
+    known = ([position[label] for label in pair] for pair in pairs if pair <= position.keys())
+    low, high = np.array([(min(ends), max(ends)) for ends in known], np.int64).reshape(-1, 2).T
+    if isinstance(graph, CompleteGraph):
+        edges = graph.edges_between(low[low < high], high[low < high])
+    else:
+        keys = np.minimum(graph.tail, graph.head) * np.int64(graph.n)
+        keys += np.maximum(graph.tail, graph.head)
+        edges = np.flatnonzero(np.isin(keys, low * graph.n + high))
+    joining: dict[frozenset[Hashable], set[int]] = {}
+    for edge, pair in zip(edges.tolist(), problem.pairs(edges), strict=True):
+        joining.setdefault(frozenset(pair), set()).add(edge)
+    return joining

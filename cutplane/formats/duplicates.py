@@ -1,0 +1,74 @@
+"""What to do with edges that join the same pair of vertices."""
+
+import numpy as np
+
+from cutplane.formats.errors import counted, shown
+from cutplane.model.arrays import Ints, sum_by
+from cutplane.model.errors import InputError
+from cutplane.model.graph import EdgeList
+from cutplane.model.limits import MAX_WEIGHT
+from cutplane.model.problem import Problem
+from cutplane.model.weights import Weights
+
+POLICIES = ("keep", "first", "last", "min", "max", "sum", "error")
+
+
+def settle_duplicates(problem: Problem, policy: str | None, notes: list[str]) -> Problem:
+    """Apply a policy to repeated pairs, in either direction. None keeps them, with a note."""
+    graph = problem.graph
+    if policy == "keep" or not isinstance(graph, EdgeList):
+        return problem
+    pairs = np.minimum(graph.tail, graph.head) * np.int64(graph.n)
+    pairs += np.maximum(graph.tail, graph.head)
+    ordered = np.sort(pairs)
+    repeats = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(repeats):
+        return problem
+    example = shown(problem.pairs(np.flatnonzero(pairs == repeats[0])[:1])[0], 90)
+    finding = f"{counted(len(repeats), 'edge repeats', 'edges repeat')} a pair, such as {example}"
+    if policy == "error":
+        raise InputError(finding)
+    if policy is None:
+        notes.append(f"{finding}; repeats stay parallel edges, unless --duplicates merges them")
+        return problem
+    notes.append(f"{finding}; each pair was merged into one edge ({policy})")
+    return _merged(problem, graph, pairs, policy)
+
+
+def _merged(problem: Problem, graph: EdgeList, pairs: Ints, policy: str) -> Problem:
+    values, position = graph.weight.values, np.arange(graph.m)
+    rank = {"last": -position, "min": values, "max": -values}.get(policy, position)
+    order = np.lexsort((rank, pairs))
+    leads = np.diff(pairs[order], prepend=-1) != 0
+    kept = np.sort(order[leads])
+    if policy == "sum":
+        leader = np.empty(graph.m, np.int64)
+        leader[order] = order[leads][leads.cumsum() - 1]
+        if (problem.capacities() != problem.capacities(leader)).any():
+            raise InputError("--duplicates sum cannot merge edges whose capacities differ")
+        values = _totals(graph.weight, leader)
+    return Problem.from_indices(
+        problem.vertices,
+        *graph.ends(kept),
+        Weights(values[kept], graph.unit),
+        b=problem.b,
+        lower=problem.lower,
+        capacity=problem.capacity if np.isscalar(problem.capacity) else _listed(problem, kept),
+        sense=problem.sense,
+        perfect=problem.perfect,
+        max_cardinality=problem.max_cardinality,
+        cardinality=problem.cardinality,
+    )
+
+
+def _listed(problem: Problem, edges: Ints) -> list[float]:
+    return np.array(problem.capacity)[edges].tolist()
+
+
+def _totals(weights: Weights, leader: Ints) -> Ints:
+    if weights.unit is None:
+        return np.bincount(leader, weights.values, len(leader))
+    totals = sum_by(leader, weights.values, len(leader))
+    if np.abs(totals).max() > MAX_WEIGHT:
+        raise InputError("--duplicates sum gives a weight beyond the limit of ±2^53")
+    return totals.astype(np.int64)

@@ -1,0 +1,113 @@
+"""Edge lists: a table with a row for each edge."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutplane.formats.tables.column_names import ENDS, LIKE_WEIGHT, WEIGHT
+from cutplane.formats.errors import counted, listed
+from cutplane.formats.tables.header import mostly_numbers
+from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.table import Table
+from cutplane.model.arrays import Mask
+from cutplane.model.problem import Problem
+
+EMPTY_WEIGHT_ADVICE = "say --empty-weight skip to leave such edges out, or --empty-weight NUMBER"
+
+
+def edge_problem(table: Table, options: ReadOptions) -> tuple[Problem, str]:
+    ends = _end_columns(table, options)
+    capacity = None if options.capacity is None else table.column(options.capacity)
+    others = [j for j in range(table.width) if j not in (*ends, capacity)]
+    weight = _weight_column(table, options, others)
+    if weight in ends:
+        raise table.source.error(f"column {table.title(weight)} holds vertices; see --ends")
+    labels, vertex = table.labels(*ends)
+    weights, kept = (None, slice(None)) if weight is None else _weights(table, weight, options)
+    capacities = 1 if capacity is None else table.counts(capacity, "capacity")[kept]
+    tail, head = vertex[kept].T
+    problem = Problem.from_indices(labels, tail, head, weights, capacity=capacities)
+    for j in table.named({"capacity"}):
+        if j not in (capacity, weight):
+            table.source.notes.append(f"column {table.title(j)} is not used; see --capacity")
+    weighing = "unit weights" if weight is None else f"weights in {table.title(weight)}"
+    return problem, f"edge list, columns {listed(map(table.title, ends))}, {weighing}"
+
+
+def named_ends(table: Table) -> tuple[int, int] | None:
+    for pair in ENDS:
+        tail, head = (table.named({name}) for name in pair)
+        if len(tail) == len(head) == 1:
+            return tail[0], head[0]
+    return None
+
+
+def _end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
+    """The columns asked for, else those with usual names, else the first two that could be."""
+    if options.ends is not None:
+        tail, head = map(table.column, options.ends)
+        if tail == head:
+            raise table.source.error("--ends names the same column twice")
+        return tail, head
+    if ends := named_ends(table):
+        return ends
+    taken = [*table.named(LIKE_WEIGHT), *table.named({"capacity"})]
+    if table.names and options.weight is not None and not options.unweighted:
+        taken.append(table.column(options.weight))
+    free = [j for j in range(table.width) if j not in taken]
+    if len(free) > 2 and free[0] in table.identifiers and _is_serial(table, free[0]):
+        del free[0]
+    if len(free) < 2:
+        raise table.source.error(
+            f"an edge list needs two columns of vertices, but this table has {len(free)}; "
+            "see --delimiter, --ends and --format"
+        )
+    return free[0], free[1]
+
+
+def _is_serial(table: Table, column: int) -> bool:
+    return len(table.cells(column).labels()[0]) == len(table)
+
+
+def _weight_column(table: Table, options: ReadOptions, others: list[int]) -> int | None:
+    if options.unweighted:
+        return None
+    if options.weight is not None:
+        return table.column(options.weight)
+    candidates = [j for j in table.named(WEIGHT) if j in others]
+    if not candidates:
+        likely = table.named(LIKE_WEIGHT)
+        rest = [j for j in others if j not in table.identifiers]
+        candidates = [j for j in rest if j in likely or mostly_numbers(table.sample(j))]
+        candidates = candidates or [j for j in rest if _holds_digits(table.sample(j))]
+    if len(candidates) > 1:
+        raise table.source.error(
+            f"columns {listed(map(table.title, candidates))} could each be the weight; choose with "
+            "--weight COLUMN or --weight none, or say --format matrix if this is a cost matrix"
+        )
+    return candidates[0] if candidates else None
+
+
+def _holds_digits(cells: list[str]) -> bool:
+    """Cells like ``5 km`` were meant as weights, so they are refused and not passed over."""
+    return any(re.match(r"\W{0,3}\d", cell) for cell in cells)
+
+
+def _weights(table: Table, column: int, options: ReadOptions) -> tuple[NDArray[Any], Mask | slice]:
+    """The weights, and the rows that they belong to."""
+    cells = table.cells(column)
+    missing = table.missing(cells)
+    if not missing.any():
+        return table.numbers_in(cells, "weight"), slice(None)
+    if options.empty_weight is None:
+        raise cells.error(int(missing.argmax()), f"the weight is empty; {EMPTY_WEIGHT_ADVICE}")
+    given, edges = table.numbers_in(cells[~missing], "weight"), counted(missing.sum(), "edge")
+    if (default := options.default_weight) is None:
+        table.source.notes.append(f"left out {edges} without a weight")
+        return given, ~missing
+    table.source.notes.append(f"{edges} without a weight got weight {default}")
+    weights = np.full(len(cells), default, np.result_type(given, default))
+    weights[~missing] = given
+    return weights, slice(None)

@@ -1,0 +1,49 @@
+"""`write`: store a problem or a result."""
+
+from pathlib import PurePath
+
+from cutplane.formats.errors import FileError, FilePath, listed, shown
+from cutplane.formats.documents.values import dump_document
+from cutplane.formats.output import check_writable, write_csv, writing
+from cutplane.formats.documents.problem import problem_document
+from cutplane.formats.documents.result import result_document
+from cutplane.model.counts import support
+from cutplane.model.errors import InputError
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+
+RESULT_SUFFIXES = (".json", ".csv")
+
+
+def write(item: Problem | Result, path: FilePath) -> None:
+    """Store a problem or a result as JSON, or a result's edges as CSV, by the path's extension.
+
+    The file is written whole or not at all.
+    """
+    if not isinstance(item, Problem | Result):
+        raise InputError(f"write takes a Problem or a Result, not {shown(item)}")
+    suffix = output_suffix(path, RESULT_SUFFIXES if isinstance(item, Result) else (".json",))
+    if isinstance(item, Result) and suffix == ".csv":
+        write_csv(path, ("u", "v", "weight", "count", "index"), _edge_rows(item))
+        return
+    document = result_document(item) if isinstance(item, Result) else problem_document(item)
+    with writing(path) as file:
+        file.write(dump_document(document))
+
+
+def output_suffix(path: FilePath, suffixes: tuple[str, ...]) -> str:
+    """The format that a writable path asks for; with no extension, the first."""
+    check_writable(path)
+    suffix = PurePath(path).suffix.lower() or suffixes[0]
+    if suffix not in suffixes:
+        raise FileError(path, f"the name must end in {listed(suffixes, 'or')}")
+    return suffix
+
+
+def _edge_rows(result: Result) -> list[tuple[object, ...]]:
+    if result.x is None:
+        return []
+    used = support(result.x)[0]
+    weights = result.problem.graph.weights(used).numbers().tolist()
+    rows = zip(result.edges, weights, used.tolist(), strict=True)
+    return [(u, v, weight, count, index) for (u, v, count), weight, index in rows]

@@ -1,7 +1,7 @@
 """``cutplane solve``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,7 +15,9 @@ def solve(
     problem_options: ProblemOptions,
     method: Annotated[
         str,
-        typer.Option(metavar="NAME", help="cutting-plane, primal-dual, primal-cutting-plane or mip."),
+        typer.Option(
+            metavar="NAME", help="cutting-plane, primal-dual, primal-cutting-plane or mip."
+        ),
     ] = "cutting-plane",
     lp: Annotated[
         str, typer.Option(metavar="NAME", help="The LP solver: highs, pulp or pulp:SOLVER.")

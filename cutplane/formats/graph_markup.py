@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from cutplane.formats.tables.column_names import IDENTIFIER, WEIGHT, folded
-from cutplane.formats.tables.edges import EMPTY_WEIGHT_ADVICE
 from cutplane.formats.errors import counted, listed, shown
 from cutplane.formats.numbers import parse_number
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
+from cutplane.formats.tables.column_names import IDENTIFIER, WEIGHT, folded
+from cutplane.formats.tables.edges import EMPTY_WEIGHT_ADVICE
 from cutplane.model.errors import InputError
 from cutplane.model.problem import Problem
 

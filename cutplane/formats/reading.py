@@ -7,24 +7,24 @@ from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from cutplane.formats.tables.kinds import read_tabular
 from cutplane.formats.blossom_iv import read_blossom_iv
-from cutplane.formats.tables.degrees import read_degrees
 from cutplane.formats.detection import detect_format
 from cutplane.formats.dimacs import read_dimacs
+from cutplane.formats.documents.problem import read_problem_json
 from cutplane.formats.duplicates import POLICIES, settle_duplicates
-from cutplane.formats.tables.edges import edge_problem
 from cutplane.formats.errors import FilePath, blaming, listed, shown
 from cutplane.formats.graph_markup import read_gml, read_graphml
 from cutplane.formats.matrix_market import read_matrix_market
-from cutplane.formats.tables.costs import matrix_problem
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.orlib import read_orlib
-from cutplane.formats.tables.points import point_problem
-from cutplane.formats.documents.problem import read_problem_json
 from cutplane.formats.source import Source
-from cutplane.formats.tsplib import read_tsplib
+from cutplane.formats.tables.costs import matrix_problem
+from cutplane.formats.tables.degrees import read_degrees
+from cutplane.formats.tables.edges import edge_problem
+from cutplane.formats.tables.kinds import read_tabular
+from cutplane.formats.tables.points import point_problem
 from cutplane.formats.tables.workbook import load_text_or_sheet
+from cutplane.formats.tsplib import read_tsplib
 from cutplane.model.errors import InputError
 from cutplane.model.problem import Problem
 

@@ -2,11 +2,11 @@
 
 from pathlib import PurePath
 
-from cutplane.formats.errors import FileError, FilePath, listed, shown
-from cutplane.formats.documents.values import dump_document
-from cutplane.formats.output import check_writable, write_csv, writing
 from cutplane.formats.documents.problem import problem_document
 from cutplane.formats.documents.result import result_document
+from cutplane.formats.documents.values import dump_document
+from cutplane.formats.errors import FileError, FilePath, listed, shown
+from cutplane.formats.output import check_writable, write_csv, writing
 from cutplane.model.counts import support
 from cutplane.model.errors import InputError
 from cutplane.model.problem import Problem

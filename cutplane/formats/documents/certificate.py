@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.formats.errors import shown
 from cutplane.formats.documents.values import decode_number, expect, expect_keys
+from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, BigInts, Ints, big_ints
 from cutplane.model.certificate import BlossomForest, Certificate
 from cutplane.model.errors import InputError

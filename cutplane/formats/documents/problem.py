@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.formats.errors import shown
 from cutplane.formats.documents.values import (
     decode_label,
     decode_number,
@@ -15,6 +14,7 @@ from cutplane.formats.documents.values import (
     expect_keys,
     parse_document,
 )
+from cutplane.formats.errors import shown
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.errors import InputError

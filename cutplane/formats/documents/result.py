@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cutplane.formats.documents.certificate import decode_certificate, encode_certificate
-from cutplane.formats.errors import FilePath, blaming, shown
 from cutplane.formats.documents.values import (
     decode_label,
     decode_number,
@@ -16,6 +15,7 @@ from cutplane.formats.documents.values import (
     expect,
     parse_document,
 )
+from cutplane.formats.errors import FilePath, blaming, shown
 from cutplane.formats.source import load
 from cutplane.model.arrays import INT64_SAFE, Ints
 from cutplane.model.counts import SparseCounts, support
@@ -29,11 +29,9 @@ FORMAT, VERSION = "cutplane-result", 1
 ROUND_FIELDS = tuple(field for field in fields(Round) if field.name != "snapshot")
 
 
-def answer_document(answer: Answer, format: str, version: int) -> dict[str, Any]:
+def answer_fields(answer: Answer) -> dict[str, Any]:
     """The keys that the results of all solvers share."""
     return {
-        "format": format,
-        "version": version,
         "status": answer.status,
         "objective": encode_number(answer.objective),
         "bound": encode_number(answer.bound),
@@ -46,7 +44,10 @@ def answer_document(answer: Answer, format: str, version: int) -> dict[str, Any]
 
 def result_document(result: Result) -> dict[str, Any]:
     used = [] if result.x is None else support(result.x)[0].tolist()
-    return answer_document(result, FORMAT, VERSION) | {
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        **answer_fields(result),
         "gap": encode_number(result.gap),
         "edges": [
             {"u": encode_label(u), "v": encode_label(v), "count": count, "index": index}

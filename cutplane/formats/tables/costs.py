@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from cutplane.formats.errors import counted, shown
-from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.matrix import Entries
 from cutplane.formats.numbered import sides
 from cutplane.formats.numbers import integers_if_whole
 from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.problem import Problem
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable, Sequence
 
-from cutplane.formats.tables.column_names import LABEL
 from cutplane.formats.errors import FilePath, blaming, listed, shown
-from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.column_names import LABEL
+from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table, read_table
 from cutplane.formats.tables.workbook import load_text_or_sheet
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutplane.formats.tables.column_names import ENDS, LIKE_WEIGHT, WEIGHT
 from cutplane.formats.errors import counted, listed
-from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.column_names import ENDS, LIKE_WEIGHT, WEIGHT
+from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.arrays import Mask
 from cutplane.model.problem import Problem

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import TypeAlias
 
-from cutplane.formats.tables.column_names import KNOWN, folded, is_missing
 from cutplane.formats.numbers import is_number
+from cutplane.formats.tables.column_names import KNOWN, folded, is_missing
 
 Row: TypeAlias = list[str]
 

@@ -7,13 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from cutplane.formats.options import ReadOptions
+from cutplane.formats.source import Source
 from cutplane.formats.tables.column_names import LIKE_WEIGHT
+from cutplane.formats.tables.costs import matrix_problem
 from cutplane.formats.tables.edges import edge_problem, named_ends
 from cutplane.formats.tables.header import mostly_numbers
-from cutplane.formats.tables.costs import matrix_problem
-from cutplane.formats.options import ReadOptions
 from cutplane.formats.tables.points import named_axes, point_problem
-from cutplane.formats.source import Source
 from cutplane.formats.tables.table import Table, read_table
 from cutplane.model.problem import Problem
 

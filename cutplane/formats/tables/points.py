@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cutplane.formats.tables.column_names import LABEL, LATITUDE, LONGITUDE
 from cutplane.formats.errors import listed
-from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.column_names import LABEL, LATITUDE, LONGITUDE
+from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.limits import MAX_COORDINATE
 from cutplane.model.problem import Problem

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Cells, Rows, Spelling, split
-from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, folded, is_missing
-from cutplane.formats.tables.delimiter import find_delimiter
 from cutplane.formats.errors import counted, listed, shown
-from cutplane.formats.tables.header import Sample
 from cutplane.formats.limits import MAX_COLUMNS
 from cutplane.formats.numbers import decimal_mark, written_numbers
 from cutplane.formats.options import DELIMITER_NAMES, ReadOptions
 from cutplane.formats.source import Source
+from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, folded, is_missing
+from cutplane.formats.tables.delimiter import find_delimiter
+from cutplane.formats.tables.header import Sample
 from cutplane.model.arrays import Floats, Mask, Vertices
 from cutplane.model.limits import MAX_COUNT
 

@@ -1,0 +1,1 @@
+"""Other solvers, each wrapped as a `harness.Contender` that takes a `Problem`."""

@@ -1,0 +1,53 @@
+"""LEMON's matching algorithms, through a driver that is compiled on first use."""
+
+import os
+import shlex
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Contender, Measurement, Skipped
+from benchmarks.peers.plain import PlainMatching, plain_matching
+from cutplane.model.problem import Problem
+
+SOURCE = Path(__file__).with_name("lemon_driver.cpp")
+DRIVER = SOURCE.parents[2] / "build" / "lemon_driver"
+
+
+@cache
+def _driver() -> Path:
+    if not DRIVER.exists() or DRIVER.stat().st_mtime < SOURCE.stat().st_mtime:
+        DRIVER.parent.mkdir(exist_ok=True)
+        compiler = shlex.split(os.environ.get("CXX", "c++"))
+        command = [*compiler, "-std=c++14", "-O3", "-DNDEBUG", str(SOURCE), "-o", str(DRIVER)]
+        try:
+            subprocess.run([*command, "-llemon"], check=True, capture_output=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            raise Skipped("its driver needs a C++ compiler and liblemon-dev") from error
+    return DRIVER
+
+
+def _run(kind: str, plain: PlainMatching) -> Measurement:
+    data = np.array([plain.n, len(plain.edges)], np.int64).tobytes() + plain.edges.tobytes()
+    done = subprocess.run([_driver(), kind], input=data, capture_output=True, check=True)
+    wall, cpu, gain = done.stdout.decode().split()
+    objective = plain.objective(None if gain == "infeasible" else int(gain))
+    return Measurement(float(wall), objective, float(cpu))
+
+
+def _weighted(problem: Problem) -> Measurement:
+    plain = plain_matching(problem)
+    return _run("perfect" if plain.perfect else "weighted", plain)
+
+
+def _unweighted(problem: Problem) -> Measurement:
+    plain = plain_matching(problem)
+    if plain.perfect or (plain.edges[:, 2] != 1).any():
+        raise Skipped("takes unit weights only")
+    return _run("unweighted", plain)
+
+
+LEMON = Contender("LEMON", _weighted)
+LEMON_UNWEIGHTED = Contender("LEMON unweighted", _unweighted)

@@ -1,0 +1,1 @@
+"""Each module here is a suite: it defines ``rows(quick)``, which yields `harness.Row` objects."""

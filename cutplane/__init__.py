@@ -27,9 +27,12 @@ _HOMES = {
     "VerificationError": "model.errors",
     "compare": "solving.compare",
     "minimum_odd_cut": "separation.odd_cut",
+    "read": "formats.reading",
+    "read_result": "formats.documents.result",
     "separate": "separation.polytope",
     "separate_primal": "separation.polytope",
     "solve": "solving.solve",
+    "write": "formats.writing",
 }
 __all__ = ["verify", *_HOMES]
 

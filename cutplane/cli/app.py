@@ -1,15 +1,20 @@
 """The table of commands."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
+from cutplane import __version__
 from cutplane.cli.command import command
+from cutplane.cli.compare import compare
+from cutplane.cli.exits import Exit
 from cutplane.cli.solve import solve
 from cutplane.cli.verify import verify
 
-COMMANDS = [
+COMMANDS: list[Callable[..., Exit]] = [
     solve,
+    compare,
     verify,
 ]
 
@@ -27,12 +32,7 @@ for function in COMMANDS:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            print(f"cutplane {version('cutplane')}")
-        except PackageNotFoundError:
-            print("cutplane, not installed")
+        print(f"cutplane {__version__}")
         raise typer.Exit
 
 

@@ -1,9 +1,9 @@
 """What every command shares: groups of options, one-line errors and an exit code."""
 
-import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from typing import Any, NoReturn
 
 import typer
@@ -16,7 +16,9 @@ from cutplane.model.errors import InputError, SolverError, VerificationError
 def command(function: Callable[..., Exit]) -> Callable[..., None]:
     """Fit a function for Typer. A dataclass parameter becomes an option for each field."""
     parameters = inspect.signature(function).parameters.values()
-    groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if is_dataclass(p.annotation)
+    }
 
     @functools.wraps(function)
     def run(**given: Any) -> None:

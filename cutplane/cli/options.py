@@ -13,6 +13,8 @@ from cutplane.model.errors import InputError
 if TYPE_CHECKING:
     from cutplane.model.problem import Problem
 
+SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The problem.", readable=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 TimeLimit = Annotated[
@@ -26,6 +28,10 @@ def _problem(help: str, *names: str, metavar: str | None = None) -> Any:
 
 def _file(help: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Reading the file")
+
+
+def _loop(help: str, metavar: str) -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="The cutting-plane loop")
 
 
 @dataclass(frozen=True)
@@ -115,6 +121,29 @@ class ProblemOptions:
         if self.ends is not None:
             given["ends"] = self.ends.split(",")
         return given
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    lp: Annotated[str, _loop("The LP solver: highs, pulp or pulp:SOLVER.", "NAME")] = "highs"
+    preset: Annotated[
+        str, _loop("default, or paper for the plain loop of Padberg and Rao.", "NAME")
+    ] = "default"
+    option: Annotated[
+        list[str] | None, _loop("Change one option, as in ageing=false. Repeatable.", "NAME=VALUE")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """These options as `solve` takes them."""
+        from cutplane.lp.options import LoopOptions
+
+        changes: dict[str, Any] = {}
+        for setting in self.option or ():
+            name, equals, value = setting.partition("=")
+            if not equals or name in ("name", "cls"):
+                raise InputError(f"--option takes NAME=VALUE, like ageing=false, not {setting!r}")
+            changes[name.replace("-", "_")] = SWITCHES.get(value.lower(), number_or_text(value))
+        return {"lp": self.lp, "options": LoopOptions.preset(self.preset, **changes)}
 
 
 def number_or_text(text: str) -> int | float | str:

@@ -18,17 +18,24 @@ BAR_WIDTH = 14
 
 
 @contextmanager
-def showing_rounds(activity: str) -> Iterator[Callable[[Round], None]]:
-    """Yield the ``on_round`` callback: a growing table on a terminal, plain lines elsewhere."""
+def waiting(activity: str) -> Iterator[Console]:
+    """On a terminal, keep a spinner and a clock below whatever is printed to this console."""
     screen = console(stderr=True)
     if not screen.is_interactive:
-        yield lambda round: tell(describe_round(round))
+        yield screen
         return
     columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False)
     with Progress(*columns, TimeElapsedColumn(), console=screen, transient=True) as progress:
         progress.add_task(f"{plain(activity)} (Ctrl-C stops with the best so far)", total=None)
+        yield screen
+
+
+@contextmanager
+def showing_rounds(activity: str) -> Iterator[Callable[[Round], None]]:
+    """Yield the ``on_round`` callback: a growing table on a terminal, plain lines elsewhere."""
+    with waiting(activity) as screen:
         table = RoundTable(screen)
-        yield table.add
+        yield table.add if screen.is_interactive else lambda round: tell(describe_round(round))
     if table.rounds:
         screen.print()
 

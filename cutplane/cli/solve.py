@@ -6,22 +6,17 @@ from typing import Annotated
 import typer
 
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import File, Json, ProblemOptions, TimeLimit
+from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit
 from cutplane.cli.terminal import print_field, print_json, print_notes
+
+METHODS = "cutting-plane, primal-dual, primal-cutting-plane, mip, or another in the manual."
 
 
 def solve(
     file: File,
     problem_options: ProblemOptions,
-    method: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME", help="cutting-plane, primal-dual, primal-cutting-plane or mip."
-        ),
-    ] = "cutting-plane",
-    lp: Annotated[
-        str, typer.Option(metavar="NAME", help="The LP solver: highs, pulp or pulp:SOLVER.")
-    ] = "highs",
+    engine_options: EngineOptions,
+    method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "cutting-plane",
     time_limit: TimeLimit = None,
     json: Json = False,
     output: Annotated[
@@ -42,9 +37,10 @@ def solve(
     if output is not None:
         check_apart(output, [file, problem_options.b, problem_options.lower])
         output_suffix(output, RESULT_SUFFIXES)
+    settings = engine_options.keywords()
     problem = problem_options.read(file, json)
     with showing_rounds(method) as on_round:
-        result = solve(problem, method, time_limit=time_limit, lp=lp, on_round=on_round)
+        result = solve(problem, method, time_limit, on_round=on_round, **settings)
     try:
         if json:
             print_notes(filter(None, [result.message]))

@@ -62,8 +62,8 @@ def describe_proof(result: Result) -> str:
         return "none"
     if result.status == "unbounded":
         return "a solution and an edge that can grow for ever, checked"
-    blossoms = counted(np.count_nonzero(certificate.blossoms.duals), "blossom")
-    vertices = counted(np.count_nonzero(certificate.vertex_duals), "vertex", "vertices")
+    blossoms = counted((certificate.blossoms.duals != 0).sum(), "blossom")
+    vertices = counted((certificate.vertex_duals != 0).sum(), "vertex", "vertices")
     kind = "a Farkas ray" if result.status == "infeasible" else "duals"
     gap = f"; relative gap {result.gap:.2g}" if result.gap else ""
     return f"{kind} on {vertices} and {blossoms}, checked in exact arithmetic{gap}"

@@ -60,13 +60,8 @@ def check_writable(path: FilePath) -> None:
 
 def check_apart(path: FilePath, inputs: Iterable[FilePath | None]) -> None:
     """Refuse to write over a file that is being read."""
-    for other in inputs:
-        if (
-            other
-            and os.path.isfile(other)
-            and os.path.isfile(path)
-            and os.path.samefile(path, other)
-        ):
+    for other in filter(None, inputs):
+        if os.path.isfile(other) and os.path.isfile(path) and os.path.samefile(path, other):
             raise FileError(path, "this is an input file, which would be lost; name another")
 
 

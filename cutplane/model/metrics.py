@@ -1,4 +1,4 @@
-"""Distances between points: the Euclidean one, and TSPLIB's under TSPLIB's names."""
+"""Distances between points: the Euclidean, the haversine, and TSPLIB's under TSPLIB's names."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from cutplane.model.arrays import Floats
 from cutplane.model.errors import InputError
 
 EARTH_RADIUS = 6378.388
+MEAN_EARTH_RADIUS = 6371.0088
 TSPLIB_PI = 3.141592
 
 
@@ -53,9 +54,23 @@ class GreatCircle(Metric):
         return np.full(gaps.shape[1], np.ceil(EARTH_RADIUS * np.pi) + 1)
 
     def embedded(self, points: Floats) -> Floats:
-        latitude, longitude = _radians(points)
-        ring = np.cos(latitude)
-        return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+        return _on_unit_sphere(_radians(points))
+
+
+class Haversine(Metric):
+    """Kilometres over the globe, from latitude and longitude in decimal degrees."""
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        north, east = np.sin(np.radians(np.abs(first - second)) / 2) ** 2
+        half_chord_2 = north + np.cos(np.radians(first[0])) * np.cos(np.radians(second[0])) * east
+        return 2 * MEAN_EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(half_chord_2, 0, 1)))
+
+    def at_most(self, gaps: Floats) -> Floats:
+        """The way along a meridian and then the equator, with room for rounding."""
+        return MEAN_EARTH_RADIUS * (np.radians(np.minimum(gaps[0] + gaps[1], 180)) + 1e-6)
+
+    def embedded(self, points: Floats) -> Floats:
+        return _on_unit_sphere(np.radians(points))
 
 
 def constant_metric(value: int) -> Metric:
@@ -65,6 +80,12 @@ def constant_metric(value: int) -> Metric:
 def _radians(degrees_minutes: Floats) -> Floats:
     degrees = np.trunc(degrees_minutes)
     return TSPLIB_PI * (degrees + 5 * (degrees_minutes - degrees) / 3) / 180
+
+
+def _on_unit_sphere(radians: Floats) -> Floats:
+    latitude, longitude = radians
+    ring = np.cos(latitude)
+    return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def _squared(gaps: Floats) -> Floats:
@@ -93,6 +114,7 @@ METRICS = {
         Metric("CEIL_2D", lambda gaps: np.ceil(np.sqrt(_squared(gaps))), dimensions=2),
         Metric("ATT", lambda gaps: np.ceil(np.sqrt(_squared(gaps) / 10)), dimensions=2),
         GreatCircle("GEO", constant_metric(1).of_gaps, dimensions=2),
+        Haversine("haversine", constant_metric(0).of_gaps, integral=False, dimensions=2),
     ]
 }
 

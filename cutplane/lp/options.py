@@ -19,6 +19,7 @@ class LoopOptions:
         odd_components: Look for odd components of the support before building a cut tree.
         heuristic: Then try the heuristic of Grötschel and Holland.
         uncrossing: Enlarge a cut so that it crosses no blossom with a positive dual.
+        moats: Also add the larger odd sets that the reduced costs show to be coming.
         difference_rows: Write each cut minus the cuts inside it, which keeps the LP sparse.
         ageing: Drop cuts that have been slack for a few rounds.
         perturbation: Break ties between weights by small seeded amounts.
@@ -31,6 +32,7 @@ class LoopOptions:
     odd_components: bool = True
     heuristic: bool = True
     uncrossing: bool = True
+    moats: bool = True
     difference_rows: bool = True
     ageing: bool = True
     perturbation: bool = True

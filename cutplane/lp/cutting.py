@@ -1,0 +1,89 @@
+"""Choosing the cuts of a round: the cheapest tier that finds any, then uncrossing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cutplane.lp.foresight import add_moats
+from cutplane.lp.options import LoopOptions
+from cutplane.lp.pool import CutPool
+from cutplane.lp.relaxation import Point, Relaxation
+from cutplane.model.arrays import Floats, Mask, Vertices, distinct, sum_by
+from cutplane.model.blossom import Cut
+from cutplane.model.deadline import Deadline
+from cutplane.model.instance import Instance
+from cutplane.model.limits import UNBOUNDED
+from cutplane.separation.separator import Separator
+
+
+class Cutter:
+    def __init__(self, options: LoopOptions, deadline: Deadline) -> None:
+        self.options, self.deadline = options, deadline
+        self._separator: Separator | None = None
+
+    def add_cuts(self, point: Point, relaxation: Relaxation) -> list[Cut]:
+        rows = relaxation.pool.add(self.violated(point, relaxation.pool))
+        if self.options.moats:
+            rows += add_moats(point, relaxation, rows)
+        return [row.cut for row in rows if row.cut]
+
+    def violated(self, point: Point, pool: CutPool) -> list[Cut]:
+        """Blossoms that the point violates; none only if there are none, or time is up."""
+        instance, x = _near(pool.instance, point)
+        if self._separator is None or self._separator.instance is not instance:
+            self._separator = Separator(instance, self.deadline)
+        separator, options = self._separator, self.options
+        cuts = separator.odd_components(x) if options.odd_components else []
+        if not cuts and options.heuristic:
+            cuts = separator.groetschel_holland(x)
+        if not cuts:
+            cuts = getattr(separator, options.separator.replace("-", "_"))(x)
+        if options.uncrossing and len(pool):
+            cuts = uncrossed(cuts, pool, point.binding, separator, x)
+        return cuts
+
+
+def uncrossed(
+    cuts: list[Cut], pool: CutPool, binding: Mask, separator: Separator, x: Floats
+) -> list[Cut]:
+    """Each cut united with the binding blossoms that it crosses, if that is violated too.
+
+    A cut that crosses a binding blossom is weak: the LP reroutes inside that blossom at no cost.
+    By submodularity the union is violated whenever the intersection is odd.
+    """
+    unions = [_closure(cut.handle, pool, binding) for cut in cuts]
+    grown = [at for at, cut in enumerate(cuts) if unions[at] is not cut.handle]
+    cuts = list(cuts)
+    for at, union in zip(grown, separator.best_cuts(x, [unions[at] for at in grown]), strict=True):
+        cuts[at] = union or cuts[at]
+    return list({cut.handle.tobytes(): cut for cut in cuts}.values())
+
+
+def _closure(handle: Vertices, pool: CutPool, binding: Mask) -> Vertices:
+    while crossed := [index for index in pool.family.crossed_by(handle) if binding[index]]:
+        rows = [pool.rows[index] for index in crossed]
+        nested = {part.index for row in rows for part in row.parts}
+        outermost = [row.cut.handle for row in rows if row.cut and row.index not in nested]
+        handle = distinct(np.concatenate([handle, *outermost]))
+    return handle
+
+
+def _near(instance: Instance, point: Point) -> tuple[Instance, Floats]:
+    """The instance and the point with the bulk of any huge counts taken out.
+
+    Floats near 10^12 have no digits left for fractions. Leaving each such edge 2 or more keeps
+    the violated blossoms the same, since no edge in their cuts is that far from its bounds.
+    """
+    if not point.origin.any():
+        return instance, point.offset
+    bulk = np.maximum(point.floor() - 2, 0)
+    degree = sum_by(np.append(instance.tail, instance.head), np.tile(bulk, 2), instance.n)
+    degree = degree.astype(np.int64)
+    near = replace(
+        instance,
+        capacity=np.where(instance.capacity == UNBOUNDED, UNBOUNDED, instance.capacity - bulk),
+        lower=np.maximum(instance.lower - degree, 0),
+        upper=np.where(instance.upper == UNBOUNDED, UNBOUNDED, instance.upper - degree),
+        cardinality=None,
+    )
+    return near, (point.origin - bulk) + point.offset

@@ -1,0 +1,344 @@
+# cython: language_level=3
+# mypy: disable-error-code="valid-type, type-arg"
+"""Growing moats around violated blossoms, to foresee the cuts of the next rounds."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cython
+import numpy as np
+
+from cutplane.lp.incidence import Incidence
+from cutplane.model.arrays import Floats, Ints, Mask
+from cutplane.model.blossom import Cut
+
+NEVER = cython.declare(cython.double, 1e300)
+NONE = cython.declare(cython.int, -1)
+RAISE = cython.declare(cython.int, 0)
+LOWER = cython.declare(cython.int, 1)
+
+
+class Residual(NamedTuple):
+    """What a unit step costs at an LP solution; infinity where there is no room for it.
+
+    A *move* 2e raises edge e, and 2e + 1 lowers it. ``room`` is how often a move can be made.
+    ``escape`` holds at 2v what it costs to leave vertex v one short, and at 2v + 1 one over.
+    """
+
+    cost: Floats
+    room: Ints
+    escape: Floats
+
+
+@cython.final
+@cython.cclass
+class Agenda:
+    """A binary heap of items by time."""
+
+    times: cython.double[::1]
+    items: cython.longlong[::1]
+    size: cython.Py_ssize_t
+
+    def __init__(self) -> None:
+        self.times, self.items, self.size = np.empty(1024), np.empty(1024, np.int64), 0
+
+    @cython.cfunc
+    def push(self, time: cython.double, item: cython.longlong) -> cython.void:
+        if self.size == len(self.times):
+            self.times, self.items = np.tile(self.times, 2), np.tile(self.items, 2)
+        at: cython.Py_ssize_t = self.size
+        self.size += 1
+        while at and self._precedes(time, item, (at - 1) >> 1):
+            self.times[at], self.items[at] = self.times[(at - 1) >> 1], self.items[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        self.times[at], self.items[at] = time, item
+
+    @cython.cfunc
+    def drop_first(self) -> cython.void:
+        self.size -= 1
+        time: cython.double = self.times[self.size]
+        item: cython.longlong = self.items[self.size]
+        at: cython.Py_ssize_t = 0
+        while 2 * at + 1 < self.size:
+            child: cython.Py_ssize_t = 2 * at + 1
+            child += child + 1 < self.size and self.times[child + 1] < self.times[child]
+            if self._precedes(time, item, child):
+                break
+            self.times[at], self.items[at] = self.times[child], self.items[child]
+            at = child
+        self.times[at], self.items[at] = time, item
+
+    @cython.cfunc
+    @cython.inline
+    def _precedes(
+        self, time: cython.double, item: cython.longlong, at: cython.Py_ssize_t
+    ) -> cython.bint:
+        return time < self.times[at]
+
+
+@cython.final
+@cython.cclass
+class Clusters:
+    """Disjoint vertex sets, each a single vertex or a blossom, with the history of the merges."""
+
+    leader: cython.int[::1]
+    next_member: cython.int[::1]  # a ring through each cluster
+    blossom: cython.int[::1]  # of a leader, or NONE
+    owner = cython.declare(cython.int[::1], visibility="readonly")  # the first around a vertex
+    parent = cython.declare(list, visibility="readonly")
+
+    def __init__(self, n: int) -> None:
+        self.leader, self.next_member = np.arange(n, dtype=np.intc), np.arange(n, dtype=np.intc)
+        self.blossom, self.owner = np.full(n, NONE, np.intc), np.full(n, NONE, np.intc)
+        self.parent = []
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def find(self, vertex: cython.int) -> cython.int:
+        while self.leader[vertex] != vertex:
+            self.leader[vertex] = self.leader[self.leader[vertex]]
+            vertex = self.leader[vertex]
+        return vertex
+
+    @cython.cfunc
+    def open(self, leader: cython.int) -> cython.void:
+        """Start a new blossom from this cluster."""
+        self.parent.append(NONE)
+        self._enclose(leader)
+        self.blossom[leader] = len(self.parent) - 1
+
+    @cython.cfunc
+    def absorb(self, leader: cython.int, other: cython.int) -> cython.void:
+        """Add another cluster to the newest blossom."""
+        self._enclose(other)
+        self.leader[other] = leader
+        after: cython.int = self.next_member[leader]
+        self.next_member[leader], self.next_member[other] = self.next_member[other], after
+
+    @cython.cfunc
+    def _enclose(self, leader: cython.int) -> cython.void:
+        if self.blossom[leader] == NONE:
+            self.owner[leader] = len(self.parent) - 1
+        else:
+            self.parent[self.blossom[leader]] = len(self.parent) - 1
+
+
+@cython.final
+@cython.cclass
+class Moats:
+    """Raises the duals of the violated blossoms all at one rate, and notes the odd sets formed.
+
+    After a cut is added, the LP raises its dual until some alternating path from it closes an odd
+    cycle; that larger odd set is the next round's cut. This search plays those rounds through on
+    the reduced costs, as Dijkstra's algorithm with odd cycles shrunk. It changes no solution and
+    opens no blossom, and a moat ends where it meets another or finds slack. So it only suggests
+    inequalities, all valid, and the LP decides. It takes O(m log m).
+    """
+
+    start: cython.longlong[::1]
+    edge: cython.int[::1]
+    neighbor: cython.int[::1]
+    cost: cython.double[::1]
+    room: cython.longlong[::1]
+    escape: cython.double[::1]
+    clusters = cython.declare(Clusters, visibility="readonly")
+    agenda: Agenda
+    since: cython.double[::1]  # at 2v + way: from when moves of that way at v grow cheaper
+    # Of a cluster's leader:
+    moat: cython.int[::1]
+    source: cython.int[::1]  # the vertex from which the moat came
+    arrival: cython.longlong[::1]  # and the move by which it came
+    only_exit: cython.longlong[::1]  # of a blossom that was entered other than by its base
+    entered: cython.double[::1]
+    stamp: cython.int[::1]
+    # Of a moat:
+    ends_at: cython.double[::1]
+    given: list
+    formed = cython.declare(list, visibility="readonly")
+    used: cython.schar[::1]
+
+    def __init__(self, incidence: Incidence, residual: Residual, used: Mask) -> None:
+        """``used`` gets a mark for each edge that a moat grows along."""
+        self.start, self.edge, self.neighbor = incidence
+        self.cost, self.room, self.escape = residual
+        n = len(self.start) - 1
+        self.clusters, self.agenda, self.used = Clusters(n), Agenda(), used.view(np.int8)
+        self.since, self.ends_at = np.full(2 * n, NEVER), np.full(n, NEVER)
+        self.moat, self.source = np.full(n, NONE, np.intc), np.full(n, NONE, np.intc)
+        self.arrival, self.only_exit = np.full(n, NONE, np.int64), np.full(n, NONE, np.int64)
+        self.entered, self.stamp = np.zeros(n), np.zeros(n, np.intc)
+        self.given, self.formed = [], []
+
+    def shrink(self, cut: Cut) -> bool:
+        """Treat a blossom as one node, unless it meets an earlier one."""
+        handle: cython.int[::1] = cut.handle
+        i: cython.Py_ssize_t
+        for i in range(len(handle)):
+            if self.clusters.owner[handle[i]] != NONE:
+                return False
+        self.clusters.open(handle[0])
+        for i in range(1, len(handle)):
+            self.clusters.absorb(handle[0], handle[i])
+        self.given.append(cut)
+        return True
+
+    def grow(self, roots: Sequence[Cut]) -> None:
+        """Grow a moat from each of these shrunk blossoms, until all have ended."""
+        leader: cython.int
+        for root in roots:
+            leader = root.handle[0]
+            self.moat[leader] = leader
+        for root in roots:
+            self._scan_members(root.handle[0], 0)
+        while self.agenda.size:
+            now: cython.double = self.agenda.times[0]
+            item: cython.longlong = self.agenda.items[0]
+            self.agenda.drop_first()
+            self._follow(now, item >> 32, (item >> 1) & 0x7FFFFFFF, item & 1)
+
+    def end_of(self, moat: cython.int) -> float:
+        return self.ends_at[moat]
+
+    @cython.cfunc
+    def _follow(
+        self, now: cython.double, vertex: cython.int, at: cython.Py_ssize_t, way: cython.int
+    ) -> cython.void:
+        """The move along the at-th incidence may have become free."""
+        here: cython.int = self.clusters.find(vertex)
+        there: cython.int = self.clusters.find(self.neighbor[at])
+        moat: cython.int = self.moat[here]
+        move: cython.longlong = 2 * self.edge[at] + way
+        if now > self.ends_at[moat]:
+            return
+        if self.moat[there] != NONE and now > self.ends_at[self.moat[there]]:
+            self.used[self.edge[at]] = 1
+            self.ends_at[moat] = now
+            return
+        due: cython.double = self._due(vertex, at, way)
+        if due > now:
+            self._schedule(vertex, at, way)
+            return
+        self.used[self.edge[at]] = 1
+        if self.moat[there] == NONE:
+            self.moat[there], self.source[there], self.arrival[there] = moat, vertex, move
+            self._enter(there, move, now)
+        elif self.moat[there] != moat:
+            self.ends_at[moat] = self.ends_at[self.moat[there]] = now
+        else:
+            self._close_cycle(here, there, now)
+
+    @cython.cfunc
+    def _due(self, vertex: cython.int, at: cython.Py_ssize_t, way: cython.int) -> cython.double:
+        """When a move becomes free: it grows cheaper from one end, or from both."""
+        other: cython.int = self.neighbor[at]
+        here: cython.int = self.clusters.find(vertex)
+        there: cython.int = self.clusters.find(other)
+        move: cython.longlong = 2 * self.edge[at] + way
+        if here == there and self.clusters.blossom[here] != NONE:
+            return NEVER
+        due: cython.double = self._since(vertex, here, move) + self.cost[move]
+        if self.moat[there] == NONE:
+            return due
+        if self.room[move] < 2 and (self.arrival[here] == move or self.arrival[there] == move):
+            return NEVER
+        return (due + self._since(other, there, move)) / 2
+
+    @cython.cfunc
+    def _since(
+        self, vertex: cython.int, leader: cython.int, move: cython.longlong
+    ) -> cython.double:
+        if self.only_exit[leader] == move:
+            return self.entered[leader]
+        return self.since[2 * vertex + (move & 1)]
+
+    @cython.cfunc
+    def _schedule(self, vertex: cython.int, at: cython.Py_ssize_t, way: cython.int) -> cython.void:
+        due: cython.double = self._due(vertex, at, way)
+        if due < NEVER / 4 and due <= self.ends_at[self.moat[self.clusters.find(vertex)]]:
+            self.agenda.push(due, (cython.cast(cython.longlong, vertex) << 32) + 2 * at + way)
+
+    @cython.cfunc
+    def _enter(self, leader: cython.int, move: cython.longlong, now: cython.double) -> cython.void:
+        self.entered[leader] = now
+        if self.clusters.blossom[leader] == NONE:
+            self._scan(leader, 1 - (move & 1), now)
+            return
+        vertex: cython.int
+        at: cython.Py_ssize_t
+        way: cython.int
+        vertex, at, way = self._base(leader)
+        if vertex == NONE:
+            self.ends_at[self.moat[leader]] = now
+        elif 2 * self.edge[at] + way == move:
+            self._scan_members(leader, now)
+        else:
+            self.only_exit[leader] = 2 * self.edge[at] + way
+            self._schedule(vertex, at, way)
+
+    @cython.cfunc
+    def _base(self, leader: cython.int) -> tuple:
+        """The one move that would leave a given blossom's cut with nothing, if it is an edge's."""
+        cut = self.given[self.clusters.blossom[leader]]
+        teeth = set(cut.teeth.tolist())
+        handle: cython.int[::1] = cut.handle
+        i: cython.Py_ssize_t
+        at: cython.Py_ssize_t
+        for i in range(len(handle)):
+            for at in range(self.start[handle[i]], self.start[handle[i] + 1]):
+                if self.clusters.find(self.neighbor[at]) != leader:
+                    way: cython.int = RAISE if teeth and self.edge[at] in teeth else LOWER
+                    if self.room[2 * self.edge[at] + way]:
+                        return handle[i], at, way
+        return NONE, 0, 0
+
+    @cython.cfunc
+    def _scan(self, vertex: cython.int, way: cython.int, since: cython.double) -> cython.void:
+        self.since[2 * vertex + way] = since
+        moat: cython.int = self.moat[self.clusters.find(vertex)]
+        self.ends_at[moat] = min(self.ends_at[moat], since + self.escape[2 * vertex + way])
+        at: cython.Py_ssize_t
+        for at in range(self.start[vertex], self.start[vertex + 1]):
+            if self.room[2 * self.edge[at] + way]:
+                self._schedule(vertex, at, way)
+
+    @cython.cfunc
+    def _scan_members(self, leader: cython.int, since: cython.double) -> cython.void:
+        """From inside a blossom, a path may go on by any move."""
+        vertex: cython.int = leader
+        way: cython.int
+        while True:
+            for way in range(2):
+                if self.since[2 * vertex + way] == NEVER:
+                    self._scan(vertex, way, since)
+            vertex = self.clusters.next_member[vertex]
+            if vertex == leader:
+                return
+
+    @cython.cfunc
+    def _close_cycle(self, here: cython.int, there: cython.int, now: cython.double) -> cython.void:
+        top: cython.int = self._meeting_point(here, there)
+        cycle = [top]
+        leader: cython.int
+        for leader in (here, there):
+            while leader != top:
+                cycle.append(leader)
+                leader = self.clusters.find(self.source[leader])
+        for leader in cycle:
+            if self.clusters.blossom[leader] == NONE or self.only_exit[leader] != NONE:
+                # The other moves have grown dearer ever since the cluster was entered.
+                self.only_exit[leader] = NONE
+                self._scan_members(leader, 2 * now - self.entered[leader])
+        self.clusters.open(top)
+        for leader in cycle[1:]:
+            self.clusters.absorb(top, leader)
+        self.formed.append((now, int(self.moat[top]), int(self.arrival[top])))
+
+    @cython.cfunc
+    def _meeting_point(self, here: cython.int, there: cython.int) -> cython.int:
+        stamp: cython.int = len(self.formed) + 1
+        while here == NONE or self.stamp[here] != stamp:
+            if here != NONE:
+                self.stamp[here] = stamp
+                here = NONE if self.source[here] == NONE else self.clusters.find(self.source[here])
+            here, there = there, here
+        return here

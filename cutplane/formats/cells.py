@@ -111,11 +111,23 @@ class Rows:
         """These columns' cells, row by row. Where a row is too short, they are empty."""
         start, end = np.empty((2, len(self), len(columns)), np.int32)
         for j, column in enumerate(columns):
-            short = self.width <= column
-            index = np.where(short, self.first, self.first + column).astype(np.intp)
-            start[:, j], end[:, j] = self.cells.start[index], self.cells.end[index]
-            end[short, j] = start[short, j]
+            start[:, j], end[:, j] = self._spans(column)
         return Cells(self.cells.source, start.ravel(), end.ravel())
+
+    def _spans(self, column: int) -> tuple[Vertices, Vertices]:
+        if (step := self._even_step) > column:
+            every = slice(self.first[0] + column, self.first[-1] + step, step)
+            return self.cells.start[every], self.cells.end[every]
+        short = self.width <= column
+        index = np.where(short, self.first, self.first + column).astype(np.intp)
+        start = self.cells.start[index]
+        return start, np.where(short, start, self.cells.end[index])
+
+    @cached_property
+    def _even_step(self) -> int:
+        """The width of the rows if all have the same and follow one another, or else 0."""
+        step = int(self.width[0]) if len(self) else 0
+        return step if (self.width == step).all() and (np.diff(self.first) == step).all() else 0
 
     def flat(self) -> Cells:
         """All the cells of a run of consecutive rows."""
@@ -153,4 +165,5 @@ def split(source: Source, delimiter: str = " ", comments: str = "", quoting: boo
 
 def _clean(text: str) -> str:
     """Texts that look the same are the same: padding goes, and accents are composed."""
+    text = text.replace("\xa0", " ")
     return unicodedata.normalize("NFC", text.replace('""', '"').strip().strip(INVISIBLE).strip())

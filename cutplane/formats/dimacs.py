@@ -28,7 +28,8 @@ class DimacsFile:
     tags: Ints
 
     def lines(self, tag: str) -> Rows:
-        return self.body[self.tags == ord(tag)]
+        tagged = self.tags == ord(tag)
+        return self.body if tagged.all() else self.body[tagged]
 
     def expect_tags(self, allowed: str) -> None:
         unknown = np.ones(len(self.tags), bool)

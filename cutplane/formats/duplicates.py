@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutplane.formats.errors import counted, shown
+from cutplane.formats.repeats import first_of_pair
 from cutplane.model.arrays import Ints, sum_by
 from cutplane.model.errors import InputError
 from cutplane.model.graph import EdgeList
@@ -18,13 +19,11 @@ def settle_duplicates(problem: Problem, policy: str | None, notes: list[str]) ->
     graph = problem.graph
     if policy == "keep" or not isinstance(graph, EdgeList):
         return problem
-    pairs = np.minimum(graph.tail, graph.head) * np.int64(graph.n)
-    pairs += np.maximum(graph.tail, graph.head)
-    ordered = np.sort(pairs)
-    repeats = ordered[1:][ordered[1:] == ordered[:-1]]
+    leader = first_of_pair(graph.tail, graph.head, graph.n)
+    repeats = np.flatnonzero(leader != np.arange(graph.m, dtype=np.int32))
     if not len(repeats):
         return problem
-    example = shown(problem.pairs(np.flatnonzero(pairs == repeats[0])[:1])[0], 90)
+    example = shown(problem.pairs(repeats[:1])[0], 90)
     finding = f"{counted(len(repeats), 'edge repeats', 'edges repeat')} a pair, such as {example}"
     if policy == "error":
         raise InputError(finding)
@@ -32,18 +31,15 @@ def settle_duplicates(problem: Problem, policy: str | None, notes: list[str]) ->
         notes.append(f"{finding}; repeats stay parallel edges, unless --duplicates merges them")
         return problem
     notes.append(f"{finding}; each pair was merged into one edge ({policy})")
-    return _merged(problem, graph, pairs, policy)
+    return _merged(problem, graph, leader.astype(np.int64), policy)
 
 
-def _merged(problem: Problem, graph: EdgeList, pairs: Ints, policy: str) -> Problem:
+def _merged(problem: Problem, graph: EdgeList, leader: Ints, policy: str) -> Problem:
     values, position = graph.weight.values, np.arange(graph.m)
     rank = {"last": -position, "min": values, "max": -values}.get(policy, position)
-    order = np.lexsort((rank, pairs))
-    leads = np.diff(pairs[order], prepend=-1) != 0
-    kept = np.sort(order[leads])
+    order = np.lexsort((rank, leader))
+    kept = order[np.diff(leader[order], prepend=-1) != 0]
     if policy == "sum":
-        leader = np.empty(graph.m, np.int64)
-        leader[order] = order[leads][leads.cumsum() - 1]
         if (problem.capacities() != problem.capacities(leader)).any():
             raise InputError("--duplicates sum cannot merge edges whose capacities differ")
         values = _totals(graph.weight, leader)

@@ -12,6 +12,7 @@ from cutplane.model.arrays import Floats, Ints, Vertices
 
 TAB = cython.declare(cython.int, 9)
 NEWLINE = cython.declare(cython.int, 10)
+FORM_FEED = cython.declare(cython.int, 12)
 SPACE = cython.declare(cython.int, 32)
 QUOTE = cython.declare(cython.int, 34)
 HASH = cython.declare(cython.int, 35)
@@ -32,6 +33,13 @@ IS_EMPTY = cython.declare(cython.int, 16)
 IS_TEXT = cython.declare(cython.int, 32)
 
 EXACT_DIGITS = cython.declare(cython.longlong, 10**15)  # a float tells shorter decimals apart
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_space(byte: cython.int) -> cython.bint:
+    return (byte == SPACE) | ((byte >= TAB) & (byte <= FORM_FEED))
 
 
 @cython.final
@@ -87,17 +95,10 @@ class Splitter:
 
     @cython.cfunc
     def _reserve(self) -> cython.void:
-        """Every cell but the last ends at a line end, a delimiter or the first blank of a run."""
-        lines: cython.Py_ssize_t = 1
-        breaks: cython.Py_ssize_t = 0
-        i: cython.int
-        for i in range(self.size):
-            lines += self.text[i] == NEWLINE
-            breaks += self.text[i] == self.delimiter
-        if self.delimiter == SPACE:
-            breaks = 0
-            for i in range(1, self.size):
-                breaks += (self.text[i] <= SPACE) & (self.text[i - 1] > SPACE)
+        """Every cell but the last ends at a line end, a blank or a delimiter."""
+        text = np.asarray(memoryview(self.text))
+        lines = np.count_nonzero(text == NEWLINE) + 1
+        breaks = np.count_nonzero(text <= SPACE if self.delimiter == SPACE else text == self.delimiter)
         self.start = np.empty(lines + breaks, np.int32)
         self.end = np.empty(lines + breaks, np.int32)
         self.first = np.empty(lines + 1, np.int32)
@@ -112,7 +113,7 @@ class Splitter:
     @cython.inline
     @cython.exceptval(check=False)
     def _is_blank(self, byte: cython.int) -> cython.bint:
-        return byte <= SPACE and byte != NEWLINE and (byte != TAB or self.delimiter != TAB)
+        return is_space(byte) and byte != NEWLINE and (byte != TAB or self.delimiter != TAB)
 
     @cython.cfunc
     @cython.inline
@@ -154,13 +155,13 @@ class Splitter:
         at: cython.int = self.at
         end: cython.int
         if self.delimiter == SPACE:
-            while at < self.size and self.text[at] > SPACE:
+            while at < self.size and not is_space(self.text[at]):
                 at += 1
         else:
             while at < self.size and self.text[at] != self.delimiter and self.text[at] != NEWLINE:
                 at += 1
         end = at
-        while end > self.at and self.text[end - 1] <= SPACE:
+        while end > self.at and is_space(self.text[end - 1]):
             end -= 1
         self.start[self.cells] = self.at
         self.end[self.cells] = end
@@ -181,7 +182,7 @@ class Splitter:
         self.end[self.cells] = self.at - closed
         if self.delimiter != SPACE:
             self._skip_blanks()
-        if not closed or (self._peek() > SPACE and self._peek() != self.delimiter):
+        if not closed or (not is_space(self._peek()) and self._peek() != self.delimiter):
             self.bad_quote = opening
 
     @cython.cfunc
@@ -195,7 +196,7 @@ class Splitter:
         self._skip_blanks()
         if self.delimiter != SPACE:
             return True
-        if self._peek() == HASH and (self.at + 1 == self.size or self.text[self.at + 1] <= SPACE):
+        if self._peek() == HASH and (self.at + 1 == self.size or is_space(self.text[self.at + 1])):
             self._skip_line()
         return self._peek() != NEWLINE
 

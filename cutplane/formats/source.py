@@ -72,9 +72,10 @@ def load_bytes(path: FilePath) -> bytes:
         raise InputError(f"expected the path of a file, not {shown(path)}")
     with blaming(path):
         with open(path, "rb") as file:
-            fits = os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES
-            raw = _read_at_most(file, MAX_FILE_BYTES) if fits else None
-        if raw is None:
+            size = os.fstat(file.fileno()).st_size
+            if size <= MAX_FILE_BYTES:
+                raw = file.read() if os.path.isfile(path) else _read_at_most(file, MAX_FILE_BYTES)
+        if size > MAX_FILE_BYTES or raw is None:
             raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
         return _gunzip(raw) if raw.startswith(b"\x1f\x8b") else raw
 
@@ -93,7 +94,7 @@ def decode(path: FilePath, raw: bytes, encoding: str | None = None) -> Source:
         encoding = _marked_encoding(raw) or encoding or _evident_encoding(raw)
         if encoding is None and not _is_utf8(raw):
             encoding = "cp1252"
-            notes.append("not UTF-8, so read as Windows-1252; --encoding names another code page")
+            notes.append(_code_page_note(path, raw))
         data = raw if encoding is None else _transcode(path, raw, encoding)
         source = Source(os.fspath(path), _tidy(data), notes)
     if len(source.data) > MAX_FILE_BYTES:
@@ -145,11 +146,27 @@ def _is_utf8(raw: bytes) -> bool:
         return False
 
 
+def _code_page_note(path: FilePath, raw: bytes) -> str:
+    """Windows-1252 is only a guess, so show what it makes of a word. A mixture is refused."""
+    text = raw.decode(errors="surrogateescape")
+    stray = re.search(r"[\udc80-\udcff]", text)
+    at = stray.start() if stray else 0
+    if re.search(r"[^\0-\x7f\udc80-\udcff]", text):
+        cause = "this line is not UTF-8, though others seem to be; mend it, or give --encoding"
+        raise FileError(path, cause, _lines_in(text[:at].encode()))
+    word = re.split(rb"[\s,;]", raw[at : at + 12])[0].decode("cp1252", "replace")
+    return f"not UTF-8, so read as Windows-1252, as in {word!r}; --encoding names another code page"
+
+
+def _lines_in(raw: bytes) -> int:
+    return len((raw + b".").splitlines())
+
+
 def _transcode(path: FilePath, raw: bytes, encoding: str) -> bytes:
     try:
         return raw.decode(encoding).encode()
     except UnicodeDecodeError as error:
-        line = len((raw[: error.start].decode("latin-1") + ".").splitlines())
+        line = _lines_in(raw[: error.start])
         cause = f"the text is not valid {encoding}; name its encoding with --encoding"
         raise FileError(path, cause, None if b"\0" in raw else line) from error
     except (LookupError, ValueError) as error:

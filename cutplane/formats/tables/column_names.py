@@ -30,6 +30,7 @@ LATITUDE = ("lat", "latitude")
 LONGITUDE = ("lon", "lng", "long", "longitude")
 IDENTIFIER = ("id", "index", "idx", "no", "nr", "edge", "edgeid", "key", "unnamed0")
 LABEL = ("label", "name", "vertex", "node")
+TOTAL = ("total", "totals", "grandtotal")
 WEIGHT = ("weight", "weights", "w")
 LIKE_WEIGHT = (*WEIGHT, "cost", "distance", "length", "value", "score", "profit", "count")
 

@@ -9,6 +9,7 @@ from cutplane.formats.matrix import Entries
 from cutplane.formats.numbered import sides
 from cutplane.formats.numbers import integers_if_whole
 from cutplane.formats.options import ReadOptions
+from cutplane.formats.tables.column_names import TOTAL
 from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.problem import Problem
@@ -21,6 +22,9 @@ def matrix_problem(table: Table, options: ReadOptions) -> tuple[Problem, str]:
     height, width = entries.shape
     rows = table.cells(0).texts() if has_row_names else None
     columns = table.names[has_row_names:] if table.names else None
+    table.refuse_totals(0)
+    for j in table.named(TOTAL):
+        raise table.source.error(f"column {table.title(j)} seems to hold totals; remove it")
     for names, side in (rows, "row"), (columns, "column"):
         _check_names(table, names or [], side)
     if rows and columns and rows != columns and set(rows) == set(columns):
@@ -52,9 +56,8 @@ def has_label_column(table: Table) -> bool:
 
 def _entries(table: Table, first: int) -> Entries:
     width = table.width - first
-    if (short := table.rows.width < table.margin + table.width).any() and not (
-        table.delimiter != " " or _is_lower_triangle(table, first)
-    ):
+    short = table.rows.width < table.margin + table.width
+    if short.any() and not _is_lower_triangle(table, first):
         cause = f"this row has fewer than the matrix's {table.width} fields; write inf for no edge"
         raise table.rows.error(int(short.argmax()), cause)
     cells = table.cells(*range(first, table.width))
@@ -67,7 +70,8 @@ def _entries(table: Table, first: int) -> Entries:
 
 
 def _is_lower_triangle(table: Table, first: int) -> bool:
-    return bool((table.rows.width == np.arange(len(table)) + first + 1).all())
+    beyond_diagonal = table.rows.width - table.margin - first - np.arange(len(table))
+    return bool((beyond_diagonal == 0).all() or (beyond_diagonal == 1).all())
 
 
 def _check_names(table: Table, names: list[str], side: str) -> None:

@@ -20,7 +20,7 @@ def read_degrees(
     with blaming(path):
         table = read_table(load_text_or_sheet(path, options), options)
         label, value = _columns(table, bound)
-        cells, values = table.cells(label), table.counts(value, bound).tolist()
+        cells, values = table.cells(label), table.counts(value, "bound").tolist()
     by_text = {str(vertex): vertex for vertex in vertices}
     if len(by_text) < len(vertices):
         raise table.source.error("some vertices are spelled alike, so a table cannot name them")

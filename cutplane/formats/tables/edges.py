@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutplane.formats.errors import counted, listed
+from cutplane.formats.errors import counted, listed, shown
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.tables.column_names import ENDS, LIKE_WEIGHT, WEIGHT
-from cutplane.formats.tables.header import mostly_numbers
+from cutplane.formats.tables.header import has_fractions, mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.arrays import Mask
 from cutplane.model.problem import Problem
@@ -25,6 +25,7 @@ def edge_problem(table: Table, options: ReadOptions) -> tuple[Problem, str]:
     if weight in ends:
         raise table.source.error(f"column {table.title(weight)} holds vertices; see --ends")
     labels, vertex = table.labels(*ends)
+    _note_lookalikes(table, labels)
     weights, kept = (None, slice(None)) if weight is None else _weights(table, weight, options)
     capacities = 1 if capacity is None else table.counts(capacity, "capacity")[kept]
     tail, head = vertex[kept].T
@@ -57,18 +58,41 @@ def _end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
     if table.names and options.weight is not None and not options.unweighted:
         taken.append(table.column(options.weight))
     free = [j for j in range(table.width) if j not in taken]
-    if len(free) > 2 and free[0] in table.identifiers and _is_serial(table, free[0]):
+    if len(free) > 2 and _numbers_the_edges(table, free):
         del free[0]
     if len(free) < 2:
         raise table.source.error(
             f"an edge list needs two columns of vertices, but this table has {len(free)}; "
             "see --delimiter, --ends and --format"
         )
+    if len(free) > 2 and not _look_like_ends([table.sample(j) for j in free[:10]]):
+        raise table.source.error("it is not clear which columns hold the vertices; say --ends A,B")
     return free[0], free[1]
 
 
-def _is_serial(table: Table, column: int) -> bool:
-    return len(table.cells(column).labels()[0]) == len(table)
+def _numbers_the_edges(table: Table, columns: list[int]) -> bool:
+    """Whether the first column is an id: by its name, or by counting before two of text."""
+    first, *others = columns
+    if first in table.identifiers:
+        return len(table.cells(first).labels()[0]) == len(table)
+    before_text = not any(mostly_numbers(table.sample(j)) for j in others[:2])
+    return before_text and len(table) > 1 and table.counts_rows(first)
+
+
+def _look_like_ends(samples: list[list[str]]) -> bool:
+    """Not so the first two columns of ``2.5,a,b``, or of ``a,7,b``."""
+    tail, head, *others = map(mostly_numbers, samples)
+    return not any(map(has_fractions, samples[:2])) and (tail == head or all(others))
+
+
+def _note_lookalikes(table: Table, labels: list[str]) -> None:
+    if "".join(labels).isdigit():
+        return
+    first: dict[str, str] = {}
+    for label in labels:
+        if (other := first.setdefault(label.casefold(), label)) is not label:
+            table.source.notes.append(f"{shown(other)} and {shown(label)} are different vertices")
+            return
 
 
 def _weight_column(table: Table, options: ReadOptions, others: list[int]) -> int | None:

@@ -1,5 +1,6 @@
 """Telling a table's title and header from its data, by its first rows."""
 
+import re
 from collections import Counter
 from typing import TypeAlias
 
@@ -60,8 +61,9 @@ class Sample:
         is_name = (not is_missing(cell) and not cell[0].isdigit() for cell in over_numbers)
         return any(is_name) and not self.recurs(i)
 
-    def _merit(self, i: int) -> tuple[bool, bool]:
-        return _known(self.rows[i]) > 1, len(self.rows[i]) == self.width
+    def _merit(self, i: int) -> tuple[int, bool, int]:
+        row = self.rows[i]
+        return _known(row), len(row) == self.width, sum(not is_missing(cell) for cell in row)
 
     def _heads_a_matrix(self, i: int) -> bool:
         """Numbers as names show by an empty corner, or by a corner of text before 1, 2, 3..."""
@@ -78,6 +80,10 @@ class Sample:
 def mostly_numbers(cells: list[str]) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
     return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+
+
+def has_fractions(cells: list[str]) -> bool:
+    return mostly_numbers(cells) and any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells)
 
 
 def _known(row: Row) -> int:

@@ -12,7 +12,7 @@ from cutplane.formats.source import Source
 from cutplane.formats.tables.column_names import LIKE_WEIGHT
 from cutplane.formats.tables.costs import matrix_problem
 from cutplane.formats.tables.edges import edge_problem, named_ends
-from cutplane.formats.tables.header import mostly_numbers
+from cutplane.formats.tables.header import has_fractions, mostly_numbers
 from cutplane.formats.tables.points import named_axes, point_problem
 from cutplane.formats.tables.table import Table, read_table
 from cutplane.model.problem import Problem
@@ -63,9 +63,12 @@ def _apparent(table: Table) -> Kind:
     if named_axes(table):
         return point_problem
     numeric = [mostly_numbers(table.sample(j)) for j in range(min(table.width, 10))]
+    has_corner = bool(table.names) and 0 in table.named({""})
+    if has_corner and not numeric[0] and any(numeric[1:3]):
+        return matrix_problem
     if table.width < 2 or not all(numeric[1:]):
         return edge_problem
-    if table.names and not table.names[0] and (not numeric[0] or len(table) == table.width - 1):
+    if has_corner and len(table) == table.width - 1:
         return matrix_problem
     if numeric[0] and len(table) == table.width > 3:
         return matrix_problem
@@ -79,8 +82,7 @@ def _apparent(table: Table) -> Kind:
 
 def _could_be_edges(table: Table, numbered: bool) -> bool:
     """In a table of numbers, vertices are whole ones, and a distance matrix is symmetric."""
-    vertices = table.cells(*range(1 - numbered, 2))
-    if any(re.search(r"[.,]\d*[1-9]", text) for text in vertices[:200].texts()):
+    if any(has_fractions(table.sample(j)) for j in range(2)):
         return False
     if numbered and len(table) == table.width == 3:
         square = table.cells(0, 1, 2).parsed[0].reshape(3, 3)

@@ -35,7 +35,7 @@ def _numeric_axes(table: Table) -> list[int]:
     labelling = [*table.identifiers, *table.named(LABEL)]
     columns = [j for j in range(table.width) if j not in labelling]
     axes = [j for j in columns if mostly_numbers(table.sample(j))]
-    if len(axes) > 2 and axes[0] == 0 and _counts_rows(table):
+    if len(axes) > 2 and axes[0] == 0 and table.counts_rows(0):
         table.source.notes.append("column 1 counts the rows, so it was read as their labels")
         del axes[0]
     if not axes:
@@ -43,15 +43,11 @@ def _numeric_axes(table: Table) -> list[int]:
     return axes
 
 
-def _counts_rows(table: Table) -> bool:
-    values = table.cells(0).parsed[0]
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
 def _labels(table: Table, axes: list[int]) -> list[str] | range:
     """The column of names, else of ids, else the first; or the numbers of the rows."""
     others = [*table.named(LABEL), *table.identifiers, 0]
     for column in [j for j in others if j not in axes][:1]:
+        table.refuse_totals(column)
         labels, number = table.labels(column, what="label")
         table.cells(column).refuse(number.ravel() != np.arange(len(table)), "label", "occurs twice")
         return labels

@@ -14,7 +14,7 @@ from cutplane.formats.limits import MAX_COLUMNS
 from cutplane.formats.numbers import decimal_mark, written_numbers
 from cutplane.formats.options import DELIMITER_NAMES, ReadOptions
 from cutplane.formats.source import Source
-from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, folded, is_missing
+from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, TOTAL, folded, is_missing
 from cutplane.formats.tables.delimiter import find_delimiter
 from cutplane.formats.tables.header import Sample
 from cutplane.model.arrays import Floats, Mask, Vertices
@@ -83,6 +83,17 @@ class Table:
     def numbers_in(self, cells: Cells, what: str, infinite: bool = False) -> NDArray[Any]:
         mark = self.decimal or decimal_mark(cells, self.delimiter)
         return written_numbers(cells, what, mark, infinite)
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether the column holds 0, 1, 2, … or 1, 2, 3, … ."""
+        offsets = self.cells(column).parsed[0] - np.arange(len(self))
+        return bool((offsets == 0).all() or (offsets == 1).all())
+
+    def refuse_totals(self, column: int) -> None:
+        """In a column of names, a last one like Total is no vertex."""
+        for last in self.cells(column)[-1:].texts():
+            if folded(last) in TOTAL:
+                raise self.rows.error(-1, f"{shown(last)} seems to be a row of totals; remove it")
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose folded name is one of these."""

@@ -35,7 +35,7 @@ def _load_sheet(path: FilePath, raw: bytes, wanted: str | None) -> Source:
         _check_size(raw)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            name, text = _first_with_text(_candidates(book, wanted))
+            name, text = _first_table(_candidates(book, wanted))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile and the XML parser raise
@@ -61,11 +61,13 @@ def _candidates(book: Any, wanted: str | None) -> list[Any]:
     return found
 
 
-def _first_with_text(sheets: list[Any]) -> tuple[str, str]:
+def _first_table(sheets: list[Any]) -> tuple[str, str]:
+    """The first sheet that is more than a column of remarks."""
     for sheet in sheets:
-        if (text := _as_csv(sheet)).strip(',"\n '):
+        text = _as_csv(sheet)
+        if any(sum(map(bool, row)) > 1 for row in csv.reader(io.StringIO(text))):
             return sheet.title, text
-    raise InputError("the sheet is empty")
+    raise InputError(f"there is no table in {listed(shown(sheet.title) for sheet in sheets)}")
 
 
 def _as_csv(sheet: Any) -> str:

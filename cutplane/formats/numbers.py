@@ -53,7 +53,7 @@ def written_numbers(cells: Cells, what: str, mark: str, infinite: bool = False) 
                 complaint += f" with {mark!r} as the decimal mark; --decimal sets the mark"
             cells[i].refuse(np.ones(1, bool), what, complaint)
         values[i] = number or 0
-        spelling[i] = Spelling.LONG if len(text) > 15 else 0
+        spelling[i] = Spelling.LONG if number and number.is_finite() else 0
     return _exact(cells, values, spelling, mark, what)
 
 

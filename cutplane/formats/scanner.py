@@ -98,7 +98,9 @@ class Splitter:
         """Every cell but the last ends at a line end, a blank or a delimiter."""
         text = np.asarray(memoryview(self.text))
         lines = np.count_nonzero(text == NEWLINE) + 1
-        breaks = np.count_nonzero(text <= SPACE if self.delimiter == SPACE else text == self.delimiter)
+        breaks = np.count_nonzero(
+            text <= SPACE if self.delimiter == SPACE else text == self.delimiter
+        )
         self.start = np.empty(lines + breaks, np.int32)
         self.end = np.empty(lines + breaks, np.int32)
         self.first = np.empty(lines + 1, np.int32)

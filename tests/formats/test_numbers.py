@@ -30,7 +30,9 @@ def test_numbers_as_people_write_them(edges, written, delimiter, meant):
     assert [weight for *_, weight in edges(table(*written, delimiter=delimiter))] == meant
 
 
-@pytest.mark.parametrize(("written", "delimiter"), [("1,234", ","), ("1.234", ";"), ("1,234", "\t")])
+@pytest.mark.parametrize(
+    ("written", "delimiter"), [("1,234", ","), ("1.234", ";"), ("1,234", "\t")]
+)
 def test_a_doubtful_mark_needs_the_option(edges, refusal, written, delimiter):
     text = table(written, delimiter=delimiter)
     assert "line 2" in refusal(text) and "--decimal" in refusal(text)

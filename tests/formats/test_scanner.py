@@ -45,7 +45,9 @@ def test_comments():
 
 def test_numbers_are_rounded_as_float_rounds_them():
     rng = random.Random(2)
-    words = ["".join(rng.choices("0123456789" * 3 + "+-..eE", k=rng.randint(1, 20))) for _ in range(5000)]
+    words = [
+        "".join(rng.choices("0123456789" * 3 + "+-..eE", k=rng.randint(1, 20))) for _ in range(5000)
+    ]
     for word, value, spelling in zip(words, *cells_of(words).parsed, strict=True):
         try:
             expected = float(word)
@@ -57,7 +59,10 @@ def test_numbers_are_rounded_as_float_rounds_them():
 
 def test_labels_are_numbered_in_order_of_appearance():
     rng = random.Random(3)
-    words = [rng.choice(["", "0", "a long prefix ".replace(" ", "_")]) + str(rng.randrange(1500)) for _ in range(6000)]
+    words = [
+        rng.choice(["", "0", "a long prefix ".replace(" ", "_")]) + str(rng.randrange(1500))
+        for _ in range(6000)
+    ]
     labels, numbers = cells_of(words).labels()
     assert labels == list(dict.fromkeys(words))
     assert [labels[i] for i in numbers] == words

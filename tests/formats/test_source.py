@@ -47,7 +47,11 @@ def test_refusals(raw, encoding, message):
 
 
 def test_files_that_cannot_be_opened(tmp_path):
-    for path, message in [(tmp_path / "none", "No such file"), (tmp_path, "directory"), (3, "path")]:
+    for path, message in [
+        (tmp_path / "none", "No such file"),
+        (tmp_path, "directory"),
+        (3, "path"),
+    ]:
         with pytest.raises(InputError, match=message):
             load(path)
 

@@ -44,7 +44,8 @@ def _columns(table: Table, bound: str) -> tuple[int, int]:
     values = table.named(NAMES[bound])
     labels = [*table.named(LABEL), *table.identifiers, *range(table.width)]
     label = next((j for j in labels if j not in values), 0)
-    others = [j for j in range(table.width) if j != label and j not in table.identifiers]
+    taken = [label, *table.identifiers, *table.named(sum(NAMES.values(), ()))]
+    others = [j for j in range(table.width) if j not in taken]
     if not values:
         values = (
             others if len(others) == 1 else [j for j in others if mostly_numbers(table.sample(j))]

@@ -20,7 +20,8 @@ EMPTY_WEIGHT_ADVICE = "say --empty-weight skip to leave such edges out, or --emp
 def edge_problem(table: Table, options: ReadOptions) -> tuple[Problem, str]:
     ends = _end_columns(table, options)
     capacity = None if options.capacity is None else table.column(options.capacity)
-    others = [j for j in range(table.width) if j not in (*ends, capacity)]
+    first = int(min(ends) > 0 and not table.names and table.counts_rows(0))
+    others = [j for j in range(first, table.width) if j not in (*ends, capacity)]
     weight = _weight_column(table, options, others)
     if weight in ends:
         raise table.source.error(f"column {table.title(weight)} holds vertices; see --ends")

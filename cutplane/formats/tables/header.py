@@ -33,6 +33,9 @@ class Sample:
             return max(candidates, key=self._merit), True
         return top, bool(header) or self._heads_a_matrix(top)
 
+    def names(self, i: int) -> Row:
+        return [""] * self._lacks_corner(i) + self.rows[i]
+
     def has_numbers(self, row: Row) -> bool:
         return any(is_number(row[j]) for j in self.numeric if j < len(row))
 
@@ -46,20 +49,29 @@ class Sample:
         if not self.numeric:  # then only a row of known names can have rows like it above
             named = (i for i in range(top, last) if _known(self.rows[i]) > 1)
             return next((i + 1 for i in named if i == top or not self.recurs(top)), top)
-        wide = (i for i in range(top, last) if len(self.rows[i]) <= self.width or i > top)
-        return next((i for i in wide if self.has_numbers(self.rows[i])), last)
+        full = (i for i in range(top, last) if len(self.rows[i]) == self.width)
+        return next((i for i in full if self.has_numbers(self.rows[i])), last)
 
     def _could_name_columns(self, i: int) -> bool:
         row = self.rows[i]
         if not self.numeric:
             return _known(row) > 1 and not self.recurs(i)
+        if self.has_numbers(row):
+            return False
         if len(row) < self.width:
-            return _known(row) > 1 and not self.recurs(i)
+            return self._lacks_corner(i) or (_known(row) > 1 and not self.recurs(i))
         over_numbers = [row[j] for j in self.numeric]
         if _known(over_numbers):
             return True
         is_name = (not is_missing(cell) and not cell[0].isdigit() for cell in over_numbers)
         return any(is_name) and not self.recurs(i)
+
+    def _lacks_corner(self, i: int) -> bool:
+        """R leaves out the cell above the rows' names, and so does a matrix aligned by spaces."""
+        below = _column(self.rows[i + 1 :], 0)
+        counting = [str(k + 1) for k in range(len(below))]
+        names_rows = below == self.rows[i][: len(below)] or (below == counting and len(below) > 2)
+        return len(self.rows[i]) == self.width - 1 > 1 and bool(below) and names_rows
 
     def _merit(self, i: int) -> tuple[int, bool, int]:
         row = self.rows[i]

@@ -58,15 +58,13 @@ def _apparent(table: Table) -> Kind:
         return edge_problem
     if table.names and table.names[1:] == table.cells(0)[: table.width].texts():
         return matrix_problem
-    if table.named(LIKE_WEIGHT):
-        return edge_problem
-    if named_axes(table):
+    if named_axes(table) and not table.named(LIKE_WEIGHT):
         return point_problem
     numeric = [mostly_numbers(table.sample(j)) for j in range(min(table.width, 10))]
     has_corner = bool(table.names) and 0 in table.named({""})
     if has_corner and not numeric[0] and any(numeric[1:3]):
         return matrix_problem
-    if table.width < 2 or not all(numeric[1:]):
+    if table.width < 2 or table.named(LIKE_WEIGHT) or not all(numeric[1:]):
         return edge_problem
     if has_corner and len(table) == table.width - 1:
         return matrix_problem

@@ -147,7 +147,7 @@ def read_table(source: Source, options: ReadOptions) -> Table:
     texts, margin = _first_rows(rows)
     sample = Sample(texts)
     top, has_header = sample.locate(options.header)
-    names = sample.rows[top] if has_header else None
+    names = sample.names(top) if has_header else None
     if names is None and options.header is None:
         names = _commented_header(rows, delimiter, sample.width)
         if names is None and not sample.numeric and not sample.recurs(top):

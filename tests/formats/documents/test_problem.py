@@ -2,6 +2,7 @@ import json
 import math
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import cutplane
 from cutplane import InputError, Problem
+from cutplane.model.problem import DEFAULTS
 from tests.helpers import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -26,7 +28,7 @@ def stored(tmp_path):
 def contents(problem):
     weights = problem.graph.weights()
     exact = [Fraction(value) * (weights.unit or 1) for value in weights.values.tolist()]
-    names = "edges b lower capacity sense perfect max_cardinality cardinality".split()
+    names = ["edges", *DEFAULTS]
     return [repr(list(problem.vertices)), exact, *(getattr(problem, name) for name in names)]
 
 
@@ -47,7 +49,7 @@ def test_random_problems_survive(stored):
 
 def test_labels_survive(stored):
     labels = [1, "1", 1.5, None, False, (), (1, ("a", None)), "inf", "\x1b\ud800é", 10**30]
-    problem = Problem(list(zip(labels, labels[1:], strict=False)))
+    problem = Problem(list(pairwise(labels)))
     assert contents(stored(problem)) == contents(problem)
     assert stored(Problem([(np.int64(1), np.str_("a"))])).edges == [(1, "a")]
 

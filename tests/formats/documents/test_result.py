@@ -47,7 +47,16 @@ def test_results_of_every_status_survive_and_verify(stored):
     for problem in [*map(random_problem, range(150)), random_points(30)]:
         result = cutplane.solve(problem, "primal-dual")
         cutplane.verify(problem, back := stored(result))
-        for name in "status objective bound gap seconds message counts edges".split():
+        for name in [
+            "status",
+            "objective",
+            "bound",
+            "gap",
+            "seconds",
+            "message",
+            "counts",
+            "edges",
+        ]:
             assert getattr(back, name) == getattr(result, name)
         statuses.add(result.status)
     assert statuses == {"optimal", "infeasible", "unbounded"}

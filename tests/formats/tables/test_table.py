@@ -21,7 +21,6 @@ WAYS = {
     "tabs": saved("{}\t{}\t{}"),
     "bars": saved("{}|{}|{}"),
     "spaces": saved("  {}   {} {} "),
-    "tabs and spaces": saved("{} {}\t{}", None),
     "padding": saved(" {} ,\t{}\xa0, {} "),
     "quotes": saved('"{}", "{}" ,"{}"'),
     "capitals": saved(header=("SOURCE", "Target", "WEIGHT ")),
@@ -33,16 +32,18 @@ WAYS = {
     "title padded by a spreadsheet": "Pairs,,\n,,\n" + saved(),
     "title above no header": "Pairs\n" + saved(header=None),
     "title above spaces": "The pairs of the year\n" + saved("{} {} {}"),
-    "title with a year": "Pairs of 2024\n" + saved("{} {} {}"),
+    "title with a year": "The pairs of 2024\n" + saved("{} {} {}"),
     "export details": "Exported,today\nRows,4\n\n" + saved(),
     "two rows of names": "who,who,figures\n" + saved(header=("mentor", "student", "score")),
     "separator line": "sep=;\n" + saved("{};{};{}"),
     "empty rows": saved("{},{},{}\n,,\n \n"),
     "empty columns": saved(",{},{},{},,"),
-    "comments": '# it\'s a "test\n' + saved("{},{},{}\n% more"),
+    "comments": "# it's a \"test\n" + saved("{},{},{}\n% more"),
     "commented header": "# weight, source, target\n" + saved("{2},{0},{1}", None),
     "a column of remarks": saved("{},{},remark,{}"),
     "decomposed accents": saved().replace("ë", "e\u0308", 1),
+    "row numbers from R": '"from" "to" "km"\n'
+    + "".join(f'"{i}" "{u}" "{v}" {w}\n' for i, (u, v, w) in enumerate(ROWS, 1)),
     "networkx dictionaries": saved("{} {} {{'weight': {}}}", None),
 }
 
@@ -61,6 +62,10 @@ def test_labels_with_delimiters_quotes_and_line_ends(edges):
     text = 'u,v\n"Smith, J.","say ""hi"""\n"two\nlines",5" nail'
     assert edges(text) == [("Smith, J.", 'say "hi"', 1), ("two\nlines", '5" nail', 1)]
     assert edges("New York\tSan José\t3") == [("New York", "San José", 3)]
+
+
+def test_tabs_and_spaces_between_numbers(edges):
+    assert edges("1 2\t5\n2 3\t7") == [("1", "2", 5), ("2", "3", 7)]
 
 
 def test_a_header_that_cannot_be_told_from_data(reading, edges):

@@ -25,7 +25,7 @@ class Incumbent:
 
     def offer(self, instance: Instance, x: Ints) -> None:
         """Keep x if it is feasible and no worse."""
-        degree, used = _degrees(instance, x), np.flatnonzero(x)
+        degree, used = degrees(instance, x), np.flatnonzero(x)
         if (
             ((instance.lower <= degree) & (degree <= instance.upper)).all()
             and ((x[used] > 0) & (x[used] <= instance.capacity[used])).all()
@@ -45,7 +45,7 @@ class Incumbent:
     def offer_rounded(self, pool: CutPool, point: Point) -> None:
         """Round down, fill up along tight edges, and meet the lower bounds along any."""
         instance, x = pool.instance, np.maximum(point.floor(), 0)
-        degree = _degrees(instance, x)
+        degree = degrees(instance, x)
         rounder = Rounder(instance, pool.incidence, x, degree, point.reduced)
         if instance.cardinality is None:
             rounder.fill(np.flatnonzero(degree < instance.upper), TIGHT)
@@ -54,7 +54,7 @@ class Incumbent:
         self.offer(instance, x)
 
 
-def _degrees(instance: Instance, x: Ints) -> Ints:
+def degrees(instance: Instance, x: Ints) -> Ints:
     used = np.flatnonzero(x)
     ends = np.append(instance.tail[used], instance.head[used])
     return sum_by(ends, np.tile(x[used], 2), instance.n).astype(np.int64)

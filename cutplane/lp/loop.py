@@ -96,9 +96,7 @@ class Loop:
     def price_and_prove(self, point: Point) -> Outcome | None:
         """Show the duals to the checker, if they may be final or the core is due for pricing."""
         x, core = self.incumbent.x, self.core
-        final = not (point.fractional_edges or self.step.edges_added) or (
-            self.options.incumbent and self.incumbent.meets(point.bound)
-        )
+        final = self.may_be_final(point)
         if not final and (core.is_whole or self.log.counts["rounds"] % 4):
             return None
         certificate = self.objective.exact(point.duals).certificate(self.pool)
@@ -113,6 +111,11 @@ class Loop:
         ):
             return Outcome("optimal", x, certificate)
         return None
+
+    def may_be_final(self, point: Point) -> bool:
+        return not (point.fractional_edges or self.step.edges_added) or (
+            self.options.incumbent and self.incumbent.meets(point.bound)
+        )
 
     def add_cuts(self, point: Point) -> None:
         if point.fractional_edges:

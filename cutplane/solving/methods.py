@@ -56,6 +56,7 @@ class Method:
 METHODS = {
     "cutting-plane": Method("lp.loop", loop=True),
     "primal-dual": Method("combinatorial.primal_dual", repairs=True),
+    "primal-cutting-plane": Method("lp.primal.loop", loop=True),
     "mip": Method("lp.mip", proves=False),
 }
 

@@ -57,6 +57,9 @@ METHODS = {
     "cutting-plane": Method("lp.loop", loop=True),
     "primal-dual": Method("combinatorial.primal_dual", repairs=True),
     "primal-cutting-plane": Method("lp.primal.loop", loop=True),
+    "desler-hakimi": Method("combinatorial.desler_hakimi.engine"),
+    "desler-hakimi-basic": Method("combinatorial.desler_hakimi.engine:run_basic"),
+    "desler-hakimi-revised": Method("combinatorial.desler_hakimi.engine:run_revised"),
     "mip": Method("lp.mip", proves=False),
 }
 

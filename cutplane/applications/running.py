@@ -1,0 +1,53 @@
+"""What the functions of this package do alike: choose a method, and say why it stopped."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from cutplane.lp.program import backend_named
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import InputError, NotApplicableError
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+from cutplane.solving import conclusion, infeasibility
+from cutplane.solving.methods import Run, method_named
+from cutplane.solving.solve import solve_with
+
+T = TypeVar("T")
+Solver = Callable[[Problem], Result]
+
+LP = "lp"  # the name of every algorithm's LP counterpart
+
+# Messages are worded as those of `solve` are.
+why_stopped = conclusion._why
+names: Callable[[Any, Any], str] = infeasibility._names  # of anything that has `vertices`
+
+
+def engine_named(
+    method: str, engines: Mapping[str, Callable[..., T]], lp: str
+) -> Callable[[Any, Deadline], T]:
+    if not isinstance(method, str) or method not in engines:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(engines)}")
+    return partial(engines[method], backend=backend_named(lp)) if method == LP else engines[method]
+
+
+def proving_solver(method: str, deadline: Deadline, lp: str) -> Solver:
+    """`solve` by this method, against one deadline for all calls."""
+    engine = method_named("cutting-plane" if method == LP else method)
+    if not engine.proves:
+        raise NotApplicableError(f"{method} gives no proof, and this result needs one")
+    return lambda problem: solve_with(problem, engine, method, Run(deadline, lp))
+
+
+def expect(problem: object, kind: type) -> None:
+    if not isinstance(problem, kind):
+        raise InputError(f"expected a {kind.__name__}, not {type(problem).__name__}")
+
+
+def as_problem(graph: Any, weight: str | None) -> Problem:
+    """A `Problem` as it is, or that of a networkx graph."""
+    if isinstance(graph, Problem):
+        return graph
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a Problem or a networkx graph, not {type(graph).__name__}")
+    return Problem.from_networkx(graph, weight)

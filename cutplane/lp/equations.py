@@ -1,0 +1,62 @@
+"""Sparse linear equations in exact arithmetic, for turning a float vertex into the true one."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cutplane.model.deadline import Deadline
+
+
+@dataclass
+class Equation:
+    """Σ terms[j]·x_j = value."""
+
+    terms: dict[int, Fraction]
+    value: Fraction
+
+    def eliminate(self, unknown: int, by: "Equation") -> None:
+        factor = self.terms[unknown] / by.terms[unknown]
+        self.value -= factor * by.value
+        for j, entry in by.terms.items():
+            self.terms[j] = self.terms.get(j, 0) - factor * entry
+            if not self.terms[j]:
+                del self.terms[j]
+
+
+def solve_equations(
+    equations: list[Equation], size: int, guess: Callable[[int], Fraction], deadline: Deadline
+) -> list[Fraction]:
+    """Gaussian elimination, shortest equation first. Raises TimeoutError at the deadline.
+
+    An unknown that the equations leave free takes its ``guess``. An equation that the others make
+    redundant is passed over, true or not: the caller checks the solution.
+    """
+    holding: dict[int, set[int]] = defaultdict(set)
+    for at, equation in enumerate(equations):
+        for j in equation.terms:
+            holding[j].add(at)
+    waiting = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
+    pivots: dict[int, int] = {}
+    while waiting:
+        length, at = heapq.heappop(waiting)
+        pivot = equations[at]
+        if at in pivots or not length or length != len(pivot.terms):
+            continue
+        if deadline.expired():
+            raise TimeoutError
+        pivots[at] = unknown = min(pivot.terms, key=lambda j: len(holding[j]))
+        for other in holding.pop(unknown) - {at}:
+            equations[other].eliminate(unknown, pivot)
+            heapq.heappush(waiting, (len(equations[other].terms), other))
+            for j in pivot.terms:
+                (holding[j].add if j in equations[other].terms else holding[j].discard)(other)
+        for j in pivot.terms:
+            holding[j].discard(at)
+    solved = set(pivots.values())
+    x = [Fraction(0) if j in solved else guess(j) for j in range(size)]
+    for at, unknown in reversed(pivots.items()):
+        terms, value = equations[at].terms, equations[at].value
+        x[unknown] = (value - sum(entry * x[j] for j, entry in terms.items())) / terms[unknown]
+    return x

@@ -1,0 +1,289 @@
+"""A directed network, with or without gains, and the flows that solvers find in it."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from cutplane.model.arrays import Ints, Mask, Vertices
+from cutplane.model.bounds import is_sequence
+from cutplane.model.errors import InputError
+from cutplane.model.labels import number_edges
+from cutplane.model.rationals import Exact, Rationals, plain
+from cutplane.model.result import Answer, Status
+
+
+class Network:
+    """Minimise cost·x over lower ≤ x ≤ capacity, with outflow - inflow = supply at each vertex.
+
+    Args:
+        arcs: Pairs (from, to) of hashable labels. ``None`` is the world outside, which gives and
+            takes any amount: an arc to it stores a surplus, and one from it buys in.
+        costs: The cost of a unit of flow, of any sign.
+        supply: A mapping from labels to what they supply. A demand is negative; the rest have 0.
+        capacity: The greatest flow, or ``math.inf``.
+        lower: The least flow.
+        gains: An arc that takes x from its tail delivers gain × x to its head.
+        vertices: Declares vertices that no arc touches.
+
+    ``costs``, ``capacity``, ``lower`` and ``gains`` each take a number, or one for each arc. All
+    numbers are held exactly, and a float counts as the decimal that it prints as.
+
+    >>> Network([("mine", "port"), ("mine", None)], [4, 1], supply={"mine": 5, "port": -3})
+    <Network: 2 vertices, 2 arcs>
+    """
+
+    vertices: Sequence[Hashable]
+    tail: Vertices  # the outside is vertex n
+    head: Vertices
+    costs: Rationals
+    supply: Rationals
+    lower: Rationals
+    capacity: Rationals  # 0 where ``unlimited``
+    unlimited: Mask
+    gains: Rationals
+
+    def __init__(
+        self,
+        arcs: Any,
+        costs: Any = 0,
+        *,
+        supply: Any = None,
+        capacity: Any = math.inf,
+        lower: Any = 0,
+        gains: Any = 1,
+        vertices: Any = None,
+    ) -> None:
+        self._set_arcs(*number_edges(arcs, vertices))
+        self.costs = self._per_arc(costs, "cost")
+        self.lower = self._per_arc(lower, "lower bound")
+        self.gains = self._per_arc(gains, "gain")
+        self._set_capacity(capacity)
+        self._set_supply({} if supply is None else supply)
+        for arc in np.flatnonzero(self.gains.numerators == 0)[:1]:
+            raise InputError(f"the gain of {self.arc_name(arc)} is 0; lead the arc to None instead")
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        weight: str = "weight",
+        capacity: str = "capacity",
+        demand: str = "demand",
+        gain: str = "gain",
+    ) -> Self:
+        """The network of a directed graph, with the attributes and defaults of networkx's flows."""
+        if not graph.is_directed():
+            raise InputError("the graph is undirected; pass graph.to_directed()")
+        arcs = list(graph.edges(data=True))
+        network = cls(
+            [arc[:2] for arc in arcs],
+            [data.get(weight, 0) for _, _, data in arcs],
+            supply=dict(graph.nodes(data=demand, default=0)),
+            capacity=[data.get(capacity, math.inf) for _, _, data in arcs],
+            gains=[data.get(gain, 1) for _, _, data in arcs],
+            vertices=list(graph),
+        )
+        return network.changed(supply=-network.supply)
+
+    @property
+    def n(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def m(self) -> int:
+        return len(self.tail)
+
+    @property
+    def arcs(self) -> list[tuple[Hashable, Hashable]]:
+        labels = [*self.vertices, None]
+        ends = zip(self.tail.tolist(), self.head.tolist(), strict=True)
+        return [(labels[u], labels[v]) for u, v in ends]
+
+    def __repr__(self) -> str:
+        gains = ", with gains" if self.has_gains else ""
+        return f"<Network: {self.n} vertices, {self.m} arcs{gains}>"
+
+    # What follows is the view that solvers and the checker take; it is not public interface.
+
+    @classmethod
+    def of_parts(cls, **parts: Any) -> Self:
+        """The network with these attributes, which are taken to be valid."""
+        return cls.__new__(cls).changed(**parts)
+
+    def changed(self, **parts: Any) -> Self:
+        network = copy.copy(self)
+        vars(network).update(parts)
+        return network
+
+    @property
+    def has_gains(self) -> bool:
+        return bool((self.gains.numerators != self.gains.denominator).any())
+
+    @property
+    def has_outside(self) -> bool:
+        return self.n in self.tail or self.n in self.head
+
+    def net_outflow(self, x: Rationals) -> Rationals:
+        size = self.n + 1
+        return (x.sum_by(self.tail, size) - (x * self.gains).sum_by(self.head, size))[:-1]
+
+    def reduced_costs(self, potentials: Rationals) -> Rationals:
+        padded = potentials.followed_by(Rationals.zeros(1))
+        return self.costs - padded[self.tail] + self.gains * padded[self.head]
+
+    def columns(self, arcs: Ints) -> list[dict[int, Fraction]]:
+        """The nonzero entries of these arcs' columns in the constraints, by vertex."""
+        columns, outside = [], self.n
+        ends = self.tail[arcs].tolist(), self.head[arcs].tolist()
+        for tail, head, gain in zip(*ends, self.gains[arcs], strict=True):
+            entries = {tail: 1 - gain} if tail == head else {tail: 1, head: -gain}
+            columns.append({v: Fraction(a) for v, a in entries.items() if a and v != outside})
+        return columns
+
+    def without_costs(self) -> Self:
+        return self.changed(costs=Rationals.zeros(self.m))
+
+    def recession(self) -> Self:
+        """The network whose flows are the directions in which a flow here can grow for ever."""
+        return self.changed(
+            supply=Rationals.zeros(self.n),
+            lower=Rationals.zeros(self.m),
+            capacity=Rationals(self.unlimited.astype(np.int64)),
+            unlimited=np.zeros(self.m, bool),
+        )
+
+    def with_return_arc(self, source: Hashable, sink: Hashable) -> Self:
+        """The circulation whose least cost is minus the greatest flow from source to sink."""
+        if self.has_gains or self.has_outside:
+            raise InputError("a maximum flow needs a network with no gains, and no arcs at None")
+        for name, label in (("source", source), ("sink", sink)):
+            if label not in self.vertices:
+                raise InputError(f"the {name} {label!r} is not a vertex")
+        if source == sink:
+            raise InputError(f"{source!r} is both the source and the sink")
+        first, last = self.vertices.index(source), self.vertices.index(sink)
+        most_forced_back = abs(self.lower).sum()
+        return self.changed(
+            tail=np.append(self.tail, last).astype(np.int32),
+            head=np.append(self.head, first).astype(np.int32),
+            costs=Rationals(np.append(np.zeros(self.m, np.int64), -1)),
+            supply=Rationals.zeros(self.n),
+            lower=self.lower.followed_by(Rationals.of([-most_forced_back])),
+            capacity=self.capacity.followed_by(Rationals.zeros(1)),
+            unlimited=np.append(self.unlimited, True),
+            gains=Rationals(np.ones(self.m + 1, np.int64)),
+        )
+
+    def arc_name(self, arc: int) -> str:
+        u, v = ([*self.vertices, None][end[arc]] for end in (self.tail, self.head))
+        return f"arc {arc} ({u!r}, {v!r})"
+
+    def _set_arcs(self, labels: Sequence[Hashable], tail: Vertices, head: Vertices) -> None:
+        self.vertices = [label for label in labels if label is not None]
+        if len(labels) > self.n:
+            number = np.insert(np.arange(self.n, dtype=np.int32), labels.index(None), self.n)
+            tail, head = number[tail], number[head]
+        self.tail, self.head = tail, head
+        for arc in np.flatnonzero((tail == self.n) & (head == self.n))[:1]:
+            raise InputError(f"arc {arc} leads from None to None, and touches no vertex")
+
+    def _per_arc(self, given: Any, name: str) -> Rationals:
+        if not is_sequence(given):
+            return Rationals.parse([given], lambda _: f"the {name}")[np.zeros(self.m, int)]
+        if isinstance(given, dict):
+            raise InputError(f"the {name}s must be a sequence in the order of the arcs")
+        given = given if hasattr(given, "__len__") else list(given)
+        if len(given) != self.m:
+            raise InputError(f"there are {len(given)} values of {name} for {self.m} arcs")
+        return Rationals.parse(given, lambda arc: f"the {name} of {self.arc_name(arc)}")
+
+    def _set_capacity(self, given: Any) -> None:
+        endless: Any
+        if isinstance(given, np.ndarray) and given.dtype.kind in "iuf":
+            endless = given == math.inf
+            given = np.where(endless, 0, given)
+        elif is_sequence(given) and not isinstance(given, dict):
+            given = list(given)
+            endless = [_is_infinite(value) for value in given]
+            given = [0 if _is_infinite(value) else value for value in given]
+        elif endless := _is_infinite(given):
+            given = 0
+        self.capacity = self._per_arc(given, "capacity")
+        self.unlimited = np.broadcast_to(np.array(endless, bool), self.m).copy()
+        crossed = ((self.capacity - self.lower).numerators < 0) & ~self.unlimited
+        for arc in np.flatnonzero(crossed)[:1]:
+            raise InputError(
+                f"the capacity of {self.arc_name(arc)} is {plain(self.capacity[arc])}, "
+                f"below its lower bound of {plain(self.lower[arc])}"
+            )
+
+    def _set_supply(self, given: Any) -> None:
+        if not hasattr(given, "items"):
+            raise InputError("supply must be a mapping from labels to numbers")
+        supply = dict.fromkeys(self.vertices, 0)
+        for label, amount in given.items():
+            if label not in supply:
+                raise InputError(
+                    f"supply has an entry for {label!r}, which no arc touches and which is not "
+                    "declared in vertices"
+                )
+            supply[label] = amount
+        self.supply = Rationals.parse(
+            supply.values(), lambda at: f"the supply of vertex {self.vertices[at]!r}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FlowCertificate:
+    """A potential π for each vertex, which prices an arc at π(tail) - gain × π(head).
+
+    What is left of an arc's cost is charged to its bounds, so any potentials give a lower bound.
+    For an infeasible problem they bound the zero objective above zero. An unbounded one has a
+    ``ray`` instead: a flow of negative cost that can be added any number of times.
+    """
+
+    potentials: Rationals | None = None
+    ray: Rationals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FlowOutcome:
+    """A solver's claim. "unbounded" says only that no potentials give a finite bound."""
+
+    status: Status
+    x: Rationals | None = None
+    potentials: Rationals | None = None
+    counts: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FlowResult(Answer):
+    """``x`` is the exact flow that enters each arc.
+
+    A maximum flow has its ``terminals``, source and sink, and the source's side of a minimum
+    ``cut``.
+    """
+
+    problem: Network = field(repr=False)
+    x: Rationals | None = field(default=None, repr=False)
+    certificate: FlowCertificate | None = field(default=None, repr=False)
+    terminals: tuple[Hashable, Hashable] | None = None
+    cut: tuple[Hashable, ...] | None = field(default=None, repr=False)
+
+    @property
+    def arcs(self) -> list[tuple[Hashable, Hashable, Exact]]:
+        """The arcs in use, as (from, to, flow), in the order of the network's arcs."""
+        if self.x is None:
+            return []
+        return [(*arc, flow) for arc, flow in zip(self.problem.arcs, self.x, strict=True) if flow]
+
+
+def _is_infinite(value: Any) -> bool:
+    return not hasattr(value, "__len__") and bool(value == math.inf)

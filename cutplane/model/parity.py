@@ -1,0 +1,173 @@
+"""Edge sets with given odd vertices, as matching problems; and the joins and routes they give."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cutplane.model.arrays import Ints, Mask, Vertices
+from cutplane.model.errors import InputError
+from cutplane.model.problem import Problem
+from cutplane.model.result import Answer, Result
+from cutplane.model.weights import Weights
+
+UNREACHABLE = -1
+
+
+class Walk(NamedTuple):
+    """Edge ``edges[i]``, by its position in the problem, leads from ``vertices[i]`` to the next."""
+
+    vertices: tuple[Hashable, ...]
+    edges: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Parity:
+    """Find the lightest edge set, by absolute weight, whose odd vertices are those in ``odd``.
+
+    With ``chains``, it may leave out the ends of that many routes: two in each component, and the
+    rest anywhere. ``offset`` is what the user's objective has on top of that weight.
+    """
+
+    problem: Problem
+    odd: Mask
+    offset: Fraction
+    chains: int | None = None
+
+    @classmethod
+    def of_join(cls, problem: Problem, terminals: Iterable[Hashable]) -> Parity:
+        """Start from all negative edges: to give one up then costs its absolute weight."""
+        number = {label: at for at, label in enumerate(problem.vertices)}
+        weights = problem.graph.weights()
+        negative = (weights.values < 0).astype(np.int64)
+        odd = odd_vertices(problem, negative)
+        for label in dict.fromkeys(terminals):
+            if label not in number:
+                raise InputError(f"the terminal {label!r} is not a vertex")
+            odd[number[label]] ^= True
+        return cls(problem, odd, weights.total(negative))
+
+    @classmethod
+    def of_routes(cls, problem: Problem, chains: int | None) -> Parity:
+        """Start from every edge once: to walk one again then costs its weight."""
+        weights, once = problem.graph.weights(), np.ones(problem.m, np.int64)
+        for edge in np.flatnonzero(weights.values < 0)[:1]:
+            raise InputError(f"{problem.edge_name(edge)} has a negative length")
+        return cls(problem, odd_vertices(problem, once), weights.total(once), chains)
+
+    @cached_property
+    def terminals(self) -> Ints:
+        return np.flatnonzero(self.odd)
+
+    @cached_property
+    def component(self) -> Vertices:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        n, ends = self.problem.n, self.problem.graph.ends()
+        return connected_components(coo_array((np.ones(len(ends[0])), ends), (n, n)), False)[1]
+
+    @cached_property
+    def pieces(self) -> Ints:
+        """One vertex from each component that has edges."""
+        tail = self.problem.graph.ends()[0]
+        return tail[np.unique(self.component[tail], return_index=True)[1]].astype(np.int64)
+
+    def by_paths(self, distances: Ints) -> Problem:
+        """Urquhart's G_S: the terminals, joined at their distances, in counts of the unit."""
+        between = distances[:, self.terminals]
+        tail, head = np.nonzero(np.triu(between != UNREACHABLE, 1))
+        weights = Weights(between[tail, head], self.problem.graph.unit)
+        ones = np.ones(len(between), np.int64)
+        return self._with_ends(tail, head, weights, np.ones_like(tail), ones, np.flatnonzero(ones))
+
+    def by_loops(self) -> Problem:
+        """The graph itself, with exact degrees of the right parity, which free loops can fill."""
+        (tail, head), n = self.problem.graph.ends(), self.problem.n
+        degree = np.bincount(np.append(tail, head), minlength=n)
+        degree += (degree + self.odd) % 2
+        capacity = np.append(tail != head, degree // 2)
+        tail, head = np.append(tail, np.arange(n)), np.append(head, np.arange(n))
+        weights = _padded(abs(self.problem.graph.weights()), n)
+        return self._with_ends(tail, head, weights, capacity, degree, self.terminals)
+
+    def _with_ends(
+        self, tail: Any, head: Any, weights: Weights, capacity: Any, degree: Any, terminals: Ints
+    ) -> Problem:
+        """Add the hubs that take up the ends of chains: each component's, and a common one."""
+        lower = upper = degree
+        if self.chains is not None:
+            components, own = np.unique(self.component[self.terminals], return_inverse=True)
+            common = np.full_like(own, len(components))
+            spare = min(2 * (self.chains - len(self.pieces)), len(terminals))
+            tail = np.concatenate([tail, terminals, terminals])
+            head = np.concatenate([head, len(degree) + own, len(degree) + common])
+            weights = _padded(weights, 2 * len(own))
+            capacity = np.append(capacity, np.ones(2 * len(own), np.int64))
+            upper = np.concatenate([degree, np.full(len(components), 2), [spare]])
+            lower = np.append(degree, np.zeros(len(components) + 1, np.int64))
+        settings = {"b": upper, "lower": lower, "capacity": capacity, "sense": "min"}
+        return Problem.from_indices(range(len(upper)), tail, head, weights, **settings)
+
+
+@dataclass(frozen=True, eq=False)
+class ParityCertificate:
+    """The solved matching problem, and the ``distances`` from each terminal if it is on paths."""
+
+    matching: Result
+    distances: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EdgeCounts(Answer):
+    """``x`` tells how often each edge of the graph is used, and is None without a solution."""
+
+    problem: Problem = field(repr=False)
+    x: Ints | None = field(default=None, repr=False)
+    certificate: ParityCertificate | None = field(default=None, repr=False)
+
+    @property
+    def edges(self) -> list[tuple[Hashable, Hashable, int]]:
+        """The edges in use, as (u, v, count), in the order of the problem's edges."""
+        return Result(status=self.status, problem=self.problem, x=self.x).edges
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class JoinResult(EdgeCounts):
+    """The edges whose odd vertices are the ``terminals``."""
+
+    terminals: tuple[Hashable, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CycleResult(JoinResult):
+    """The lightest union of edge-disjoint cycles, and a negative ``cycle`` if there is one."""
+
+    cycle: Walk | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RouteResult(EdgeCounts):
+    """``routes`` that between them walk every edge: one closed one, or at most ``chains``."""
+
+    routes: tuple[Walk, ...] = field(default=(), repr=False)
+    chains: int | None = None
+
+    @property
+    def route(self) -> tuple[Hashable, ...]:
+        """The vertices of the first route, which is the postman's only one."""
+        return self.routes[0].vertices if self.routes else ()
+
+
+def odd_vertices(problem: Problem, x: Ints) -> Mask:
+    tail, head = problem.graph.ends(np.flatnonzero(x % 2))
+    return np.bincount(np.append(tail, head), minlength=problem.n) % 2 == 1
+
+
+def _padded(weights: Weights, zeros: int) -> Weights:
+    return Weights(np.append(weights.values, np.zeros(zeros, weights.values.dtype)), weights.unit)

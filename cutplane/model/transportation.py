@@ -1,0 +1,259 @@
+"""The transportation problem with convex costs: T1 and T2 of Desler and Hakimi's §V."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cutplane.model.bounds import as_numbers, is_sequence, parse_count
+from cutplane.model.errors import InputError
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problem import Problem
+from cutplane.model.rationals import Exact, Rationals, plain
+from cutplane.model.result import Answer, Result
+from cutplane.model.weights import Weights
+
+MAX_COST_VALUES = 5_000_000  # that tables and functions are read at, in all
+ROUNDING = 8 * sys.float_info.epsilon  # by how much, relatively, computed floats may fall short
+
+Route = tuple[Hashable, Hashable]
+
+
+class Range(NamedTuple):
+    least: int
+    most: int  # or UNBOUNDED
+
+
+class Cell(NamedTuple):
+    """The cost on one route, and the amounts that every bound together allows there."""
+
+    route: Route
+    cost: Any
+    least: int
+    most: int
+
+    @property
+    def name(self) -> str:
+        return _route_name(self.route)
+
+    @property
+    def is_linear(self) -> bool:
+        return not callable(self.cost) and not is_sequence(self.cost)
+
+    def raw_cost(self, amount: int) -> Any:
+        return self.cost(amount) if callable(self.cost) else self.cost[amount]
+
+    def cost_of(self, amount: int) -> Exact:
+        if self.is_linear and not amount:
+            return 0
+        value = self.cost if self.is_linear else self.raw_cost(amount)
+        exact = Rationals.parse([value], lambda _: f"the cost {self.name}")[0]
+        return exact * amount if self.is_linear else exact
+
+
+class Transportation:
+    """Ship whole amounts from sources to destinations at least cost.
+
+    Args:
+        costs: For each route, the price of a unit, a table of the total costs of 0, 1, 2, … units,
+            or a function that gives the total cost of an amount. Totals must be convex, and a
+            table's end limits the amount. Give them as ``{(source, destination): cost}``, as
+            ``{source: {destination: cost}}``, or as a matrix. A route that is left out, or that
+            costs None or ``math.inf``, is closed.
+        supply, demand: For each source and destination an exact amount, or a range (least, most).
+            Each is a mapping from labels, or a sequence for the labels 0, 1, ….
+        lower, capacity: The least and the most on a route: a number for all, or laid out as
+            ``costs`` is.
+
+    >>> Transportation([[lambda t: t * t, 3]], supply=[5], demand=[(0, 5), (1, 5)])
+    <Transportation: 1 by 2, 2 routes>
+    """
+
+    def __init__(
+        self, costs: Any, supply: Any, demand: Any, *, lower: Any = 0, capacity: Any = math.inf
+    ) -> None:
+        self.supply, self.demand = _ranges(supply, "supply"), _ranges(demand, "demand")
+        self.cells = list(self._cells(costs, lower, capacity))
+        if sum(c.most - c.least for c in self.cells if not c.is_linear) > MAX_COST_VALUES:
+            raise InputError(
+                f"the tables and functions would be read at over {MAX_COST_VALUES:,} amounts; "
+                "bound every such route, or count in larger units"
+            )
+        self._set_branches()
+
+    def __repr__(self) -> str:
+        shape = f"{len(self.supply)} by {len(self.demand)}"
+        return f"<Transportation: {shape}, {len(self.cells)} routes>"
+
+    # What follows is the view that solvers and the checker take; it is not public interface.
+
+    def ends(self) -> dict[tuple[str, Hashable], Range]:
+        """The vertices of `branches`, with the ranges of their totals."""
+        sides = ("source", self.supply), ("destination", self.demand)
+        return {(side, label): total for side, totals in sides for label, total in totals.items()}
+
+    def amounts(self, x: Any) -> list[int]:
+        """What each cell ships, if these branches are used."""
+        extra = Rationals(np.asarray(x)).sum_by(self.cell_of_branch, len(self.cells))
+        return [cell.least + int(more) for cell, more in zip(self.cells, extra, strict=True)]
+
+    def cost_of(self, amounts: list[int]) -> Exact:
+        return sum(cell.cost_of(t) for cell, t in zip(self.cells, amounts, strict=True))
+
+    def _cells(self, costs: Any, lower: Any, capacity: Any) -> Iterator[Cell]:
+        by_route = self._by_route(costs, "costs")
+        routes = [route for route, cost in by_route.items() if not _is_closed(cost)]
+        lowest = self._bounds(lower, "lower", routes, 0)
+        highest = self._bounds(capacity, "capacity", routes, UNBOUNDED)
+        for route in routes:
+            cost, least, most = by_route[route], lowest.pop(route), highest[route]
+            if is_sequence(cost) and not callable(cost):
+                if hasattr(cost, "items"):
+                    raise InputError(f"the table {_route_name(route)} must be a sequence")
+                cost = list(cost)
+                most = min(most, len(cost) - 1)
+            if least > most:
+                raise InputError(f"the route {_route_name(route)} cannot take its least, {least}")
+            most = min(most, self.supply[route[0]].most, self.demand[route[1]].most)
+            yield Cell(route, cost, least, max(least, most))
+        for route in (route for route, least in lowest.items() if least):
+            raise InputError(f"the route {_route_name(route)} has a lower bound, but is closed")
+
+    def _bounds(self, given: Any, name: str, routes: list[Route], default: int) -> dict[Route, int]:
+        infinite = default == UNBOUNDED
+        if not is_sequence(given):
+            return dict.fromkeys(routes, parse_count(given, name, infinite))
+        return dict.fromkeys(routes, default) | {
+            route: parse_count(bound, f"{name} {_route_name(route)}", infinite)
+            for route, bound in self._by_route(given, name).items()
+            if bound is not None
+        }
+
+    def _by_route(self, given: Any, name: str) -> dict[Route, Any]:
+        entries: dict[Route, Any] = {}
+        for key, row in _entries(given, self.supply, name):
+            if key in self.supply:
+                entries |= {
+                    (key, to): v for to, v in _entries(row, self.demand, f"{name}[{key!r}]")
+                }
+            elif isinstance(key, tuple) and len(key) == 2 and key[0] in self.supply:
+                entries[key] = row
+            else:
+                raise InputError(f"{name} has an entry for {key!r}, which has no supply")
+        for _, destination in entries:
+            if destination not in self.demand:
+                raise InputError(f"{name} has an entry for {destination!r}, which has no demand")
+        return entries
+
+    def _set_branches(self) -> None:
+        """The graph of §V: beyond each cell's least amount, a branch for each rise in cost."""
+        ends = self.ends()
+        number = {label: at for at, label in enumerate(ends)}
+        committed, rows, self.smoothed = [0] * len(ends), [], False
+        for at, cell in enumerate(self.cells):
+            pair = number["source", cell.route[0]], number["destination", cell.route[1]]
+            for end in pair:
+                committed[end] += cell.least
+            pieces = _pieces(cell)
+            rows += [(at, *pair, *piece) for piece in pieces]
+            self.smoothed |= any(later < earlier for earlier, later in pairwise(pieces))
+        left = []
+        for (side, label), taken, total in zip(ends, committed, ends.values(), strict=True):
+            if taken > total.most:
+                raise InputError(
+                    f"the lower bounds at {side} {label!r} total {taken}, above its {total.most}"
+                )
+            most = total.most if total.most == UNBOUNDED else total.most - taken
+            left.append((max(total.least - taken, 0), most))
+        cell_of, tail, head, slope, length = zip(*rows, strict=True) if rows else [()] * 5
+        self.cell_of_branch = np.array(cell_of, np.int64)
+        weights = Weights.parse(slope, lambda at: f"the cost {self.cells[cell_of[at]].name}")
+        lower, upper = np.array(left, np.int64).reshape(-1, 2).T
+        self.branches = Problem.from_indices(
+            list(ends),
+            np.array(tail, int),
+            np.array(head, int),
+            weights,
+            b=dict(zip(ends, as_numbers(upper), strict=True)),
+            lower=dict(zip(ends, lower.tolist(), strict=True)),
+            capacity=as_numbers(np.array(length, np.int64)),
+            sense="min",
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TransportResult(Answer):
+    """``shipments`` maps each route in use to its amount, and is None without a solution.
+
+    ``proof`` is the solved graph of branches, with the duals of the sources and destinations.
+    """
+
+    problem: Transportation = field(repr=False)
+    shipments: dict[Route, int] | None = field(default=None, repr=False)
+    proof: Result = field(repr=False)
+
+
+def _pieces(cell: Cell) -> list[tuple[Any, int]]:
+    """Each slope of the cost, with the number of units that it holds for."""
+    if cell.is_linear:
+        return [(cell.cost, cell.most if cell.most == UNBOUNDED else cell.most - cell.least)]
+    amounts = range(cell.least, cell.most + 1)
+    raw = [cell.raw_cost(amount) for amount in amounts]
+    totals = Rationals.parse(raw, lambda at: f"the cost of {amounts[at]} {cell.name}").tolist()
+    slopes = [after - before for before, after in pairwise(totals)]
+    inexact = any(isinstance(total, float | np.floating) for total in raw)
+    for at, (earlier, later) in enumerate(pairwise(slopes), 1):
+        if later < earlier and earlier - later > inexact * ROUNDING * _size(
+            totals[at - 1 : at + 2]
+        ):
+            raise InputError(
+                f"the cost {cell.name} is not convex: unit {amounts[at]} adds {plain(earlier)}, "
+                f"but the next adds only {plain(later)}"
+            )
+    return [(slope, len(list(run))) for slope, run in groupby(slopes)]
+
+
+def _size(numbers: list[Exact]) -> float:
+    return max(abs(float(number)) for number in numbers)
+
+
+def _ranges(given: Any, name: str) -> dict[Hashable, Range]:
+    if not is_sequence(given):
+        raise InputError(f"{name} must be a mapping from labels to amounts, or a sequence")
+    ranges = {}
+    for label, amount in given.items() if hasattr(given, "items") else enumerate(given):
+        what = f"the {name} of {label!r}"
+        pair = tuple(amount) if is_sequence(amount) else (amount, amount)
+        if len(pair) != 2:
+            raise InputError(f"{what} is {amount!r}; it must be an amount or a pair (least, most)")
+        ranges[label] = total = Range(parse_count(pair[0], what, False), parse_count(pair[1], what))
+        if total.least > total.most:
+            raise InputError(f"{what} runs from {total.least} down to {total.most}")
+    return ranges
+
+
+def _entries(given: Any, labels: dict[Hashable, Range], name: str) -> list[tuple[Any, Any]]:
+    if hasattr(given, "to_dict") and hasattr(given, "columns"):  # a data frame, row by row
+        given = given.to_dict("index")
+    if hasattr(given, "items"):
+        return list(given.items())
+    if not is_sequence(given):
+        raise InputError(f"{name} must be a mapping or a sequence, not {given!r}")
+    values = given.tolist() if hasattr(given, "tolist") else list(given)
+    if len(values) != len(labels):
+        raise InputError(f"{name} has {len(values)} entries, where {len(labels)} are expected")
+    return list(zip(labels, values, strict=True))
+
+
+def _is_closed(cost: Any) -> bool:
+    return cost is None or (not is_sequence(cost) and bool(cost == math.inf))
+
+
+def _route_name(route: Route) -> str:
+    return f"from {route[0]!r} to {route[1]!r}"

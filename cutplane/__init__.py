@@ -26,6 +26,8 @@ _HOMES = {
     "SolverError": "model.errors",
     "VerificationError": "model.errors",
     "compare": "solving.compare",
+    "max_weight_matching": "applications.networkx_matching",
+    "min_weight_matching": "applications.networkx_matching",
     "minimum_odd_cut": "separation.odd_cut",
     "read": "formats.reading",
     "read_result": "formats.documents.result",

@@ -60,6 +60,7 @@ METHODS = {
     "desler-hakimi": Method("combinatorial.desler_hakimi.engine"),
     "desler-hakimi-basic": Method("combinatorial.desler_hakimi.engine:run_basic"),
     "desler-hakimi-revised": Method("combinatorial.desler_hakimi.engine:run_revised"),
+    "expansion": Method("combinatorial.expansion", repairs=True),
     "mip": Method("lp.mip", proves=False),
 }
 

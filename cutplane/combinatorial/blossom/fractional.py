@@ -2,9 +2,12 @@
 
 Without its blossoms the problem is a transportation problem on the *double cover*, which has a
 left and a right copy of each vertex, and two copies of each edge (Johnson 1965, §8). The cover is
-bipartite, so the search never shrinks a cycle there. It is solved with its bounds divided by
-falling powers of two, each level starting from the last, and so within O(n + m) augmentations of
-its optimum. The mean of the two copies is optimal for the relaxation.
+bipartite, so the search never shrinks a cycle there. The mean of the two copies is optimal for
+the relaxation.
+
+Each augmentation pushes all that fits, so their number seldom depends on the bounds. If it passes
+a budget of O(n + m), the search starts again with the bounds divided by falling powers of two.
+Each level starts from the last, and so within O(n + m) augmentations of its optimum.
 """
 
 from collections import Counter
@@ -22,29 +25,36 @@ from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.result import Outcome
 
-LEVEL_BITS = 10
+BUDGET = 4  # augmentations for each vertex and edge, before scaling takes over
+LEVEL_BITS = 8
 
 
 def solve_relaxation(instance: Instance, largest: int, deadline: Deadline) -> Outcome:
     """Its optimal duals, and its x rounded down. No edge needs a count above ``largest``."""
     cover = _double_cover(instance)
-    start, counts = cold_start(cover), Counter[str]()
-    for level in reversed(range(-(-largest.bit_length() // LEVEL_BITS))):
-        coarse = _coarsened(cover, level * LEVEL_BITS)
+    outcome = repair(cover, cold_start(cover), deadline, BUDGET * (cover.n + cover.m))
+    if outcome.status == "limit" and not deadline.expired():
+        outcome = _by_scaling(cover, largest, deadline, Counter(outcome.counts))
+    assert outcome.certificate is not None
+    if outcome.x is None:
+        return replace(outcome, certificate=_folded(outcome.certificate))
+    x, vertex_duals, price = _whole(outcome.x, outcome.certificate)
+    left, right = np.split(vertex_duals, 2)
+    duals = Certificate(left // 2 + right // 2, unit=Fraction(1, SCALE), cardinality_dual=price)
+    return replace(outcome, x=(x[: instance.m] + x[instance.m :]) // 2, certificate=duals)
+
+
+def _by_scaling(cover: Instance, largest: int, deadline: Deadline, counts: Counter[str]) -> Outcome:
+    start = cold_start(cover)
+    for bits in reversed(range(0, largest.bit_length(), LEVEL_BITS)):
+        coarse = _coarsened(cover, bits)
         x = np.minimum(start.x << LEVEL_BITS, coarse.capacity)
         outcome = repair(coarse, start._replace(x=x), deadline)
-        counts.update(outcome.counts)
-        assert outcome.certificate is not None
-        if outcome.x is None:
-            return Outcome(outcome.status, None, _folded(outcome.certificate), counts)
+        counts.update(outcome.counts, **{"scaling levels": 1})
+        if outcome.x is None or outcome.certificate is None:
+            break
         start = _whole(outcome.x, outcome.certificate)
-    left, right = np.split(start.vertex_duals, 2)
-    duals = Certificate(
-        left // 2 + right // 2,
-        unit=Fraction(1, SCALE),
-        cardinality_dual=start.cardinality_dual,
-    )
-    return Outcome("optimal", (start.x[: instance.m] + start.x[instance.m :]) // 2, duals, counts)
+    return replace(outcome, counts=counts)
 
 
 def _double_cover(instance: Instance) -> Instance:

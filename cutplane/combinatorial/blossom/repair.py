@@ -1,5 +1,6 @@
 """One run of the search, from a start to an outcome."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -15,29 +16,36 @@ from cutplane.model.instance import Instance
 from cutplane.model.result import Outcome, Status
 
 
-def repair(instance: Instance, start: Start, deadline: Deadline) -> Outcome:
-    """Solve in 64-bit integers if they suffice, and otherwise again in Python's."""
+def repair(
+    instance: Instance, start: Start, deadline: Deadline, budget: float = math.inf
+) -> Outcome:
+    """Solve in 64-bit integers if they suffice, and otherwise again in Python's.
+
+    Passing the ``budget`` of augmentations has the same effect as passing the deadline.
+    """
     largest = max(
         SCALE * magnitude(instance.gain) + abs(start.cardinality_dual),
         magnitude(start.vertex_duals),
     )
     if 2 * largest <= kernel("search", wide=False).MAX_START:  # the greedy start may double it
         try:
-            return _repair(instance, start, deadline, wide=False)
+            return _repair(instance, start, deadline, budget, wide=False)
         except OverflowError:
             pass
-    return _repair(instance, start, deadline, wide=True)
+    return _repair(instance, start, deadline, budget, wide=True)
 
 
-def _repair(instance: Instance, start: Start, deadline: Deadline, *, wide: bool) -> Outcome:
+def _repair(
+    instance: Instance, start: Start, deadline: Deadline, budget: float, *, wide: bool
+) -> Outcome:
     factor = Factor(instance)
     graph, search = _prepare(factor, start, wide)
-    status = search.run(deadline)
+    status = search.run(deadline, budget)
     if status == "optimal" and instance.cardinality is not None:
         # Each edge fewer is two more units of slack. The sink's need stays even, so it
         # never enters a blossom, and its dual is the price of an edge.
         search.require(instance.n, 2 * (factor.cardinality(graph.counts()) - instance.cardinality))
-        status = search.run(deadline)
+        status = search.run(deadline, budget)
     certificate = _certificate(factor, graph, search.nesting, status, start.cardinality_dual)
     counts = {
         "augmentations": search.augmentations,

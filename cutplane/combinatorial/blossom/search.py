@@ -70,12 +70,15 @@ class Search:
             self.forest.plant(v, v)
             self._enter(v, 1 if need > 0 else -1)
 
-    def run(self, deadline: Deadline) -> Status:
-        """Raises OverflowError if it is compiled and the duals outgrow 64 bits."""
+    def run(self, deadline: Deadline, budget: float) -> Status:
+        """Search until done, or until the deadline or the ``budget`` of augmentations is passed.
+
+        Raises OverflowError if it is compiled and the duals outgrow 64 bits.
+        """
         next_poll = self.steps
         while self.roots:
             if self.steps >= next_poll:
-                if deadline.expired():
+                if deadline.expired() or self.augmentations > budget:
                     return "limit"
                 next_poll = self.steps + POLL_STEPS
             if self.worklist.size:

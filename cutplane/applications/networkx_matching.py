@@ -1,0 +1,54 @@
+"""Replacements for networkx's two weighted matching functions."""
+
+import warnings
+from collections.abc import Hashable
+from typing import Any
+
+from cutplane.model.problem import Problem
+from cutplane.solving.conclusion import INTERRUPTED
+from cutplane.solving.solve import solve
+
+Matching = set[tuple[Hashable, Hashable]]
+
+
+def max_weight_matching(G: Any, maxcardinality: bool = False, weight: Any = "weight") -> Matching:
+    """A matching of the greatest weight, as a set of pairs, like networkx's.
+
+    With ``maxcardinality``, it is the heaviest of the largest matchings. An edge without the
+    ``weight`` attribute weighs 1, and loops are ignored.
+
+    >>> import networkx
+    >>> path = networkx.Graph()
+    >>> path.add_weighted_edges_from([("a", "b", 2), ("b", "c", 10), ("c", "d", 4)])
+    >>> max_weight_matching(path)
+    {('b', 'c')}
+    >>> sorted(max_weight_matching(path, maxcardinality=True))
+    [('a', 'b'), ('c', 'd')]
+    """
+    return _matching(G, weight, "max", maxcardinality)
+
+
+def min_weight_matching(G: Any, weight: Any = "weight") -> Matching:
+    """The lightest of the *largest* matchings, as a set of pairs, like networkx's."""
+    return _matching(G, weight, "min", True)
+
+
+def _matching(graph: Any, weight: Any, sense: str, max_cardinality: bool) -> Matching:
+    from networkx import NetworkXNotImplemented
+
+    if graph.is_multigraph() or graph.is_directed():
+        kind = "directed" if graph.is_directed() else "multigraph"
+        raise NetworkXNotImplemented(f"not implemented for {kind} type")
+    edges = [edge for edge in graph.edges(data=True) if edge[0] != edge[1]]
+    problem = Problem(
+        [edge[:2] for edge in edges],
+        [data.get(weight, 1) for _, _, data in edges],
+        sense=sense,
+        max_cardinality=max_cardinality,
+    )
+    result = solve(problem, method="primal-dual")
+    if result.message == INTERRUPTED:
+        raise KeyboardInterrupt
+    if result.status != "optimal":
+        warnings.warn(result.message, RuntimeWarning, stacklevel=3)
+    return {(u, v) for u, v, _ in result.edges}

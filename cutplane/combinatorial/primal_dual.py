@@ -14,7 +14,7 @@ from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.result import Outcome
 
-SMALL_COUNT = 32  # if no edge can carry more, a cold start is within O(n + m) augmentations
+SMALL_COUNT = 16  # if no edge can carry more, a cold start is within O(n + m) augmentations
 
 
 def run(instance: Instance, deadline: Deadline) -> Outcome:

@@ -21,7 +21,7 @@ cdef class Worklist:
     cdef int length, front, back, size
 
     cdef void add(self, int v, int directions) noexcept
-    cdef int first(self) noexcept
+    cdef int ahead(self, int places) noexcept
     cdef int pop(self) noexcept
 
 

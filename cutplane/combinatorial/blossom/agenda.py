@@ -24,8 +24,10 @@ class Worklist:
             self.size += 1
         self.directions[v] |= directions
 
-    def first(self) -> int:
-        return self.ring[self.front]
+    def ahead(self, places: int) -> int:
+        """The vertex so many places behind the first, or any vertex if there is none."""
+        at = self.front + places
+        return self.ring[at if at < self.length else 0]
 
     def pop(self) -> int:
         """Remove the first vertex, and return its directions."""

@@ -1,6 +1,17 @@
 cimport cython
 
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define cutplane_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define cutplane_prefetch(address) ((void) 0)
+    #endif
+    """
+    void prefetch "cutplane_prefetch" (const void* address)
+
+
 cdef class Arena:
     cdef list blocks
 

@@ -22,6 +22,7 @@ cdef class Search:
     cpdef void require(self, int v, long long need) noexcept
     cdef void _ring(self, int owner) noexcept
     cdef void _scan(self, int v, int directions) noexcept
+    cdef inline void _prefetch(self, int first, int stop, int directions) noexcept
     cdef inline void _follow(self, int v, int move) noexcept
     cdef inline int _effect(self, int node, int move) noexcept
     cdef inline long long _moving_dual(self, int v, int node) noexcept

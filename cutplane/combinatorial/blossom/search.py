@@ -35,6 +35,9 @@ from cutplane.model.arrays import BigInts, Ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.result import Status
 
+if cython.compiled:
+    from cython.cimports.cutplane.combinatorial.blossom.memory import prefetch
+
 UP = cython.declare(cython.int, 1)
 DOWN = cython.declare(cython.int, 2)
 POLL_STEPS = cython.declare(cython.int, 50_000)
@@ -82,7 +85,7 @@ class Search:
                     return "limit"
                 next_poll = self.steps + POLL_STEPS
             if self.worklist.size:
-                v = self.worklist.first()
+                v = self.worklist.ahead(0)
                 self._scan(v, self.worklist.pop())
             elif not self.alarms.size:
                 return "infeasible"  # the duals can move for ever
@@ -112,11 +115,26 @@ class Search:
     def _scan(self, v: int, directions: int) -> None:
         first, stop = self.graph.first[v], self.graph.first[v + 1]
         self.steps += 1 + stop - first
+        self._prefetch(first, min(stop, first + 32), directions)
         for arc in range(first, stop):
             if self.graph.open[arc] & directions & UP:
                 self._follow(v, 2 * arc)
             if self.graph.open[arc] & directions & DOWN:
                 self._follow(v, 2 * arc + 1)
+
+    def _prefetch(self, first: int, stop: int, directions: int) -> None:
+        """On a large graph a scan mostly waits for memory, so ask for all that it needs at once."""
+        if cython.compiled:
+            prefetch(cython.address(self.graph.first[self.worklist.ahead(4)]))
+            soon = self.graph.first[self.worklist.ahead(2)]
+            for offset in range(0, 12, 4):
+                prefetch(self.graph.arcs + soon + offset)
+            for arc in range(first, stop):
+                if self.graph.open[arc] & directions:
+                    w = self.graph.arcs[arc].head
+                    prefetch(self.vertices + w)
+                    prefetch(cython.address(self.vertices[w].base))
+                    prefetch(self.alarms.of + w)
 
     def _follow(self, v: int, move: int) -> None:
         """Act on a move of v while it is tight and falling; then see that it is watched."""

@@ -74,4 +74,4 @@ def test_an_interrupt_never_returns_a_partial_matching(function, monkeypatch):
 
     monkeypatch.setattr(Deadline, "expired", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        function(nx.cycle_graph(5))
+        function(nx.windmill_graph(4, 4))

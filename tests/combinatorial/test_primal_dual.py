@@ -1,5 +1,6 @@
 """`solve` checks every certificate exactly, so a result that comes back has been proved."""
 
+import json
 import math
 from collections import Counter
 
@@ -7,10 +8,11 @@ import numpy as np
 import pytest
 
 from cutplane import Problem, solve, verify
+from cutplane.cli import main
 from cutplane.combinatorial import primal_dual
 from cutplane.model.deadline import Deadline
 from tests.combinatorial.nested import nested_problem
-from tests.helpers import brute_force, random_points, random_problem
+from tests.helpers import DATA, brute_force, optima, random_points, random_problem
 
 
 def solved(problem):
@@ -48,7 +50,7 @@ def test_agrees_with_brute_force(seeds):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(700), pytest.param(range(700, 100_000), marks=pytest.mark.slow)]
+    "seeds", [range(500), pytest.param(range(500, 100_000), marks=pytest.mark.slow)]
 )
 def test_nested_blossoms_are_proved(seeds):
     seen = Counter()
@@ -69,9 +71,7 @@ def test_nested_blossoms_are_proved(seeds):
         assert seen[kind] >= 10, kind
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(10), pytest.param(range(10, 1000), marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 1000), marks=pytest.mark.slow)])
 def test_agrees_with_the_loop_on_hundreds_of_vertices(seeds):
     for seed in seeds:
         problem = nested_problem(seed, 200, 500)
@@ -98,6 +98,16 @@ def test_agrees_with_the_loop_on_hundreds_of_vertices(seeds):
 )
 def test_known_optima(problem, objective):
     assert answer(solved(problem)) == ("optimal", objective)
+
+
+@pytest.mark.parametrize("row", optima("small") + optima("large"))
+def test_public_instances(row, capsys):
+    options = [*row["options"].split(), "--method", "primal-dual", "--json"]
+    with pytest.raises(SystemExit):
+        main(["solve", str(DATA / row["file"]), *options])
+    result = json.loads(capsys.readouterr().out)
+    found = result["objective"] if result["status"] == "optimal" else result["status"]
+    assert str(found) == row["optimum"]
 
 
 def test_an_infeasible_star_names_its_centre():
@@ -154,6 +164,13 @@ def test_a_stopped_search_still_proves_a_bound(b, monkeypatch):
         verify(problem, result)
         bounds.append(result.bound)
     assert 0 < bounds[0] < bounds[-1] <= optimum
+
+
+def test_a_stopped_search_gives_its_matching_so_far():
+    problem = random_points(2000, neighbors=8, sense="max", perfect=False)
+    stopped = solve(problem, method="primal-dual", time_limit=0)
+    assert stopped.status == "limit"
+    assert 0 < stopped.objective < solved(problem).objective < stopped.bound
 
 
 def test_ties_break_the_same_way_every_time():

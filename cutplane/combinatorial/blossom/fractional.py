@@ -36,8 +36,8 @@ def solve_relaxation(instance: Instance, largest: int, deadline: Deadline) -> Ou
     if outcome.status == "limit" and not deadline.expired():
         outcome = _by_scaling(cover, largest, deadline, Counter(outcome.counts))
     assert outcome.certificate is not None
-    if outcome.x is None:
-        return replace(outcome, certificate=_folded(outcome.certificate))
+    if outcome.status != "optimal" or outcome.x is None:
+        return replace(outcome, x=None, certificate=_folded(outcome.certificate))
     x, vertex_duals, price = _whole(outcome.x, outcome.certificate)
     left, right = np.split(vertex_duals, 2)
     duals = Certificate(left // 2 + right // 2, unit=Fraction(1, SCALE), cardinality_dual=price)
@@ -51,7 +51,7 @@ def _by_scaling(cover: Instance, largest: int, deadline: Deadline, counts: Count
         x = np.minimum(start.x << LEVEL_BITS, coarse.capacity)
         outcome = repair(coarse, start._replace(x=x), deadline)
         counts.update(outcome.counts, **{"scaling levels": 1})
-        if outcome.x is None or outcome.certificate is None:
+        if outcome.status != "optimal" or outcome.x is None or outcome.certificate is None:
             break
         start = _whole(outcome.x, outcome.certificate)
     return replace(outcome, counts=counts)

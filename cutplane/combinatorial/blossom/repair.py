@@ -54,8 +54,9 @@ def _repair(
         "dual steps": search.dual_steps,
         "search steps": search.steps,
     }
-    x = factor.solution(graph.counts()) if status == "optimal" else None
-    return Outcome(status, x, certificate, counts)
+    x = factor.solution(graph.counts())
+    solved = status == "optimal" or (status == "limit" and factor.is_feasible(x))
+    return Outcome(status, x if solved else None, certificate, counts)
 
 
 def _prepare(factor: Factor, start: Start, wide: bool) -> tuple[Any, Any]:

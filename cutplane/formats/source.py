@@ -6,6 +6,7 @@ import io
 import os
 import re
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import IO
@@ -74,7 +75,11 @@ def load_bytes(path: FilePath) -> bytes:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size <= MAX_FILE_BYTES:
-                raw = file.read() if os.path.isfile(path) else _read_at_most(file, MAX_FILE_BYTES)
+                raw = (
+                    file.read()
+                    if os.path.isfile(path)
+                    else _read_at_most(file, lambda: MAX_FILE_BYTES)
+                )
         if size > MAX_FILE_BYTES or raw is None:
             raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
         return _gunzip(raw) if raw.startswith(b"\x1f\x8b") else raw
@@ -106,23 +111,27 @@ def decode(path: FilePath, raw: bytes, encoding: str | None = None) -> Source:
     return source
 
 
-def _read_at_most(file: IO[bytes] | gzip.GzipFile, limit: int) -> bytes | None:
+def _read_at_most(file: IO[bytes] | gzip.GzipFile, limit: Callable[[], int]) -> bytes | None:
     buffer = io.BytesIO()
     while chunk := file.read(CHUNK):
         buffer.write(chunk)
-        if buffer.tell() > limit:
+        if buffer.tell() > limit():
             return None
     return buffer.getvalue()
 
 
 def _gunzip(packed: bytes) -> bytes:
-    limit = unpacked_limit(len(packed))
+    """The limit grows with the packed bytes used so far, so a bomb shows at its start."""
+    stream = io.BytesIO(packed)
     try:
-        raw = _read_at_most(gzip.GzipFile(fileobj=io.BytesIO(packed)), limit)
+        raw = _read_at_most(gzip.GzipFile(fileobj=stream), lambda: unpacked_limit(stream.tell()))
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from error
     if raw is None:
-        raise InputError(f"it unpacks to more than {limit:,} bytes, the limit for its size")
+        raise InputError(
+            f"it unpacks to more than {MAX_EXPANSION} times its size, "
+            f"or more than {MAX_FILE_BYTES:,} bytes, which are the limits"
+        )
     return raw
 
 

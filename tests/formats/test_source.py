@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from cutplane import InputError
-from cutplane.formats.limits import FREE_EXPANSION_BYTES, MAX_FILE_BYTES
+from cutplane.formats.limits import MAX_FILE_BYTES
 from cutplane.formats.source import decode, load
 
 TEXT = "Zoë,José\n1,2\n"
@@ -63,7 +63,7 @@ def test_damaged_gzip(save):
 
 def test_a_gzip_bomb_is_not_unpacked(save):
     member = gzip.compress(b" " * 10**7)
-    with pytest.raises(InputError, match=f"more than {FREE_EXPANSION_BYTES:,} bytes"):
+    with pytest.raises(InputError, match="more than 200 times its size"):
         load(save(member * 20))
 
 

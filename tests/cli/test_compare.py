@@ -1,0 +1,40 @@
+from dataclasses import replace
+from importlib import import_module
+
+from tests.helpers import ROOT
+
+PLAYERS = ROOT / "instances" / "players.csv"
+TRIANGLE = ROOT / "instances" / "urquhart-2.6.2.dimacs"
+
+
+def test_agreement(cli):
+    run = cli("compare", PLAYERS)
+    assert run.code == 0 and "the methods agree" in run.out
+    assert all(method in run.out for method in ("cutting-plane", "primal-dual", "mip", "networkx"))
+
+
+def test_json(cli):
+    found = cli("compare", TRIANGLE, "--methods", "mip, primal-dual", "--json").json
+    assert [(row["objective"], row["proved"]) for row in found["rows"]] == [(10, False), (10, True)]
+    assert found["agree"] and found["cross_checks"] == [{"solution": "mip", "duals": "primal-dual"}]
+
+
+def test_disagreement_is_exit_code_1(cli, monkeypatch):
+    module = import_module("cutplane.solving.compare")
+    solve = module.solve
+
+    def faulty(problem, method, *arguments, **settings):
+        result = solve(problem, method, *arguments, **settings)
+        return replace(result, objective=8) if method == "mip" else result
+
+    monkeypatch.setattr(module, "solve", faulty)
+    run = cli("compare", TRIANGLE)
+    assert run.code == 1 and "mip gives 8" in run.out and "methods agree" not in run.out
+
+
+def test_other_exit_codes(cli):
+    assert cli("compare", TRIANGLE, "--perfect").code == 3
+    assert cli("compare", TRIANGLE, "--methods", "other").code == 2
+    assert cli("compare", TRIANGLE, "--methods", "networkx", "--b", 2).code == 2
+    stopped = cli("compare", PLAYERS, "--methods", "cutting-plane,mip", "--time-limit", 0)
+    assert stopped.code == 4 and "methods agree" not in stopped.out

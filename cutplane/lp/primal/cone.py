@@ -43,7 +43,8 @@ class Cone:
         held = np.bincount(ends, np.tile(self.apex, 2)).astype(np.int64)
         below, above = degree - instance.lower, instance.upper - degree
         self.instance = Instance(
-            *ends.astype(np.int32).reshape(2, -1),
+            tail=ends[: len(edges)].astype(np.int32),
+            head=ends[len(edges) :].astype(np.int32),
             gain=instance.gain[edges],
             capacity=room[copies],
             lower=np.maximum(held - np.minimum(below[vertices], FAR), 0),

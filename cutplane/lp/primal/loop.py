@@ -105,7 +105,7 @@ class PrimalLoop(Loop):
         if incumbent.gain == gain:
             incumbent.x = held
         else:
-            self.log.counts["rounding steps"] += 1
+            self.log.counts["rounding steps" if point.fractional_edges else "whole steps"] += 1
 
     def may_be_final(self, point: Point) -> bool:
         return not (self.tight_cuts or self.step.edges_added) or self.incumbent.meets(point.bound)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cutplane.cli import showing
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
 from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit
 from cutplane.cli.terminal import console, figure, print_field, print_json, print_table
@@ -26,13 +27,15 @@ def compare(
     ] = None,
     time_limit: TimeLimit = None,
     json: Json = False,
+    report: showing.Report = None,
 ) -> Exit:
     """Run several methods side by side, and check each against the others."""
     from cutplane.cli.progress import waiting
     from cutplane.formats.documents.comparison import comparison_document
     from cutplane.solving.compare import compare
 
-    settings = engine_options.keywords()
+    showing.check_report_path(report, file, problem_options)
+    settings = showing.with_snapshots(engine_options.keywords(), bool(report))
     names = None if methods is None else [name.strip() for name in methods.split(",")]
     problem = problem_options.read(file, json)
     with waiting("comparing"):
@@ -44,6 +47,8 @@ def compare(
         print_json(comparison_document(comparison))
     else:
         _print_comparison(comparison)
+    if report is not None:
+        showing.write_report(comparison, report, file, problem_options, stderr=json)
     if not comparison.agree:
         return Exit.CHECK_FAILED
     return max(EXIT_BY_STATUS[row.status] for row in comparison.rows)

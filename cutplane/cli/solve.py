@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from cutplane.cli import showing
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
 from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit
-from cutplane.cli.terminal import print_field, print_json, print_notes
+from cutplane.cli.terminal import print_field, print_json, print_notes, tell
 
 METHODS = "cutting-plane, primal-dual, primal-cutting-plane, mip, or another in the manual."
 
@@ -25,6 +26,8 @@ def solve(
             "--output", "-o", metavar="OUT", readable=False, help="Write a .json or .csv file."
         ),
     ] = None,
+    report: showing.Report = None,
+    explain: showing.Explain = False,
 ) -> Exit:
     """Solve a matching problem, and check the proof."""
     from cutplane.cli.progress import showing_rounds
@@ -37,11 +40,16 @@ def solve(
     if output is not None:
         check_apart(output, [file, problem_options.b, problem_options.lower])
         output_suffix(output, RESULT_SUFFIXES)
-    settings = engine_options.keywords()
+    showing.check_report_path(report, file, problem_options)
+    if explain:
+        showing.check_explainable(method)
+    settings = showing.with_snapshots(engine_options.keywords(), bool(report or explain))
     problem = problem_options.read(file, json)
     with showing_rounds(method) as on_round:
         result = solve(problem, method, time_limit, on_round=on_round, **settings)
     try:
+        if explain:
+            showing.print_explanation(result, stderr=json)
         if json:
             print_notes(filter(None, [result.message]))
             print_json(result_document(result))
@@ -52,4 +60,10 @@ def solve(
             write(result, output)
     if output is not None:
         print_field("Written", output, stderr=json)
+    if report is not None:
+        comparison = showing.cross_checked(result, time_limit, **settings)
+        showing.write_report(comparison, report, file, problem_options, stderr=json)
+        if not comparison.agree:
+            tell(f"check failed: {'; '.join(comparison.disagreements)}", "red")
+            return Exit.CHECK_FAILED
     return EXIT_BY_STATUS[result.status]

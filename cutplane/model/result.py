@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from cutplane.model.arrays import Ints, no_ints
 from cutplane.model.certificate import Certificate
 from cutplane.model.counts import SparseCounts, support
+from cutplane.model.markup import html_facts, html_table
 from cutplane.model.trace import Round
 
 if TYPE_CHECKING:
     from cutplane.model.problem import Problem
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
+SHOWN_EDGES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,20 @@ class Answer:
     seconds: float = 0.0
     message: str = ""
     counts: Mapping[str, int] = field(default_factory=dict, repr=False)
+
+    def _repr_html_(self) -> str:
+        """The form that notebooks show."""
+        return html_facts(self._facts())
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "method": self.method,
+            "seconds": f"{self.seconds:.3f}",
+            "note": self.message or None,
+        }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,6 +118,17 @@ class Result(Answer):
         frame = pd.DataFrame(self.edges, pd.Index(used, name="edge"), ["u", "v", "count"])
         frame.insert(2, "weight", self.problem.graph.weights(used).numbers())
         return frame
+
+    def _repr_html_(self) -> str:
+        used, counts = self._support()
+        proof = "checked in exact arithmetic" if self.certificate else "none"
+        more = {"rounds": len(self.trace) or None, "proof": proof, "edges used": len(used) or None}
+        first = used[:SHOWN_EDGES]
+        weights = self.problem.graph.weights(first).numbers().tolist()
+        edges = zip(self.problem.pairs(first), weights, counts.tolist(), strict=False)
+        rows = [(*ends, weight, count) for ends, weight, count in edges]
+        rows += [("…",) * 4] * (len(used) > SHOWN_EDGES)
+        return html_facts(self._facts() | more) + html_table(("u", "v", "weight", "count"), rows)
 
     def _support(self) -> tuple[Ints, Ints]:
         return support(no_ints() if self.x is None else self.x)

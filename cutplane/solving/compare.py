@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
+from cutplane.model.markup import as_text, html_table
 from cutplane.model.problem import Problem
 from cutplane.model.result import Result
 from cutplane.solving.conclusion import INTERRUPTED
@@ -48,6 +49,26 @@ class Comparison:
             )
         lines += [f"{method} left out: {reason}" for method, reason in self.skipped.items()]
         return "\n".join([*lines, *self.disagreements])
+
+    def _repr_html_(self) -> str:
+        """The form that notebooks and the report show."""
+        header = "method", "status", "objective", "bound", "rounds", "seconds", "proof"
+        rows = [
+            (
+                *(row.method, row.status, row.objective, row.bound, len(row.trace) or None),
+                f"{row.seconds:.3f}",
+                "checked" if row.certificate else "none",
+                ", ".join(duals for ours, duals in self.cross_checks if ours == row.method),
+            )
+            for row in self.rows
+        ]
+        notes = [f"{method} was left out: {reason}." for method, reason in self.skipped.items()]
+        notes += [f"Disagreement: {fault}." for fault in self.disagreements]
+        if self.agree:
+            several = sum(row.status != "limit" for row in self.rows) > 1
+            notes.append("The methods agree." if several else "Fewer than two methods finished.")
+        table = html_table((*header, "meets the duals of"), rows)
+        return table + "".join(f"<p>{as_text(note)}</p>" for note in notes)
 
 
 def compare(

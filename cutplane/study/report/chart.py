@@ -1,0 +1,85 @@
+"""The LP's value closing on the optimum, as SVG."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
+
+from cutplane.model.result import Result
+from cutplane.model.trace import Round
+from cutplane.study.report.walk import number
+
+WIDTH, HEIGHT = 1040, 290
+LEFT, RIGHT, TOP, BOTTOM = 110, 1020, 24, 244
+
+
+def bound_chart(result: Result) -> str:
+    """Empty if no LP had a value. Solutions far worse than the first LP are off the scale."""
+    rounds = [round for round in _weighing_rounds(result) if round.bound is not None]
+    if not rounds or result.status in ("infeasible", "unbounded"):
+        return ""
+    bounds = [(round.number, round.bound or 0.0) for round in rounds]
+    optimum = [float(result.objective or 0)] * (result.status == "optimal")
+    heights = [*(bound for _, bound in bounds), *optimum]
+    reach, last = 1.5 * (max(heights) - min(heights)), heights[-1]
+    solutions = [
+        (round.number, round.incumbent)
+        for round in rounds
+        if round.incumbent is not None and abs(round.incumbent - last) <= reach
+    ]
+    frame = Frame([at for at, _ in bounds], heights + [value for _, value in solutions])
+    parts = [f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">', *frame.axes()]
+    parts += [f'<path class="optimum" d="M{LEFT} {frame.y(y):.1f}H{RIGHT}"/>' for y in optimum]
+    parts += [*frame.series("solution", solutions), *frame.series("bound", bounds), "</svg>"]
+    return "".join(parts)
+
+
+class Frame:
+    """The scales of a chart that holds these rounds and values."""
+
+    def __init__(self, rounds: Sequence[int], values: Sequence[float]) -> None:
+        self.first, self.last = min(rounds), max(rounds)
+        low, high = min(values), max(values)
+        padding = max(0.06 * (high - low), 1e-9 * abs(high)) if high > low else abs(high) / 10 or 1
+        self.low, self.high = low - padding, high + padding
+
+    def x(self, round: float) -> float:
+        return LEFT + (RIGHT - LEFT) * (round - self.first + 0.5) / (self.last - self.first + 1)
+
+    def y(self, value: float) -> float:
+        return BOTTOM - (BOTTOM - TOP) * (value - self.low) / (self.high - self.low)
+
+    def axes(self) -> Iterator[str]:
+        for value in _ticks(self.low, self.high, 6):
+            y = self.y(value)
+            yield f'<path class="grid" d="M{LEFT} {y:.1f}H{RIGHT}"/>'
+            yield f'<text class="left" x="{LEFT - 8}" y="{y + 4:.1f}">{value:.12g}</text>'
+        for round in _ticks(self.first, self.last, 16, least_step=1):
+            yield f'<text x="{self.x(round):.1f}" y="{BOTTOM + 18}">{round:.0f}</text>'
+        yield f'<text x="{(LEFT + RIGHT) / 2}" y="{BOTTOM + 38}">round</text>'
+
+    def series(self, kind: str, points: Sequence[tuple[int, float]]) -> Iterator[str]:
+        places = [(f"{self.x(round):.1f}", f"{self.y(value):.1f}") for round, value in points]
+        yield f'<polyline class="{kind}" points="{" ".join(map(",".join, places))}"/>'
+        radius = 4 if len(points) < 80 else 2
+        for (round, value), (x, y) in zip(points, places, strict=True):
+            yield f'<circle class="{kind}" data-round="{round}" cx="{x}" cy="{y}" r="{radius}">'
+            yield f"<title>round {round}: {number(value)}</title></circle>"
+
+
+def _weighing_rounds(result: Result) -> Sequence[Round]:
+    """Under ``max_cardinality`` the first rounds count edges, which is on another scale."""
+
+    def counts_edges(round: Round) -> bool:
+        size = round.snapshot.values.sum() if round.snapshot else math.nan
+        return round.bound is None or abs(round.bound - size) < 1e-3
+
+    if not result.problem.max_cardinality:
+        return result.trace
+    return list(dropwhile(counts_edges, result.trace)) or result.trace
+
+
+def _ticks(low: float, high: float, most: int, least_step: float = 0) -> list[float]:
+    rough = max((high - low) / most, least_step)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,0 +1,127 @@
+"""A round's LP solution and its new blossoms, as SVG."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import distance_matrix
+
+from cutplane.model.arrays import Ints, Mask, Vertices
+from cutplane.model.blossom import Cut
+from cutplane.model.markup import as_text
+from cutplane.model.problem import Problem
+from cutplane.model.trace import Snapshot
+from cutplane.study.report.layout import Layout
+from cutplane.study.report.walk import fractional, number
+
+FEW_VERTICES = 45  # up to here, labels and values are written on the picture
+MOST_HANDLES = 150
+LABEL_LENGTH = 14
+STYLE = """
+.graph path{fill:none;stroke-linecap:round;stroke-linejoin:round;vector-effect:non-scaling-stroke}
+.graph .idle{stroke:#dde2e9;stroke-width:1}
+.graph .whole{stroke:#27364b;stroke-width:2}
+.graph .fractional{stroke:#e2620f;stroke-width:2;stroke-dasharray:4 4}
+.graph .handle{stroke:#2a7fd4}
+.graph .teeth{stroke:#a63bd0;stroke-width:8;stroke-opacity:.5}
+.graph .slack{stroke:#a63bd0;stroke-width:15;stroke-opacity:.7}
+.graph .vertex{stroke:#27364b;stroke-width:5.5}
+.graph.few .vertex{stroke-width:9}
+.graph text{font:calc(13px/var(--zoom,1)) system-ui,'DejaVu Sans',sans-serif;fill:#1c2430;
+text-anchor:middle;paint-order:stroke;stroke:#fff;stroke-width:calc(3px/var(--zoom,1))}
+.graph .value{fill:#b4460a}
+"""
+
+
+class Drawing:
+    """Only what lies wholly among the layout's vertices is drawn; of a handle, that part."""
+
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self.problem, self.layout, self.places = problem, layout, layout.places
+        self.visible = ~np.isnan(layout.places[:, 0])
+        self.few = len(layout.shown) <= FEW_VERTICES
+        self.classes = "graph few" if self.few else "graph"
+
+    def backdrop(self) -> str:
+        return self._edges("idle", self.layout.backdrop)
+
+    def vertices(self) -> str:
+        parts = []
+        for vertex in self.layout.shown.tolist():
+            label = str(self.problem.vertices[vertex])
+            title = f"<title>{as_text(label)}</title>"
+            parts.append(f'<path class="vertex" d="M{self._at(vertex)}h0.001">{title}</path>')
+            if self.few:
+                short = label if len(label) <= LABEL_LENGTH else label[: LABEL_LENGTH - 1] + "…"
+                x, y = self.places[vertex]
+                parts.append(f'<text x="{x:.1f}" y="{y:.1f}" dy="-.8em">{as_text(short)}</text>')
+        return "".join(parts)
+
+    def cuts_in_view(self, snapshot: Snapshot) -> list[Cut]:
+        """Smallest first."""
+        cuts = [cut for cut in snapshot.cuts if self.visible[cut.handle].any()]
+        return sorted(cuts, key=lambda cut: len(cut.handle))[:MOST_HANDLES]
+
+    def round(self, snapshot: Snapshot) -> str:
+        broken = fractional(snapshot)
+        return "".join(
+            [
+                *self._blossoms(self.cuts_in_view(snapshot)),
+                self._edges("whole", snapshot.edges[~broken]),
+                self._edges("fractional", snapshot.edges[broken]),
+                *(self._values(snapshot) if self.few else ()),
+            ]
+        )
+
+    def _blossoms(self, cuts: list[Cut]) -> Iterator[str]:
+        """A handle is a broad band along its shortest tree, broader and paler than any inside."""
+        depth = np.zeros(self.problem.n, int)
+        for index, cut in enumerate(cuts):
+            handle = cut.handle[self.visible[cut.handle]]
+            level = depth[handle].max()
+            depth[handle] = level + 1
+            width, opacity = (28 if self.few else 16) + 6 * min(level, 4), 0.26 / (level + 1)
+            look = f'stroke-width="{width}" stroke-opacity="{opacity:.3f}"'
+            points = self.places[handle]
+            tree = minimum_spanning_tree(distance_matrix(points, points) + 1).nonzero()
+            links = zip(handle[tree[0]], handle[tree[1]], strict=True)
+            band = "".join(f"M{self._at(u)}L{self._at(v)}" for u, v in links) or self._dots(handle)
+            slack = self._dots(cut.slack_teeth[self.visible[cut.slack_teeth]])
+            yield f'<g class="blossom" data-cut="{index}">'
+            yield f'<path class="handle" {look} d="{band}"/>'
+            yield self._edges("teeth", cut.teeth) + _path("slack", slack) + "</g>"
+
+    def _values(self, snapshot: Snapshot) -> Iterator[str]:
+        """On each pair whose edges are not simply used once."""
+        inside = self._inside(snapshot.edges)
+        tail, head = self.problem.graph.ends(snapshot.edges[inside])
+        words: dict[tuple[int, int], list[str]] = {}
+        for u, v, value in zip(tail, head, snapshot.values[inside].tolist(), strict=True):
+            words.setdefault((min(u, v), max(u, v)), []).append(number(value))
+        for (u, v), values in words.items():
+            x, y = (self.places[u] + self.places[v]) / 2 + [0, 34 * (u == v)]
+            if values != ["1"]:
+                text = ", ".join("½" if value == "0.5" else value for value in values)
+                yield f'<text class="value" x="{x:.1f}" y="{y:.1f}" dy=".35em">{text}</text>'
+
+    def _edges(self, kind: str, edges: Ints) -> str:
+        tail, head = self.problem.graph.ends(edges[self._inside(edges)])
+        pairs = zip(tail.tolist(), head.tolist(), strict=True)
+        loop = "c-26 34 26 34 0 0"
+        steps = (f"M{self._at(u)}" + (loop if u == v else f"L{self._at(v)}") for u, v in pairs)
+        return _path(kind, "".join(steps))
+
+    def _inside(self, edges: Ints) -> Mask:
+        tail, head = self.problem.graph.ends(edges)
+        return self.visible[tail] & self.visible[head]
+
+    def _dots(self, vertices: Vertices) -> str:
+        return "".join(f"M{self._at(vertex)}h0.001" for vertex in vertices)
+
+    def _at(self, vertex: int) -> str:
+        x, y = self.places[vertex]
+        return f"{x:.1f} {y:.1f}"
+
+
+def _path(kind: str, steps: str) -> str:
+    return f'<path class="{kind}" d="{steps}"/>' if steps else ""

@@ -1,0 +1,102 @@
+"""Which vertices to draw, and where."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from cutplane.model.arrays import Floats, Ints, no_ints
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.result import Result
+
+WIDTH, HEIGHT, MARGIN = 760, 620, 40
+MOST_POINTS, MOST_VERTICES = 450, 160  # with coordinates, and without
+MOST_IDLE_EDGES = 700
+IDLE_LENGTH = 2.2  # of an edge that no LP used, so that those in use are drawn short
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """``places`` has a row for every vertex, which is NaN unless it is among those ``shown``.
+
+    The ``backdrop`` is the edges among them, if there are few enough to draw.
+    """
+
+    shown: Ints
+    places: Floats
+    backdrop: Ints
+    geographic: bool
+
+
+def lay_out(result: Result) -> Layout:
+    """Points stay where they are. A large graph is cut down to where the cuts were thickest."""
+    graph = result.problem.graph
+    places = np.full((graph.n, 2), np.nan)
+    if isinstance(graph, CompleteGraph):
+        points = _on_a_plane(graph)
+        distance = np.linalg.norm(points - points[_busiest(result)], np.inf, axis=1)
+        shown = np.sort(np.argsort(distance, kind="stable")[:MOST_POINTS])
+        places[shown] = _fitted(points[shown])
+        return Layout(shown, places, no_ints(), True)
+    lengths = _lengths(result)
+    distance = dijkstra(lengths, directed=False, indices=_busiest(result))
+    shown = np.sort(np.argsort(distance, kind="stable")[:MOST_VERTICES])
+    places[shown] = _fitted(_by_distances(lengths[shown][:, shown]))
+    among = np.flatnonzero(np.isin(graph.tail, shown) & np.isin(graph.head, shown))
+    return Layout(shown, places, among if len(among) <= MOST_IDLE_EDGES else no_ints(), False)
+
+
+def _busiest(result: Result) -> int:
+    """The vertex most often in a handle, where a small handle counts for more."""
+    score = np.zeros(result.problem.n)
+    for round in result.trace:
+        for cut in round.snapshot.cuts if round.snapshot else ():
+            score[cut.handle] += 1 / len(cut.handle)
+    return int(score.argmax())
+
+
+def _on_a_plane(graph: CompleteGraph) -> Floats:
+    points = np.pad(graph.coordinates, ((0, 1), (0, 0)))[:2].T
+    latitude_first = graph.metric.name in ("GEO", "haversine")
+    return points[:, ::-1] if latitude_first else points
+
+
+def _lengths(result: Result) -> csr_array:
+    graph = result.problem.graph
+    length = np.full(graph.m, IDLE_LENGTH)
+    for round in result.trace:
+        if round.snapshot:
+            length[round.snapshot.edges] = 1
+    low, high = np.sort(np.array(graph.ends(), np.int64), axis=0)
+    order = np.argsort(length, kind="stable")
+    kept = order[np.unique((low * graph.n + high)[order], return_index=True)[1]]
+    ends = low[kept].astype(np.int32), high[kept].astype(np.int32)
+    return csr_array((length[kept], ends), shape=(graph.n, graph.n))
+
+
+def _by_distances(lengths: csr_array) -> Floats:
+    """Kamada and Kawai's layout from classical scaling, turned to lie along its longer axis."""
+    import networkx as nx
+
+    distances = dijkstra(lengths, directed=False)
+    n, apart = len(distances), np.isinf(distances)
+    if n < 3:
+        return np.eye(n, 2)
+    distances[apart] = distances[~apart].max() + 1
+    centring = np.eye(n) - 1 / n
+    values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
+    start = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))
+    start += np.random.default_rng(0).normal(0, 0.1, (n, 2))  # twins would start on one spot
+    wanted = {u: dict(enumerate(row)) for u, row in enumerate(distances.tolist())}
+    found = nx.kamada_kawai_layout(nx.empty_graph(n), wanted, dict(enumerate(start)))
+    points = np.array([found[vertex] for vertex in range(n)])
+    return points @ np.linalg.svd(points, full_matrices=False)[2].T
+
+
+def _fitted(points: Floats) -> Floats:
+    """Centred on the canvas with y upwards, at one scale for both axes."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
+    stretch = ((high - low) / room).max() or 1
+    return (points - (low + high) / 2) / stretch * [1, -1] + [WIDTH / 2, HEIGHT / 2]

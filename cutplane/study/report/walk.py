@@ -1,0 +1,163 @@
+"""The rounds in words, with each blossom inequality written out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from cutplane.formats.errors import counted
+from cutplane.model.arrays import Ints, Mask, Vertices
+from cutplane.model.blossom import Cut
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.problem import Problem
+from cutplane.model.result import Result
+from cutplane.model.trace import Round, Snapshot
+
+NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """A cut in the user's labels. ``value`` is its left-hand side at the round's LP solution."""
+
+    handle: str
+    teeth: str
+    formula: str
+    value: float
+    rhs: int
+
+    @property
+    def verdict(self) -> str:
+        side = f"the left side is {number(self.value)}"
+        if self.value > self.rhs + NOISE:
+            return f"{side}, too large by {number(self.value - self.rhs)}"
+        return f"{side}; it is added ahead of need"
+
+
+class Narrator:
+    """Names things in a problem's labels. A list of over ``most`` items is cut short."""
+
+    def __init__(self, problem: Problem, most: int) -> None:
+        self.problem, self.most = problem, most
+
+    def inequality(self, cut: Cut, snapshot: Snapshot) -> Inequality:
+        """x(E(W)) + x(T) - degree(L) ≤ rhs, as `Blossom` defines it."""
+        inside = self._edges_within(cut.handle) if len(cut.handle) <= self.most else None
+        terms = self._terms(inside, "x(E(W))") + self._terms(cut.teeth, "x(T)")
+        slack = [f"degree({self.problem.vertices[v]})" for v in cut.slack_teeth.tolist()]
+        if len(slack) > self.most:
+            slack = [f"the degrees of {len(slack)} vertices at their lower bounds"]
+        formula = " − ".join([" + ".join(terms) or "0", *slack]) + f" ≤ {cut.rhs}"
+        handle = [str(self.problem.vertices[v]) for v in cut.handle[: self.most].tolist()]
+        teeth = self._edge_names(cut.teeth[: self.most])
+        return Inequality(
+            handle=_listing(handle, len(cut.handle)),
+            teeth=_listing(teeth, len(cut.teeth)),
+            formula=formula,
+            value=self._left_side(cut, snapshot),
+            rhs=cut.rhs,
+        )
+
+    def values(self, snapshot: Snapshot, which: Mask) -> str:
+        """For example, "x(a,b) = 0.5, x(b,c) = 0.5"."""
+        names = self._edge_names(snapshot.edges[which][: self.most])
+        pairs = zip(names, snapshot.values[which].tolist(), strict=False)
+        return _listing([f"x{name} = {number(value)}" for name, value in pairs], int(which.sum()))
+
+    def _terms(self, edges: Ints | None, short: str) -> list[str]:
+        if edges is None or len(edges) > self.most:
+            return [short]
+        return [f"x{name}" for name in self._edge_names(edges)]
+
+    def _edge_names(self, edges: Ints) -> list[str]:
+        """Parallel edges are told apart by their positions."""
+        pairs = zip(self.problem.pairs(edges), edges.tolist(), strict=True)
+        return [f"({u},{v})" + f"#{edge}" * (edge in self._parallel) for (u, v), edge in pairs]
+
+    def _left_side(self, cut: Cut, snapshot: Snapshot) -> float:
+        tail, head = self.problem.graph.ends(snapshot.edges)
+        within = np.isin(tail, cut.handle) & np.isin(head, cut.handle)
+        coefficients = within.astype(int) + np.isin(snapshot.edges, cut.teeth)
+        coefficients -= np.isin(tail, cut.slack_teeth).astype(int) + np.isin(head, cut.slack_teeth)
+        return float(coefficients @ snapshot.values)
+
+    def _edges_within(self, handle: Vertices) -> Ints:
+        graph = self.problem.graph
+        if isinstance(graph, CompleteGraph):
+            pairs = np.array(list(combinations(handle.tolist(), 2)), np.int64).reshape(-1, 2)
+            return graph.edges_between(pairs[:, 0], pairs[:, 1])
+        order, first = self._by_tail
+        leaving = np.concatenate([order[first[v] : first[v + 1]] for v in handle.tolist()])
+        return np.sort(leaving[np.isin(graph.head[leaving], handle)])
+
+    @cached_property
+    def _by_tail(self) -> tuple[Ints, Ints]:
+        tail, _ = self.problem.graph.ends()
+        order = np.argsort(tail, kind="stable")
+        return order, np.searchsorted(tail[order], np.arange(self.problem.n + 1))
+
+    @cached_property
+    def _parallel(self) -> set[int]:
+        if isinstance(self.problem.graph, CompleteGraph):
+            return set()
+        low, high = np.sort(np.array(self.problem.graph.ends(), np.int64), axis=0)
+        _, pair, times = np.unique(
+            low * self.problem.n + high, return_inverse=True, return_counts=True
+        )
+        return set(np.flatnonzero(times[pair] > 1).tolist())
+
+
+def fractional(snapshot: Snapshot) -> Mask:
+    return np.abs(snapshot.values - snapshot.values.round()) > NOISE
+
+
+def number(value: float) -> str:
+    """A figure from the LP, without its rounding noise.
+
+    >>> number(0.49999999997), number(2.0), number(-1e-12), number(1 / 3)
+    ('0.5', '2', '0', '0.3333')
+    """
+    return f"{(round(value, 4) if abs(value) >= 0.01 else round(value, 9)) + 0.0:.15g}"
+
+
+def headline(round: Round) -> str:
+    if round.bound is None:
+        return "the LP is infeasible"
+    count = round.fractional_edges
+    shape = counted(count, "fractional edge") if count else "integral"
+    return f"LP value {number(round.bound)}, {shape}"
+
+
+def consequences(round: Round, result: Result) -> Iterator[str]:
+    """What the loop did about a round's LP solution, in sentences."""
+    if round.cuts_added:
+        yield f"Separation adds {counted(round.cuts_added, 'inequality', 'inequalities')}."
+    if round.edges_added:
+        yield f"Pricing brings {counted(round.edges_added, 'more edge')} into the LP."
+    if round.cuts_dropped:
+        yield f"The LP drops {counted(round.cuts_dropped, 'cut')} that had gone slack."
+    if round is result.trace[-1]:
+        yield _ending(round, result)
+    elif not (round.cuts_added or round.edges_added):
+        yield "Nothing is added: the loop changes the LP's costs or bounds, and solves it again."
+
+
+def spread(rounds: Sequence[Round], most: int) -> list[Round]:
+    """All of them; or of too many, the first half of ``most``, and the rest evenly to the last."""
+    if len(rounds) <= most:
+        return list(rounds)
+    later = np.linspace(most // 2, len(rounds) - 1, most - most // 2).round().astype(int)
+    return [*rounds[: most // 2], *(rounds[at] for at in later)]
+
+
+def _ending(round: Round, result: Result) -> str:
+    if result.status != "optimal":
+        return result.message
+    proof = f"The duals prove {result.objective} optimal, in exact arithmetic."
+    return "The bound meets an integer solution. " * bool(round.fractional_edges) + proof
+
+
+def _listing(first: list[str], total: int) -> str:
+    return ", ".join(first) + f" and {total - len(first):,} more" * (total > len(first))

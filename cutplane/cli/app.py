@@ -9,13 +9,17 @@ from cutplane import __version__
 from cutplane.cli.command import command
 from cutplane.cli.compare import compare
 from cutplane.cli.exits import Exit
+from cutplane.cli.generate import generate
 from cutplane.cli.solve import solve
+from cutplane.cli.study import study
 from cutplane.cli.verify import verify
 
 COMMANDS: list[Callable[..., Exit]] = [
     solve,
     compare,
     verify,
+    generate,
+    study,
 ]
 
 app = typer.Typer(

@@ -1,0 +1,160 @@
+"""What a study's rows say: disagreements, medians, growth and performance ratios."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import linear_regression, median
+from typing import TypeVar
+
+from cutplane.study.jobs import Job
+from cutplane.study.table import Row, Table
+from cutplane.verify.checks import FLOAT_GAP
+
+SETTLED = ("optimal", "infeasible", "unbounded")
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A job that has ended, with its row and the LP bound of each round."""
+
+    job: Job
+    row: Row
+    bounds: Sequence[float | None] = ()
+
+    @property
+    def method(self) -> str:
+        return self.job.solver.name
+
+    @property
+    def status(self) -> str:
+        return self.row["status"]
+
+    @property
+    def solved(self) -> bool:
+        return self.status in SETTLED
+
+    @property
+    def problem(self) -> str:
+        case = self.job.case
+        return case.name if case.seed is None else f"{case.name}, seed {case.seed}"
+
+    def value(self, measure: str) -> int | float | None:
+        """A numeric column, or one of the method's operation counts."""
+        if measure in self.row:
+            return _number(self.row[measure])
+        return json.loads(self.row["counts"] or "{}").get(measure)
+
+
+def ended_runs(jobs: Iterable[Job], table: Table) -> list[Run]:
+    """In the spec's order. Rows that the spec no longer asks for are passed over."""
+    return [
+        Run(job, row, [_number(each["bound"]) for each in table.rounds[job.key].values()])
+        for job in jobs
+        if (row := table.runs.get(job.key))
+    ]
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def disagreements(runs: Sequence[Run]) -> Iterator[str]:
+    """Failed checks, and answers to one problem that cannot both be right."""
+    for run in runs:
+        if run.status == "invalid":
+            yield f"{run.problem}: {run.method} failed its check ({run.row['message']})"
+    for problem, rivals in grouped(runs, lambda run: run.problem).items():
+        if settled := [run for run in rivals if run.solved]:
+            judge = max(settled, key=lambda run: run.row["proved"] == "True")
+            for run in rivals:
+                if _contradicts(run, judge):
+                    yield f"{problem}: {_claim(judge)}, but {_claim(run)}"
+
+
+def typical(runs: Sequence[Run], measure: str) -> float | None:
+    """The median, if every run was solved: a median of the survivors would flatter."""
+    values = [value for run in runs if run.solved and (value := run.value(measure)) is not None]
+    return median(values) if values and len(values) == len(runs) else None
+
+
+def growth(runs: Sequence[Run], measure: str) -> list[tuple[float, float]]:
+    """The positive medians by size."""
+    by_size = grouped(runs, lambda run: run.value("size"))
+    medians = ((size, typical(alike, measure)) for size, alike in by_size.items())
+    return sorted((size, value) for size, value in medians if size and value and value > 0)
+
+
+def power_law(points: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
+    """The k and c of the least-squares fit of log(c · size^k), if there are three sizes.
+
+    >>> [round(x, 6) for x in power_law([(1, 3), (2, 12), (4, 48)])]
+    [2.0, 3.0]
+    """
+    if len(points) < 3:
+        return None
+    fit = linear_regression(*([math.log(x) for x in axis] for axis in zip(*points, strict=True)))
+    return fit.slope, math.exp(fit.intercept)
+
+
+def performance_ratios(runs: Sequence[Run], measure: str) -> dict[str, list[float]]:
+    """Each method's figure over the best one, problem by problem (Dolan and Moré's profile).
+
+    A run that was not solved has an infinite ratio. Only problems that every method was given
+    count, and no method that does not fit them.
+    """
+    tried = [run for run in runs if run.status != "skipped"]
+    methods = grouped(tried, lambda run: run.method)
+    ratios: dict[str, list[float]] = {method: [] for method in methods}
+    for rivals in grouped(tried, lambda run: run.problem).values():
+        if len(rivals) == len(methods):
+            costs = {run.method: _cost(run, measure) for run in rivals}
+            best = min(costs.values())
+            for method, cost in costs.items():
+                ratios[method].append(cost / best if math.isfinite(cost) else math.inf)
+    return {method: sorted(values) for method, values in ratios.items() if values}
+
+
+def _cost(run: Run, measure: str) -> float:
+    value = run.value(measure)
+    return max(value, 1e-9) if run.solved and value is not None else math.inf
+
+
+def _contradicts(run: Run, judge: Run) -> bool:
+    optimum, found, bound = judge.value("objective"), run.value("objective"), run.value("bound")
+    if run.solved:
+        return run.status != judge.status or (run.status == "optimal" and not _same(found, optimum))
+    if run.status != "limit" or found is None:
+        return False
+    if judge.status != "optimal" or optimum is None or bound is None:
+        return judge.status == "infeasible"
+    return not _same(sorted([found, optimum, bound])[1], optimum)
+
+
+def _same(a: float | None, b: float | None) -> bool:
+    if a is None or b is None or (isinstance(a, int) and isinstance(b, int)):
+        return a == b
+    return math.isclose(a, b, rel_tol=4 * FLOAT_GAP, abs_tol=FLOAT_GAP)
+
+
+def _claim(run: Run) -> str:
+    objective, bound = run.row["objective"], run.row["bound"]
+    if run.status == "limit":
+        return f"{run.method} stopped with {objective}" + f" and the bound {bound}" * bool(bound)
+    return f"{run.method} " + (
+        f"gives {objective}" if run.status == "optimal" else f"says {run.status}"
+    )
+
+
+def _number(text: str) -> int | float | None:
+    for kind in int, float:
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None

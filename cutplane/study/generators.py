@@ -1,0 +1,103 @@
+"""The families by name, as problems on the vertices 1 … n with integer weights."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+from cutplane.formats.errors import listed, shown
+from cutplane.model.arrays import Floats, Ints
+from cutplane.model.errors import InputError
+from cutplane.model.limits import MAX_EDGES, MAX_VERTICES, MAX_WEIGHT
+from cutplane.model.problem import DEFAULTS, Problem
+from cutplane.study import families
+from cutplane.study.families import SIDE
+
+
+def uniform(n: int, seed: int, neighbors: int | None = None) -> Problem:
+    return _on_points(families.uniform_points(n, seed), neighbors)
+
+
+def clustered(n: int, seed: int, neighbors: int | None = None, cluster_size: int = 100) -> Problem:
+    return _on_points(families.clustered_points(n, seed, SIDE, cluster_size), neighbors)
+
+
+def sparse(n: int, seed: int, degree: float = 10, max_weight: int = SIDE) -> Problem:
+    m = _edge_count(min(max(n // 2, n * degree / 2), n * (n - 1) // 2))
+    return _on_edges(n, *families.random_graph(n, m, seed, max_weight, planted=True))
+
+
+def dense(n: int, seed: int, density: float = 0.5, max_weight: int = SIDE) -> Problem:
+    return sparse(n, seed, density * (n - 1), max_weight)
+
+
+def bipartite(n: int, seed: int, density: float = 1, max_weight: int = SIDE) -> Problem:
+    _edge_count(density * n * n / 4)
+    return _on_edges(n, *families.bipartite_graph(n, density, seed, max_weight))
+
+
+def grid(n: int, seed: int, max_weight: int = SIDE) -> Problem:
+    return _on_edges(n, *families.grid_graph(n, seed, max_weight))
+
+
+def triangles(n: int, seed: int, max_weight: int = SIDE) -> Problem:
+    return _on_edges(n, *families.triangle_chain(n, seed, max_weight))
+
+
+def nested(n: int, seed: int) -> Problem:
+    return _on_edges(n, *families.nested_blossoms(n, seed))
+
+
+_ALL: list[Callable[..., Problem]]
+_ALL = [uniform, clustered, sparse, dense, bipartite, grid, triangles, nested]
+FAMILIES = {family.__name__: family for family in _ALL}
+
+RANGES: dict[str, tuple[type, int, int]] = {
+    "n": (int, 1, MAX_VERTICES),
+    "seed": (int, 0, 2**63 - 1),
+    "neighbors": (int, 1, MAX_VERTICES),
+    "cluster_size": (int, 1, MAX_VERTICES),
+    "max_weight": (int, 1, MAX_WEIGHT),
+    "degree": (Real, 0, MAX_VERTICES),
+    "density": (Real, 0, 1),
+}
+
+
+def generate(family: str, n: int, seed: int = 0, **settings: Any) -> Problem:
+    """A family's member. ``settings`` are the family's parameters and those of `Problem`.
+
+    >>> generate("triangles", 6, perfect=True)
+    <Problem: max, 6 vertices, 7 edges, b = 1, perfect, capacity = 1>
+    """
+    check_settings(family, {"n": n, "seed": seed, **settings})
+    of_problem = {name: settings.pop(name) for name in DEFAULTS if name in settings}
+    return FAMILIES[family](n, seed, **settings).replace(**of_problem)
+
+
+def check_settings(family: str, settings: Mapping[str, Any]) -> None:
+    if family not in FAMILIES:
+        raise InputError(f"the family is {shown(family)}, not {listed(FAMILIES, 'or')}")
+    parameters = inspect.signature(FAMILIES[family]).parameters
+    for name, value in settings.items():
+        if name in DEFAULTS:
+            continue
+        if name not in parameters:
+            raise InputError(f"the {family} family takes {listed(parameters)}, not {shown(name)}")
+        kind, least, most = RANGES[name]
+        if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:  # type: ignore[operator]
+            what = "an integer" if kind is int else "a number"
+            raise InputError(f"{name} is {shown(value)}; it must be {what} from {least} to {most}")
+
+
+def _edge_count(m: float) -> int:
+    if m > MAX_EDGES:
+        raise InputError(f"{round(m)} edges are beyond the limit of {MAX_EDGES}")
+    return round(m)
+
+
+def _on_points(points: Floats, neighbors: int | None) -> Problem:
+    return Problem.from_points(points.round(), "EUC_2D", neighbors, range(1, len(points) + 1))
+
+
+def _on_edges(n: int, edges: Ints, weights: Ints) -> Problem:
+    return Problem.from_indices(range(1, n + 1), edges[:, 0], edges[:, 1], weights)

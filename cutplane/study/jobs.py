@@ -1,0 +1,81 @@
+"""What one run is: an instance, a method and limits. All of it can be sent to another process."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+from cutplane.formats.errors import shown
+from cutplane.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Case:
+    """One problem: a ``family``'s member, or the content of ``file``.
+
+    Cases of one ``series`` differ only in size and seed. ``origin`` is the family, or the file's
+    name and checksum, so that a study may move to another folder and still resume.
+    """
+
+    name: str
+    series: str
+    origin: str
+    settings: dict[str, Any]
+    seed: int | None = None
+    file: str | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return _digest(self.series, self.origin, self.settings, self.seed)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A method of `solve`, or a ``module:function``, with its options."""
+
+    name: str
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The limits are in seconds and MiB. ``path`` holds the folders of the user's modules."""
+
+    case: Case
+    solver: Solver
+    time_limit: float
+    memory_limit: float
+    path: tuple[str, ...] = ()
+
+    @cached_property
+    def key(self) -> str:
+        """Names the run in the table. It changes with anything that could change the outcome."""
+        limits = float(self.time_limit), float(self.memory_limit)
+        return "r" + _digest(self.case.key, vars(self.solver), limits)
+
+
+def is_function(name: str) -> bool:
+    return ":" in name
+
+
+def function_named(name: str, path: Sequence[str]) -> Callable[..., Any]:
+    """The user's ``module:function``, whose module is in one of these folders or installed."""
+    sys.path[:0] = [folder for folder in path if folder not in sys.path]
+    module, _, attribute = name.partition(":")
+    try:
+        function = getattr(import_module(module), attribute)
+    except Exception as error:
+        raise InputError(f"{shown(name, 80)} cannot be loaded: {error}") from error
+    if not callable(function):
+        raise InputError(f"{shown(name, 80)} is not a function")
+    return function
+
+
+def _digest(*parts: Any) -> str:
+    text = json.dumps(parts, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

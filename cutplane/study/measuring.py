@@ -1,0 +1,86 @@
+"""One run, as its own process sees it."""
+
+import json
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from cutplane.formats.errors import shown
+from cutplane.formats.reading import read_with_notes
+from cutplane.model.errors import InputError, NotApplicableError, VerificationError
+from cutplane.model.result import Answer
+from cutplane.solving.solve import solve
+from cutplane.study.generators import generate
+from cutplane.study.jobs import Job, function_named, is_function
+from cutplane.study.spec import solve_keywords
+from cutplane.study.table import ROUND_FIELDS, Record
+
+STATUS_BY_ERROR = {
+    MemoryError: "memory",
+    NotApplicableError: "skipped",
+    VerificationError: "invalid",
+}
+
+
+def measure(job: Job) -> Iterator[Record]:
+    """The problem's size, just before the clock starts; then the rest, with a ``status``."""
+    try:
+        problem, method = _problem(job), _method(job)
+        yield {"vertices": getattr(problem, "n", None), "edges": getattr(problem, "m", None)}
+        started = time.perf_counter()
+        answer = method(problem)
+        yield _figures(answer, time.perf_counter() - started)
+    except Exception as error:
+        known = [status for kind, status in STATUS_BY_ERROR.items() if isinstance(error, kind)]
+        message = str(error) if known else f"{type(error).__name__}: {error}"
+        yield {"status": known[0] if known else "error", "message": message}
+
+
+def _problem(job: Job) -> Any:
+    case = job.case
+    if case.file is not None:
+        return read_with_notes(case.file, **case.settings).problem
+    if is_function(case.origin):
+        return function_named(case.origin, job.path)(seed=case.seed, **case.settings)
+    return generate(case.origin, seed=case.seed or 0, **case.settings)
+
+
+def _method(job: Job) -> Callable[[Any], Any]:
+    method, options = job.solver.method, job.solver.options
+    limit = None if math.isinf(job.time_limit) else job.time_limit
+    if is_function(method):
+        function = function_named(method, job.path)
+        return lambda problem: function(problem, limit, **options)
+    keywords = solve_keywords(options)
+    with suppress(InputError):  # a tiny problem first, so that no import is timed
+        solve(generate("triangles", 6), method, limit, **keywords)
+    return lambda problem: solve(problem, method, limit, **keywords)
+
+
+def _figures(answer: Any, seconds: float) -> Record:
+    if isinstance(answer, int | float) or hasattr(answer, "dtype"):
+        answer = Answer(status="optimal", objective=answer)
+    if not isinstance(answer, Answer):
+        raise InputError(f"the method returned {shown(answer)}, not a result or a number")
+    counts = {name: int(count) for name, count in answer.counts.items()}
+    record: Record = {
+        "status": answer.status,
+        "objective": answer.objective,
+        "bound": answer.bound,
+        "proved": answer.status != "limit" and getattr(answer, "certificate", None) is not None,
+        "seconds": round(answer.seconds or seconds, 6),
+        "counts": json.dumps(counts) if counts else None,
+        "message": answer.message,
+    }
+    if trace := getattr(answer, "trace", ()):
+        record |= {
+            "rounds": len(trace),
+            "cuts": sum(each.cuts_added for each in trace),
+            "pivots": sum(each.pivots for each in trace),
+            "lp_seconds": round(sum(each.lp_seconds for each in trace), 6),
+            "separation_seconds": round(sum(each.separation_seconds for each in trace), 6),
+            "trace": [[getattr(each, name) for name in ROUND_FIELDS] for each in trace],
+        }
+    return record

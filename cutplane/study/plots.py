@@ -1,0 +1,179 @@
+"""The three kinds of plot. This module needs matplotlib."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from cutplane.formats.output import replacing
+from cutplane.study.analysis import Run, grouped, growth, performance_ratios, power_law
+from cutplane.study.spec import Plot
+
+COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #333333 #7b3294 #8c6d31 #999999"
+MARKERS, DASHES = "osD^vP*", ("-", "--", ":", "-.")
+MAX_PANELS = 12
+THEME: Any = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "svg.hashsalt": "cutplane",
+}
+NO_MARKER: dict[str, Any] = {"marker": ""}
+NO_LINE: dict[str, Any] = {"linestyle": ""}
+
+Styles = dict[str, dict[str, Any]]
+
+
+def draw(plot: Plot, runs: Sequence[Run], folder: Path) -> bool:
+    """Write the plot's file, unless the runs hold nothing for it to show."""
+    chosen = [
+        run
+        for run in runs
+        if run.job.case.series in (plot.series or [run.job.case.series])
+        and run.method in (plot.methods or [run.method])
+    ]
+    styles = _styles(runs if len({run.method for run in runs}) <= 10 else chosen)
+    with matplotlib.rc_context(THEME):
+        if figure := KINDS[plot.kind](chosen, plot.measure, styles):
+            with replacing(folder / plot.file) as scratch:
+                figure.savefig(scratch, dpi=110)
+    return figure is not None
+
+
+def growth_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | None:
+    """For each series, medians against size on logarithmic axes, with their fitted lines."""
+    panels = {}
+    for series, alike in grouped(runs, lambda run: run.job.case.series).items():
+        by_method = grouped(alike, lambda run: run.method)
+        curves = {method: growth(own, measure) for method, own in by_method.items()}
+        if any(len(points) > 1 for points in curves.values()):
+            panels[series] = curves
+
+    def fill(axes: Axes, curves: dict[str, list[tuple[float, float]]]) -> None:
+        for method, points in curves.items():
+            if points:
+                _draw_growth(axes, method, points, styles[method])
+        axes.set(xscale="log", yscale="log", xlabel="size n", ylabel=_literal(measure))
+        _plain_log_ticks(axes.xaxis)
+        _plain_log_ticks(axes.yaxis)
+
+    return _panels(panels, fill)
+
+
+def bound_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | None:
+    """How far each round's LP is from the optimum, on the largest problem of each series."""
+    optima = {run.problem: run.value("objective") for run in runs if run.status == "optimal"}
+    traced = [run for run in runs if run.bounds and optima.get(run.problem) is not None]
+    panels = {}
+    for alike in grouped(traced, lambda run: run.job.case.series).values():
+        problem = max(alike, key=lambda run: run.value("size") or 0).problem
+        panels[problem] = [run for run in alike if run.problem == problem]
+
+    def fill(axes: Axes, rivals: list[Run]) -> None:
+        for run in rivals:
+            _draw_bound(axes, run, optima[run.problem] or 0, styles[run.method])
+        axes.set_yscale("symlog", linthresh=1e-6, linscale=0.5)
+        axes.set(xlabel="round", ylabel="|LP value − optimum| / optimum", ylim=(-2e-7, None))
+        if max(len(run.bounds) for run in rivals) > 50:
+            axes.set_xscale("log")
+            _plain_log_ticks(axes.xaxis)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+    return _panels(panels, fill)
+
+
+def profile_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | None:
+    ratios = performance_ratios(runs, measure)
+    finite = {method: list(filter(math.isfinite, own)) for method, own in ratios.items()}
+    if len(ratios) < 2 or not any(finite.values()):
+        return None
+    total = len(next(iter(ratios.values())))
+    end = 1.5 * max(ratio for own in finite.values() for ratio in own)
+    figure = Figure((7.5, 4), layout="constrained")
+    axes = figure.subplots()
+    for method, own in finite.items():
+        shares = [k / total for k in (*range(len(own) + 1), len(own))]
+        style = styles[method] | NO_MARKER
+        axes.step([1, *own, end], shares, where="post", label=_literal(method), **style)
+    axes.set(xscale="log", xlim=(0.97, end), ylim=(-0.02, 1.02))
+    axes.set(title=f"Performance profile on {total} problems", ylabel="share of problems solved")
+    axes.set_xlabel(f"within this factor of the best method's {_literal(measure)}")
+    _plain_log_ticks(axes.xaxis)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+KINDS: dict[str, Callable[[Sequence[Run], str, Styles], Figure | None]] = {
+    "bound": bound_figure,
+    "growth": growth_figure,
+    "profile": profile_figure,
+}
+
+
+def _draw_growth(
+    axes: Axes, method: str, points: Sequence[tuple[float, float]], style: dict[str, Any]
+) -> None:
+    sizes, values = zip(*points, strict=True)
+    label = _literal(method)
+    if fit := power_law(points):
+        exponent, factor = fit
+        axes.plot(sizes, [factor * size**exponent for size in sizes], **style | NO_MARKER)
+        label += f"  $n^{{{exponent:.2f}}}$"
+    axes.plot(sizes, values, label=label, **style | NO_LINE)
+
+
+def _draw_bound(axes: Axes, run: Run, optimum: float, style: dict[str, Any]) -> None:
+    scale = abs(optimum) or 1
+    gaps = [math.nan if bound is None else abs(bound - optimum) / scale for bound in run.bounds]
+    label = _literal(run.method) + ("" if run.solved else f" ({run.status})")
+    axes.plot(range(1, len(gaps) + 1), gaps, label=label, markevery=[len(gaps) - 1], **style)
+
+
+def _panels(panels: dict[str, Any], fill: Callable[[Axes, Any], None]) -> Figure | None:
+    """A titled panel for each entry, with its legend beneath."""
+    if not (shown := list(panels.items())[:MAX_PANELS]):
+        return None
+    columns = 2 if len(shown) == 4 else min(3, len(shown))
+    rows = math.ceil(len(shown) / columns)
+    figure = Figure((max(6, 4.4 * columns), 4.2 * rows), layout="constrained")
+    for at, (title, content) in enumerate(shown, 1):
+        axes = figure.add_subplot(rows, columns, at, title=_literal(title))
+        fill(axes, content)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, columnspacing=1)
+    return figure
+
+
+def _styles(runs: Sequence[Run]) -> Styles:
+    colours = COLOURS.split()
+    return {
+        method: {
+            "color": colours[at % len(colours)],
+            "linestyle": DASHES[at // len(colours) % len(DASHES)],
+            "marker": MARKERS[at % len(MARKERS)],
+            "markersize": 4.5,
+            "linewidth": 1.4,
+        }
+        for at, method in enumerate(grouped(runs, lambda run: run.method))
+    }
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _literal(text: str) -> str:
+    """Keep matplotlib from reading a name as a formula, or as one to hide from the legend."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")

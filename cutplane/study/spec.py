@@ -1,0 +1,248 @@
+"""Reading a study's TOML file. Whatever can be checked is checked before the first run."""
+
+import glob
+import hashlib
+import math
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from cutplane.formats.errors import blaming, listed, shown
+from cutplane.formats.source import load
+from cutplane.lp.options import LoopOptions
+from cutplane.lp.program import backend_named
+from cutplane.model.errors import InputError
+from cutplane.solving.methods import method_named
+from cutplane.study.generators import check_settings, generate
+from cutplane.study.jobs import Case, Job, Solver, function_named, is_function
+
+VERSION = 1
+PLOT_KINDS = ("bound", "growth", "profile")
+KINDS = {str: "text", bool: "true or false", int: "an integer", dict: "a table"}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Empty ``series`` or ``methods`` mean all."""
+
+    kind: str
+    file: str
+    measure: str = "seconds"
+    series: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Spec:
+    title: str
+    jobs: list[Job]
+    plots: list[Plot]
+    measures: list[str]
+    keep_rounds: bool
+
+
+class Section:
+    """A table of the file, whose keys are taken one by one, so that a misspelt one is left over."""
+
+    def __init__(self, table: dict[str, Any], name: str) -> None:
+        self.rest, self.name = dict(table), name
+        self.known: list[str] = []
+
+    def one(self, key: str, kind: type, default: Any = None) -> Any:
+        self.known.append(key)
+        return self._checked(key, self.rest.pop(key), kind) if key in self.rest else default
+
+    def many(self, key: str, kind: type, default: Iterable[Any] = ()) -> list[Any]:
+        """A list, for which a single value may stand."""
+        self.known.append(key)
+        if key not in self.rest:
+            return list(default)
+        return [self._checked(key, value, kind) for value in _as_list(key, self.rest.pop(key))]
+
+    def limit(self, key: str, default: float) -> float:
+        self.known.append(key)
+        value = self.rest.pop(key, default)
+        if type(value) not in (int, float) or not value > 0:
+            raise InputError(f"{key} in {self.name} is {shown(value)}, not a number above 0")
+        return value
+
+    def seeds(self, default: list[int]) -> list[int]:
+        """A list of them, or how many."""
+        if isinstance(self.rest.get("seeds"), list):
+            return self.many("seeds", int)
+        if (count := self.one("seeds", int)) is not None and count < 1:
+            raise InputError(f"seeds in {self.name} is {count}; give at least 1, or a list")
+        return default if count is None else list(range(count))
+
+    def finish(self) -> None:
+        for key in self.rest:
+            raise InputError(f"{self.name} takes {listed(self.known, most=20)}, not {shown(key)}")
+
+    def _checked(self, key: str, value: Any, kind: type) -> Any:
+        if type(value) is not kind:
+            raise InputError(f"{key} in {self.name} is {shown(value)}, not {KINDS[kind]}")
+        return value
+
+
+def read_spec(file: Path, data: Path | None = None) -> Spec:
+    """``data`` is the folder of the instances' files; by default, that of the spec."""
+    with blaming(file):
+        try:
+            top = Section(tomllib.loads(load(file).text), "the spec")
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        if (version := top.one("version", int)) != VERSION:
+            found = "no version" if version is None else f"version {version}"
+            raise InputError(f"the spec has {found}; this cutplane reads version = {VERSION}")
+        title, keep_rounds = top.one("title", str, file.stem), top.one("rounds", bool, True)
+        measures, plots = top.many("measures", str, ["seconds"]), top.many("plots", dict)
+        folder = file.resolve().parent
+        jobs = _jobs(top, folder, data or folder)
+        return Spec(title, jobs, _plots(plots, jobs), measures, keep_rounds)
+
+
+def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
+    path = tuple(str((folder / entry).resolve()) for entry in [".", *top.many("path", str)])
+    seconds, memory = top.limit("time_limit", 60), top.limit("memory_limit", 4096)
+    seeds, instances = top.seeds([0]), top.many("instances", dict)
+    top.known.append("methods")
+    methods = top.rest.pop("methods", ["cutting-plane", "primal-dual"])
+    top.finish()
+    solvers = [each for entry in _as_list("methods", methods) for each in _solvers(entry, path)]
+    _refuse_repeats("method", (solver.name for _, solver, _ in solvers))
+    jobs = []
+    for table in instances:
+        section = Section(table, "[[instances]]")
+        wanted = section.many("methods", str)
+        _expect_among("method", wanted, [name for name, _, _ in solvers])
+        limits = section.limit("time_limit", seconds), section.limit("memory_limit", memory)
+        for case, (name, solver, max_n) in product(_cases(section, seeds, data, path), solvers):
+            if (not wanted or name in wanted) and case.settings.get("n", 0) <= max_n:
+                jobs.append(Job(case, solver, *limits, path))
+    if not jobs:
+        raise InputError("there is nothing to run; add an [[instances]] table")
+    _refuse_repeats("run", (f"{j.solver.name} on {j.case.name}, seed {j.case.seed}" for j in jobs))
+    return jobs
+
+
+def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, float]]:
+    """Each variant of an entry, between the entry's name and the largest n that it is given."""
+    section = Section(entry if isinstance(entry, dict) else {"method": entry}, "[[methods]]")
+    method = section.one("method", str, "cutting-plane")
+    name, max_n = section.one("name", str, method), section.limit("max_n", math.inf)
+    grid = section.one("options", dict, {})
+    section.finish()
+    for options, varied in _combinations(grid):
+        if is_function(method):
+            function_named(method, path)
+        else:
+            method_named(method)
+            solve_keywords(options)
+        yield name, Solver(_label(name, varied), method, options), max_n
+
+
+def solve_keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """A method's options as `solve` takes them."""
+    changes = dict(options)
+    lp, preset = changes.pop("lp", "highs"), changes.pop("preset", "default")
+    if "name" in changes:
+        raise InputError("unknown option 'name'; it belongs beside method, not in options")
+    backend_named(lp)
+    return {"lp": lp, "options": LoopOptions.preset(preset, **changes)}
+
+
+def _cases(section: Section, seeds: list[int], data: Path, path: tuple[str, ...]) -> Iterator[Case]:
+    family, patterns = section.one("family", str), section.many("files", str)
+    if (family is None) == (not patterns):
+        raise InputError("each [[instances]] table needs either family or files")
+    name = section.one("name", str, family)
+    if family is None:
+        yield from _file_cases(name, _files(patterns, data), section.rest)
+        return
+    sizes, seeds = section.many("n", int), section.seeds(seeds)
+    if not sizes or "seed" in section.rest:
+        raise InputError(f"the family {shown(family)} needs its sizes as n, and any seeds as seeds")
+    for (settings, varied), n, seed in product(_combinations(section.rest), sizes, seeds):
+        if is_function(family):
+            function_named(family, path)
+        else:
+            check_settings(family, {"n": n, "seed": seed, **settings})
+        series = _label(name, varied)
+        yield Case(f"{series} n={n}", series, family, {"n": n, **settings}, seed)
+    if not is_function(family):
+        for settings, _ in _combinations(section.rest):
+            generate(family, 2, **settings)  # `Problem` judges its own settings
+
+
+def _file_cases(name: str | None, files: dict[str, Path], grid: dict[str, Any]) -> Iterator[Case]:
+    for label, file in files.items():
+        with blaming(file), file.open("rb") as content:
+            origin = f"{label} {hashlib.file_digest(content, 'sha256').hexdigest()}"
+        for settings, varied in _combinations(grid):
+            title = _label(f"{name} {label}" if name else label, varied)
+            yield Case(title, _label(name or "files", varied), origin, settings, file=str(file))
+
+
+def _files(patterns: list[str], data: Path) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for pattern in patterns:
+        exact = [pattern] if (data / pattern).is_file() else []
+        names = exact or sorted(glob.glob(pattern, root_dir=data, recursive=True))
+        if not (names := [name for name in names if (data / name).is_file()]):
+            raise InputError(f"{data} has no file {shown(pattern)}; name the folder with --data")
+        files |= {name: (data / name).resolve() for name in names}
+    return files
+
+
+def _plots(tables: list[dict[str, Any]], jobs: list[Job]) -> list[Plot]:
+    plots = []
+    for table in tables or [{"kind": kind} for kind in PLOT_KINDS]:
+        section = Section(table, "[[plots]]")
+        kind, measure = section.one("kind", str), section.one("measure", str, "seconds")
+        file = section.one("file", str, f"{kind}.png")
+        series, methods = section.many("instances", str), section.many("methods", str)
+        section.finish()
+        _expect_among("kind of plot", [kind], PLOT_KINDS)
+        _expect_among("series of instances", series, [job.case.series for job in jobs])
+        _expect_among("method", methods, [job.solver.name for job in jobs])
+        if not re.fullmatch(r"\w[\w .-]*\.(png|svg|pdf)", file):
+            raise InputError(f"a plot's file is {shown(file)}, not a plain .png, .svg or .pdf name")
+        plots.append(Plot(kind, file, measure, tuple(series), tuple(methods)))
+    _refuse_repeats("plot file", (plot.file for plot in plots))
+    return plots
+
+
+def _combinations(grid: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each choice of one value from every list, whole and cut down to what varies."""
+    for values in product(*(_as_list(key, value) for key, value in grid.items())):
+        chosen = dict(zip(grid, values, strict=True))
+        yield chosen, {key: chosen[key] for key in grid if isinstance(grid[key], list)}
+
+
+def _as_list(key: str, value: Any) -> list[Any]:
+    if value == []:
+        raise InputError(f"{key} is an empty list")
+    return value if isinstance(value, list) else [value]
+
+
+def _label(name: str, varied: dict[str, Any]) -> str:
+    words = {key: str(v).lower() if isinstance(v, bool) else v for key, v in varied.items()}
+    return " ".join([name, *(f"{key}={word}" for key, word in words.items())])
+
+
+def _expect_among(what: str, names: Iterable[Any], known: Iterable[str]) -> None:
+    choices = dict.fromkeys(known)
+    for name in names:
+        if name not in choices:
+            raise InputError(f"{shown(name)} is no {what} here; choose {listed(choices, 'or')}")
+
+
+def _refuse_repeats(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"the {what} {shown(name, 80)} comes twice; give each its own name")

@@ -1,0 +1,89 @@
+"""A study's medians and exponents as tables, for the terminal and for ``summary.md``."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from cutplane.formats.errors import counted
+from cutplane.study.analysis import Run, disagreements, grouped, growth, power_law, typical
+from cutplane.study.spec import Spec
+
+Grid = list[list[str]]  # the first row is the header
+
+
+def medians(runs: Sequence[Run], measure: str) -> Grid:
+    """Where some seed was not solved, the cell says what happened instead."""
+    cells = {}
+    for key, alike in grouped(runs, lambda run: (run.job.case.name, run.method)).items():
+        if failed := [run.status for run in alike if not run.solved]:
+            share = f" {len(failed)}/{len(alike)}" if len(failed) < len(alike) else ""
+            cells[key] = "/".join(dict.fromkeys(failed)) + share
+        elif (value := typical(alike, measure)) is not None:
+            exact = measure in ("objective", "bound")
+            cells[key] = str(value) if exact else _rounded(value)
+    return _grid(cells)
+
+
+def exponents(runs: Sequence[Run], measure: str) -> Grid:
+    groups = grouped(runs, lambda run: (run.job.case.series, run.method))
+    fits = {key: power_law(growth(alike, measure)) for key, alike in groups.items()}
+    return _grid({key: f"{fit[0]:.2f}" for key, fit in fits.items() if fit})
+
+
+def tally(runs: Sequence[Run]) -> str:
+    statuses = Counter(run.status for run in runs).most_common()
+    return f"{counted(len(runs), 'run')}: {', '.join(f'{k} {status}' for status, k in statuses)}"
+
+
+def agreement(runs: Sequence[Run]) -> str:
+    """What can be said where there is no disagreement."""
+    answers = Counter(run.problem for run in runs if run.solved)
+    if compared := sum(count > 1 for count in answers.values()):
+        return f"the methods agree on the {counted(compared, 'problem')} that two or more solved"
+    return "no problem was solved by two methods, so nothing was cross-checked"
+
+
+def markdown(spec: Spec, runs: Sequence[Run]) -> str:
+    faults = [f"**Disagreement.** {_escaped(fault)}" for fault in disagreements(runs)]
+    setups = dict.fromkeys(_setup(run) for run in runs if run.row["hardware"])
+    blocks = [f"# {_escaped(spec.title)}", *faults]
+    blocks.append(f"{tally(runs)}." if faults else f"{tally(runs)}; {agreement(runs)}.")
+    blocks += map(_escaped, setups)
+    for measure in spec.measures:
+        blocks += _section(f"{measure}: median over the seeds", medians(runs, measure))
+    for measure in dict.fromkeys(plot.measure for plot in spec.plots if plot.kind == "growth"):
+        blocks += _section(f"{measure}: k in the fit of c · size^k", exponents(runs, measure))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _setup(run: Run) -> str:
+    row = run.row
+    commit = f" at {row['commit']}" if row["commit"] else ""
+    return f"cutplane {row['cutplane']}{commit}, Python {row['python']}; {row['hardware']}."
+
+
+def _section(title: str, grid: Grid) -> list[str]:
+    if not grid:
+        return []
+    header, *rows = ["| " + " | ".join(map(_escaped, row)) + " |" for row in grid]
+    rule = "|---|" + "--:|" * (len(grid[0]) - 1)
+    return [f"## {_escaped(title)}", "\n".join([header, rule, *rows])]
+
+
+def _grid(cells: dict[tuple[str, str], str]) -> Grid:
+    """Instances down and methods across, unless there are many more methods."""
+    if not cells:
+        return []
+    instances, methods = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+    grid = [["", *methods]]
+    grid += [[name, *(cells.get((name, method), "") for method in methods)] for name in instances]
+    wide = len(methods) > max(7, len(instances))
+    return [list(column) for column in zip(*grid, strict=True)] if wide else grid
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\`*|<>\[\]&]", r"\\\g<0>", " ".join(text.split()))

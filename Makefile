@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint build bench clean
+.PHONY: demo test test-slow lint build bench studies clean
 
 demo: build
 	$(BIN)/cutplane solve instances/towns.tsp --min --perfect
@@ -23,6 +23,14 @@ lint: $(VENV)/.lint
 bench: build $(VENV)/.bench
 	$(BIN)/python -m benchmarks
 
+# Runs the studies in results/ afresh. The last needs TSPLIB=FOLDER, a folder of .tsp files.
+STUDIES ?= solvers techniques separation papers $(if $(TSPLIB),tsplib)
+studies: build $(VENV)/.bench $(VENV)/.plot
+	for study in $(STUDIES); do \
+	    $(BIN)/cutplane study results/$$study/spec.toml -o results/$$study --fresh \
+	        $(if $(TSPLIB),--data "$(TSPLIB)") || exit; \
+	done
+
 # Recompiles the kernels whose source has changed.
 build: $(VENV)/.installed
 	@$(BIN)/python setup.py -q build_ext --inplace -j 2
@@ -33,7 +41,7 @@ $(VENV)/.installed: pyproject.toml
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.plot: $(VENV)/.%: $(VENV)/.installed
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
 

@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 
 # The public interface. Each name loads its module on first use, which keeps start-up quick.
 _HOMES = {
+    "Answer": "model.result",
     "Blossom": "model.blossom",
     "Certificate": "model.certificate",
     "Comparison": "solving.compare",

@@ -29,9 +29,10 @@ def measure(job: Job) -> Iterator[Record]:
     try:
         problem, method = _problem(job), _method(job)
         yield {"vertices": getattr(problem, "n", None), "edges": getattr(problem, "m", None)}
-        started = time.perf_counter()
+        wall, cpu = time.perf_counter(), time.process_time()
         answer = method(problem)
-        yield _figures(answer, time.perf_counter() - started)
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        yield _figures(answer, wall) | {"cpu_seconds": round(cpu, 6)}
     except Exception as error:
         known = [status for kind, status in STATUS_BY_ERROR.items() if isinstance(error, kind)]
         message = str(error) if known else f"{type(error).__name__}: {error}"

@@ -22,7 +22,7 @@ VERSION = "1"
 RUNS, ROUNDS = "runs.csv", "rounds.csv"
 RUN_COLUMNS = (
     *("run", "instance", "series", "size", "seed", "vertices", "edges", "method"),
-    *("status", "objective", "bound", "proved", "seconds", "peak_mib"),
+    *("status", "objective", "bound", "proved", "seconds", "cpu_seconds", "peak_mib"),
     *("rounds", "cuts", "pivots", "lp_seconds", "separation_seconds", "counts", "message"),
     *("time_limit", "memory_limit", "finished"),
     *("cutplane", "commit", "python", "numpy", "scipy", "highspy", "hardware", "format"),

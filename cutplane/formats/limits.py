@@ -3,7 +3,7 @@
 MAX_FILE_BYTES = 2_000_000_000  # after unpacking and decoding: offsets are 32-bit
 MAX_EXPANSION = 200  # of a compressed file, once it has unpacked to FREE_EXPANSION_BYTES
 FREE_EXPANSION_BYTES = 50_000_000
-MAX_NESTING = 50  # of brackets in JSON
+MAX_NESTING = 50  # of a label in JSON
 MAX_DIGITS = 1_000  # of one number
 MAX_COLUMNS = 50_000  # of a table
 MAX_SHEET_ROWS = 1_048_576  # as in Excel

@@ -1,6 +1,7 @@
 """Columns of numbers, exactly, and as people write them."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -42,18 +43,17 @@ def written_numbers(cells: Cells, what: str, mark: str, infinite: bool = False) 
     values, spelling = cells.parsed
     other_mark = Spelling.COMMA if mark == "." else Spelling.POINT
     unusual = np.flatnonzero(spelling & (other_mark | Spelling.EMPTY | Spelling.TEXT))
-    if len(unusual):
-        values, spelling = values.copy(), spelling.copy()
-    for i in unusual.tolist():
-        text = cells.text(i)
-        number = parse_number(text, mark)
+    if not len(unusual):
+        return _exact(cells, values, spelling, mark, what)
+    texts, which = cells[unusual].labels()
+    parsed = [parse_number(text, mark) for text in texts]
+    for k, (text, number) in enumerate(zip(texts, parsed, strict=True)):
         if number is None or (number.is_infinite() and not infinite):
-            complaint = NO_NUMBER if number is None else "is not finite"
-            if number is None and is_number(text):
-                complaint += f" with {mark!r} as the decimal mark; --decimal sets the mark"
-            cells[i].refuse(np.ones(1, bool), what, complaint)
-        values[i] = number or 0
-        spelling[i] = Spelling.LONG if number and number.is_finite() else 0
+            cells[unusual].refuse(which == k, what, _complaint(text, number, mark))
+    values, spelling = values.copy(), spelling.copy()
+    values[unusual] = np.array(parsed, float)[which]
+    finite = np.array([bool(number and number.is_finite()) for number in parsed])
+    spelling[unusual] = finite[which] * Spelling.LONG.value
     return _exact(cells, values, spelling, mark, what)
 
 
@@ -84,16 +84,17 @@ def decimal_mark(cells: Cells, delimiter: str) -> str:
     If all read in both ways, as 1,234 does, the delimiter decides where it can: a point is
     usual, and semicolons go with decimal commas.
     """
+    usual, spelling = "," if delimiter == ";" else ".", cells.parsed[1]
+    if usual == "." and not (spelling & (Spelling.COMMA | Spelling.TEXT)).any():
+        return usual
     doubtful: dict[str, int] = {}
-    marked = cells.parsed[1] & (Spelling.POINT | Spelling.COMMA | Spelling.TEXT)
-    for i in map(int, np.flatnonzero(marked)):
+    for i in _first_of_each(cells, spelling & (Spelling.POINT | Spelling.COMMA | Spelling.TEXT)):
         text = cells.text(i)
         by_point, by_comma = parse_number(text, "."), parse_number(text, ",")
         if (by_point is None) != (by_comma is None):
             return "," if by_point is None else "."
         if by_point != by_comma:
             doubtful.setdefault("," if "," in text else ".", i)
-    usual = "," if delimiter == ";" else "."
     for mark, i in doubtful.items():
         doubt = f"in {shown(cells.text(i))}, the {mark!r} could mark decimals or thousands"
         if mark != usual:
@@ -109,12 +110,27 @@ def integers_if_whole(values: Floats) -> NDArray[Any]:
     return values
 
 
+def _first_of_each(cells: Cells, among: NDArray[Any]) -> Iterator[int]:
+    """Where each distinct text first occurs. The first few come before the work of finding all."""
+    chosen = np.flatnonzero(among)
+    yield from chosen[:100].tolist()
+    yield from chosen[np.unique(cells[chosen].labels()[1], return_index=True)[1]].tolist()
+
+
+def _complaint(text: str, number: Decimal | None, mark: str) -> str:
+    if number is not None:
+        return "is not finite"
+    other_mark = f" with {mark!r} as the decimal mark; --decimal sets the mark"
+    return NO_NUMBER + other_mark * is_number(text)
+
+
 def _exact(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -> NDArray[Any]:
     """The plainest array that loses nothing. Only cells with many digits need a second look."""
     long = spelling & Spelling.LONG.value != 0
     if long.any():
         _check_range(cells[long], values[long], spelling[long], mark, what)
-        if _decimals_matter(cells[long], values[np.isfinite(values)], mark):
+        fractional = long & (values != np.floor(values))
+        if _decimals_matter(cells[fractional], values[np.isfinite(values)], mark):
             return np.array([parse_number(text, mark) for text in cells.texts()], object)
     return integers_if_whole(values)
 

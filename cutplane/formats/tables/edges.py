@@ -91,7 +91,7 @@ def _note_lookalikes(table: Table, labels: list[str]) -> None:
         return
     first: dict[str, str] = {}
     for label in labels:
-        if (other := first.setdefault(label.casefold(), label)) is not label:
+        if (other := first.setdefault(label.casefold().removesuffix(".0"), label)) is not label:
             table.source.notes.append(f"{shown(other)} and {shown(label)} are different vertices")
             return
 
@@ -106,7 +106,8 @@ def _weight_column(table: Table, options: ReadOptions, others: list[int]) -> int
         likely = table.named(LIKE_WEIGHT)
         rest = [j for j in others if j not in table.identifiers]
         candidates = [j for j in rest if j in likely or mostly_numbers(table.sample(j))]
-        candidates = candidates or [j for j in rest if _holds_digits(table.sample(j))]
+        if not candidates:
+            _refuse_near_numbers(table, rest)
     if len(candidates) > 1:
         raise table.source.error(
             f"columns {listed(map(table.title, candidates))} could each be the weight; choose with "
@@ -115,9 +116,15 @@ def _weight_column(table: Table, options: ReadOptions, others: list[int]) -> int
     return candidates[0] if candidates else None
 
 
-def _holds_digits(cells: list[str]) -> bool:
-    """Cells like ``5 km`` were meant as weights, so they are refused and not passed over."""
-    return any(re.match(r"\W{0,3}\d", cell) for cell in cells)
+def _refuse_near_numbers(table: Table, columns: list[int]) -> None:
+    """Cells like ``5 km`` may be meant as weights, so they are not passed over."""
+    for j in columns:
+        for cell in table.sample(j):
+            if re.match(r"\W{0,3}\d", cell):
+                raise table.source.error(
+                    f"column {table.title(j)}, with {shown(cell)}, is not all numbers; "
+                    "mend it if it holds the weights, or say --weight none"
+                )
 
 
 def _weights(table: Table, column: int, options: ReadOptions) -> tuple[NDArray[Any], Mask | slice]:

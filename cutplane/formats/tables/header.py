@@ -1,10 +1,9 @@
 """Telling a table's title and header from its data, by its first rows."""
 
-import re
 from collections import Counter
 from typing import TypeAlias
 
-from cutplane.formats.numbers import is_number
+from cutplane.formats.numbers import is_number, parse_number
 from cutplane.formats.tables.column_names import KNOWN, folded, is_missing
 
 Row: TypeAlias = list[str]
@@ -95,7 +94,8 @@ def mostly_numbers(cells: list[str]) -> bool:
 
 
 def has_fractions(cells: list[str]) -> bool:
-    return mostly_numbers(cells) and any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells)
+    values = (parse_number(cell.replace(",", "."), ".") for cell in cells)
+    return mostly_numbers(cells) and any(x and x != x.to_integral_value() for x in values)
 
 
 def _known(row: Row) -> int:

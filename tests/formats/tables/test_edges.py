@@ -1,5 +1,7 @@
+import io
 import math
 
+import numpy as np
 import pytest
 
 
@@ -34,7 +36,7 @@ def test_columns_of_vertices_that_are_not_evident(edges, refusal):
 
 
 def test_weights_with_units_are_not_passed_over(refusal):
-    assert "line 2: the weight '5 km' is not a number" in refusal("u,v,far\na,b,5 km\nb,c,7 km")
+    assert "'5 km', is not all numbers" in refusal("u,v,far\na,b,5 km\nb,c,7 km")
 
 
 def test_empty_weights(reading, edges, refusal):
@@ -45,6 +47,12 @@ def test_empty_weights(reading, edges, refusal):
     assert reading(text, empty_weight="skip").problem.n == 4
 
 
+def test_what_numpy_saves(edges):
+    np.savetxt(file := io.StringIO(), [[11, 12, 0.1], [12, 13, 7]])
+    (_, v, first), (u, _, second) = edges(file.getvalue())
+    assert u == v and (first, second) == (0.1, 7)
+
+
 def test_capacities(reading, refusal):
     text = "u,v,cost,capacity\na,b,5,2\nb,c,7,inf"
     assert reading(text, capacity="capacity").problem.capacity == [2, math.inf]
@@ -52,5 +60,6 @@ def test_capacities(reading, refusal):
     assert "line 2: the capacity '2.5'" in refusal(text.replace("2", "2.5"), capacity="capacity")
 
 
-def test_labels_that_differ_in_case_alone_are_noted(reading):
+def test_labels_that_look_alike_are_noted(reading):
     assert reading("Ann,Bob,1\nANN,Cy,2").notes == ["'Ann' and 'ANN' are different vertices"]
+    assert reading("1,2.0,5\n2,3.0,7").notes == ["'2.0' and '2' are different vertices"]

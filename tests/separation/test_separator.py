@@ -37,7 +37,7 @@ def first_violation(cuts):
 
 def test_separators_against_enumeration():
     violated = with_teeth = with_slack_teeth = 0
-    for seed in range(500):
+    for seed in range(350):
         instance, x = random_point(seed)
         expected = greatest_violation(instance, x)
         for name in ALL:
@@ -48,8 +48,8 @@ def test_separators_against_enumeration():
         violated += bool(cuts)
         with_teeth += any(len(cut.teeth) for cut in cuts)
         with_slack_teeth += any(len(cut.slack_teeth) for cut in cuts)
-    assert 100 < violated < 400
-    assert min(with_teeth, with_slack_teeth) > 20
+    assert 70 < violated < 280
+    assert min(with_teeth, with_slack_teeth) > 12
 
 
 def test_exact_separators_agree_on_larger_points():

@@ -68,15 +68,20 @@ class PrimalLoop(Loop):
         self.incumbent.offer(instance, floor if self.start is None else self.start)
         if self.incumbent.x is None and self.options.incumbent:
             self.incumbent.offer_rounded(self.pool, point)
-        if self.incumbent.x is not None:
-            return None
-        phase = PhaseOne(instance, floor)
+        return self.phase_one(floor) if self.incumbent.x is None else None
+
+    def phase_one(self, partial: Ints) -> Outcome | None:
+        """Find a solution, or a Farkas ray: that proves there is none, or shows missing edges."""
+        instance = self.pool.instance
+        phase = PhaseOne(instance, partial)
         loop = PrimalLoop(Core(phase.problem), self.backend, self.options, phase.start)
         outcome = loop.run(self.deadline, lambda _: None)
         self.log.counts["phase one rounds"] += loop.log.counts["rounds"]
         if outcome.x is not None:
             self.incumbent.offer(instance, outcome.x[: instance.m])
-        if self.incumbent.x is not None or outcome.status == "limit" or not outcome.certificate:
+        if self.incumbent.x is not None:
+            return None
+        if outcome.status == "limit" or outcome.certificate is None:
             return replace(self.stopped(), message=outcome.message)
         ray = phase.farkas_ray(outcome.certificate)
         self.step.edges_added = self.core.price(ray, self.deadline, ray=True)

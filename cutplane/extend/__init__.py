@@ -1,0 +1,17 @@
+"""Beyond b-matching: side constraints, your own cuts, and your own LP or MIP models."""
+
+from cutplane.extend.constrained import solve_constrained
+from cutplane.extend.constraint import Constraint, Separator
+from cutplane.extend.export import write_lp
+from cutplane.extend.proof import ConstrainedResult, verify
+from cutplane.extend.strengthen import strengthen
+
+__all__ = [
+    "ConstrainedResult",
+    "Constraint",
+    "Separator",
+    "solve_constrained",
+    "strengthen",
+    "verify",
+    "write_lp",
+]

@@ -1,0 +1,199 @@
+import itertools
+import math
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from cutplane import InputError, Problem, VerificationError, solve
+from cutplane.extend import Constraint, solve_constrained, verify
+from tests.helpers import random_points, random_problem
+from tests.separation.points import degrees
+
+PATH = Problem([("a", "b"), ("b", "c"), ("c", "d")], [5, 8, 5])
+BUDGET = Constraint([4, 1, 4], at_most=7)
+
+
+def all_solutions(problem):
+    instance = problem.instance()
+    xs = np.array(list(itertools.product(*(range(most + 1) for most in instance.edge_limits()))))
+    degree = xs @ np.array([degrees(instance, edge) for edge in np.eye(problem.m)])
+    xs = xs[((instance.lower <= degree) & (degree <= instance.upper)).all(axis=1)]
+    return xs if problem.cardinality is None else xs[xs.sum(axis=1) == problem.cardinality]
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_against_enumeration_and_the_convex_hull(preset):
+    seen = Counter()
+    for seed in range(70) if preset == 'default' else range(70, 130):
+        problem = random_problem(seed, max_m=7, max_b=2, infinite=False)
+        problem, rng = problem.replace(max_cardinality=False), np.random.default_rng(seed)
+        rows, most = rng.integers(-2, 7, (2, problem.m)), rng.integers(1, 12, 2)
+        constraints = [
+            Constraint(rows[0] / 10, at_most=most[0] / 10),
+            Constraint(dict(enumerate(-rows[1])), at_least=-most[1]),
+        ]
+        result = solve_constrained(problem, constraints, options=preset)
+        verify(problem, result)
+        seen[result.status, result.proved] += 1
+        xs = all_solutions(problem)
+        gains, used = problem.sign * xs @ problem.weights, xs @ rows.T
+        feasible = gains[(used <= most).all(axis=1)]
+        assert result.status == ("optimal" if len(feasible) else "infeasible"), seed
+        if len(feasible):
+            assert problem.sign * result.objective == feasible.max(), seed
+            hull = -linprog(-gains, used.T, most, [np.ones(len(xs))], [1]).fun
+            unit = problem.graph.unit
+            assert problem.sign * result.bound == float(math.floor(hull / unit + 1e-7) * unit), seed
+    assert min(seen["optimal", True], seen["optimal", False], seen["infeasible", True]) > 2
+
+
+def test_the_result_says_what_is_proved():
+    result = solve_constrained(PATH, [BUDGET])
+    assert (result.status, result.edges, result.bound) == ("optimal", [("b", "c", 1)], 9)
+    assert "covers the bound alone" in result.message
+    assert float(result.multipliers[0]) == pytest.approx(2 / 7)
+    bound_only = solve_constrained(PATH, [BUDGET], branch=False)
+    assert (bound_only.status, bound_only.x, bound_only.bound) == ("limit", None, 9)
+    loose = solve_constrained(PATH, [Constraint([4, 1, 4], at_most=10**30)])
+    assert (loose.objective, loose.proved, loose.message) == (10, True, "")
+
+
+@pytest.mark.parametrize(
+    ("constraint", "proved"),
+    [
+        (Constraint([1, 1, 1], at_least=3), True),
+        (Constraint([1, 1, 1], at_least=10**40), True),
+        (Constraint({}, at_most=-1), True),
+        (Constraint([1, 1, 1], at_least=0.2, at_most=0.7), True),
+        (Constraint([4, 2, 4], at_least=3, at_most=3), False),
+    ],
+)
+def test_infeasibility_is_proved_if_the_lp_shows_it(constraint, proved):
+    result = solve_constrained(PATH, [constraint])
+    assert (result.status, result.proved) == ("infeasible", proved)
+    verify(PATH, result)
+
+
+@pytest.mark.parametrize(
+    ("change", "condition"),
+    [
+        ({"bound": 8}, "bound"),
+        ({"objective": 9}, "objective"),
+        ({"proved": True}, "optimality"),
+        ({"multipliers": (Fraction(0),)}, "bound"),
+        ({"multipliers": (Fraction(-1),)}, "dual sign"),
+        ({"multipliers": ()}, "multipliers"),
+        ({"x": np.array([1, 0, 1])}, "constraint"),
+        ({"x": np.array([1, 1, 0])}, "degree"),
+        ({"status": "infeasible", "proved": True, "x": None}, "infeasibility"),
+    ],
+)
+def test_verify_rejects_each_false_claim(change, condition):
+    with pytest.raises(VerificationError) as caught:
+        verify(PATH, replace(solve_constrained(PATH, [BUDGET]), **change))
+    assert caught.value.condition == condition
+
+
+@pytest.mark.parametrize("scale", [1, 10**11, math.pi, math.pi * 1e-30])
+def test_a_budget_at_any_scale(scale):
+    problem = random_points(60, neighbors=6)
+    cost = np.random.default_rng(0).integers(1, 100, problem.m)
+    plain = solve_constrained(problem, [Constraint(cost, at_most=1200)])
+    result = solve_constrained(problem, [Constraint(cost * scale, at_most=1200.001 * scale)])
+    assert solve(problem).objective < result.bound <= result.objective == plain.objective
+    assert result.bound == pytest.approx(plain.bound, rel=1e-4)
+    verify(problem, result)
+
+
+def test_huge_and_inexact_weights():
+    for weights in ([2**53, 2**53 - 1, 2**53 - 2], np.sqrt([2, 3, 5])):
+        problem = Problem(PATH.edges, weights)
+        result = solve_constrained(problem, [Constraint([1, 1, 1], at_most=1)])
+        assert result.objective <= max(weights) <= result.bound < max(weights) * (1 + 1e-6)
+
+
+def subtours(problem):
+    tail, head = problem.graph.ends()
+
+    def separator(x):
+        used = x > 1e-6
+        graph = coo_array((x[used], (tail[used], head[used])), shape=(problem.n, problem.n))
+        count, part = connected_components(graph, directed=False)
+        for side in range(count if count > 1 else 0):
+            yield Constraint((part[tail] == side) != (part[head] == side), at_least=2)
+
+    return separator
+
+
+@pytest.mark.parametrize("lp", ["highs", "pulp"])
+def test_subtour_cuts_give_the_shortest_tour(lp):
+    separated = 0
+    for seed in range(6 if lp == "highs" else 2):
+        problem = random_points(8, seed, b=2)
+        length = np.zeros((8, 8), int)
+        length[problem.graph.ends()] = problem.weights
+        tours = np.array([(0, *rest) for rest in itertools.permutations(range(1, 8))])
+        shortest = (length + length.T)[tours, np.roll(tours, 1, 1)].sum(axis=1).min()
+        result = solve_constrained(problem, separators=[subtours(problem)], lp=lp)
+        assert result.bound <= result.objective == shortest
+        separated += len(result.constraints)
+        verify(problem, result)
+    assert separated
+
+
+def test_a_separator_is_asked_about_the_mips_solutions_too():
+    def no_middle_edge_alone(x):
+        return [Constraint({1: 1}, at_most=0)] if x[1] == 1 else []
+
+    result = solve_constrained(PATH, [BUDGET], separators=[no_middle_edge_alone])
+    assert (result.objective, len(result.constraints)) == (5, 2)
+    verify(PATH, result)
+
+
+def test_a_separator_whose_cuts_hold_does_not_loop():
+    result = solve_constrained(PATH, separators=[lambda x: [Constraint([1, 1, 1], at_most=2)]])
+    assert (result.objective, result.constraints) == (10, ())
+
+
+def test_stopping_early_keeps_the_bound():
+    problem = random_points(200, neighbors=8)
+    quota = Constraint(np.arange(problem.m) % 2, at_least=80)
+    result = solve_constrained(problem, [quota], on_round=lambda finished: True)
+    assert (result.status, len(result.trace)) == ("limit", 1)
+    assert 0 < result.bound < solve_constrained(problem, [quota], branch=False).bound
+    assert "Nothing is proved" in solve_constrained(problem, [quota], time_limit=0).message
+
+
+def test_no_edges():
+    assert solve_constrained(Problem([]), [Constraint([], at_most=0)]).objective == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"constraints": [Constraint([1, 1], at_most=1)]}, "2 coefficients, for 3 edges"),
+        ({"constraints": [Constraint({3: 1}, at_most=1)]}, "names edge 3"),
+        ({"constraints": [Constraint({("a", "b"): 1}, at_most=1)]}, "by their positions"),
+        ({"constraints": [Constraint([1, math.nan, 1], at_most=1)]}, "coefficient of edge 1"),
+        ({"constraints": [Constraint(1, at_most=1)]}, "sequence or a mapping"),
+        ({"constraints": [Constraint([1, 1, 1])]}, "needs at_least"),
+        ({"constraints": [Constraint([1, 1, 1], at_most=math.nan)]}, "at_most is nan"),
+        ({"constraints": [Constraint([1, 1, 1], at_most="2")]}, "at_most is '2'"),
+        ({"constraints": [Constraint([1, 1, 1], at_least=2, at_most=1)]}, "above the at_most"),
+        ({"constraints": [([1, 1, 1], 2)]}, "expected a Constraint"),
+        ({"constraints": BUDGET}, "must be a list"),
+        ({"separators": [BUDGET]}, "must be a function"),
+        ({"separators": [lambda x: BUDGET]}, "list of Constraints"),
+        ({"problem": PATH.replace(max_cardinality=True)}, "not max_cardinality"),
+        ({"problem": PATH.replace(b=math.inf, capacity=math.inf)}, "edge 0 .* finite capacity"),
+    ],
+)
+def test_bad_input_names_its_cause(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        solve_constrained(**{"problem": PATH} | arguments)

@@ -18,6 +18,7 @@ STATUSES = np.array(
 # On a matrix of small integers, presolve and scaling cost more than they save.
 SIMPLEX_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2
+FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
 SLICE = 0.5  # seconds between looks at the deadline
 
 
@@ -35,6 +36,8 @@ class HighsBackend:
         if status not in CONCLUSIONS and start is not None and not deadline.expired():
             self._load(program, None)  # a basis that has gone bad numerically
             status, pivots = self._run(deadline)
+        if status == Model.kUnbounded:
+            status = self._run_with_long_steps(program, deadline)
         if status == Model.kOptimal:
             solution = self.highs.getSolution()
             x, duals = _floats(solution.col_value), _floats(solution.row_dual)
@@ -74,6 +77,15 @@ class HighsBackend:
             if made < 1000:
                 length *= 2  # restarting took most of the slice
         return Model.kTimeLimit, pivots
+
+    def _run_with_long_steps(self, program: LinearProgram, deadline: Deadline) -> Any:
+        """HiGHS takes a step for endless if its tolerance vanishes beside the step's length."""
+        sides = np.abs(np.concatenate([program.lower, program.upper, program.row_lower]))
+        coarse = 2.0**-48 * sides[np.isfinite(sides)].max(initial=0)
+        for tolerance in (max(coarse, FEASIBILITY_TOLERANCE), FEASIBILITY_TOLERANCE):
+            set_options(self.highs, {"primal_feasibility_tolerance": tolerance})
+            status, _ = self._run(deadline)
+        return status
 
     def _basis(self, program: LinearProgram, x: Floats) -> Basis:
         status, basic = self.highs.getBasicVariables()

@@ -27,10 +27,9 @@ def all_solutions(problem):
     return xs if problem.cardinality is None else xs[xs.sum(axis=1) == problem.cardinality]
 
 
-@pytest.mark.parametrize("preset", ["default", "paper"])
-def test_against_enumeration_and_the_convex_hull(preset):
+def test_against_enumeration_and_the_convex_hull():
     seen = Counter()
-    for seed in range(70) if preset == 'default' else range(70, 130):
+    for seed in range(150):
         problem = random_problem(seed, max_m=7, max_b=2, infinite=False)
         problem, rng = problem.replace(max_cardinality=False), np.random.default_rng(seed)
         rows, most = rng.integers(-2, 7, (2, problem.m)), rng.integers(1, 12, 2)
@@ -38,7 +37,7 @@ def test_against_enumeration_and_the_convex_hull(preset):
             Constraint(rows[0] / 10, at_most=most[0] / 10),
             Constraint(dict(enumerate(-rows[1])), at_least=-most[1]),
         ]
-        result = solve_constrained(problem, constraints, options=preset)
+        result = solve_constrained(problem, constraints, options=["default", "paper"][seed % 2])
         verify(problem, result)
         seen[result.status, result.proved] += 1
         xs = all_solutions(problem)
@@ -50,7 +49,7 @@ def test_against_enumeration_and_the_convex_hull(preset):
             hull = -linprog(-gains, used.T, most, [np.ones(len(xs))], [1]).fun
             unit = problem.graph.unit
             assert problem.sign * result.bound == float(math.floor(hull / unit + 1e-7) * unit), seed
-    assert min(seen["optimal", True], seen["optimal", False], seen["infeasible", True]) > 2
+    assert min(seen["optimal", True], seen["optimal", False], seen["infeasible", True]) > 4
 
 
 def test_the_result_says_what_is_proved():

@@ -124,11 +124,11 @@ def open_table(folder: Path, keep_rounds: bool = True, fresh: bool = False) -> I
                 folder.mkdir(parents=True, exist_ok=True)
                 file = stack.enter_context((folder / name).open("a+b"))
                 _lock(folder / name, file)
-                if fresh and file.seek(0) == 0 and file.read(4) == b"run,":
-                    file.truncate(0)
             return Journal(folder / name, file, columns)
 
         runs = journal(RUNS, RUN_COLUMNS)
+        if fresh:
+            runs.recover(lambda row: False)  # the rounds then belong to no run, and go too
         yield Table(runs, journal(ROUNDS, ROUND_COLUMNS) if keep_rounds else None)
 
 

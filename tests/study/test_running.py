@@ -1,0 +1,157 @@
+"""Whole studies, with real processes."""
+
+import csv
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+import cutplane
+from cutplane.study.generators import generate
+from tests.study.plugins import entries
+
+ROOT = Path(__file__).parents[2]
+GRID = "[[instances]]\nfamily = 'grid'\nn = 6\n"
+ONE_PLOT = "[[plots]]\nkind = 'bound'\n"
+SIZES, STALL_AT = [4, 6, 8, 10, 12, 14], 8
+
+
+def rows(spec_file, name="runs.csv"):
+    with open(spec_file.with_name("spec-results") / name, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def until(condition, seconds=90):
+    end = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < end, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def is_gone(pid):
+    try:
+        os.kill(pid, 0)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+@pytest.fixture
+def start():
+    """Start ``python -m ...``, to be killed when the test ends."""
+    with ExitStack() as stack:
+
+        def start(*arguments, **variables):
+            command = [sys.executable, "-m", *map(str, arguments)]
+            process = subprocess.Popen(command, cwd=ROOT, env=os.environ | variables)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+@pytest.fixture
+def stalling(spec, tmp_path):
+    """A spec in which one run stalls on its first try, and a function that waits for that."""
+    log = tmp_path / "log"
+    options = f"{{ log = '{log}', stall_at = {STALL_AT} }}"
+    methods = f"methods = [{{ method = 'plugins:logged', options = {options} }}]\n"
+    file = spec(
+        f"{methods}time_limit = 500\n[[instances]]\nfamily = 'grid'\nn = {SIZES}\n{ONE_PLOT}"
+    )
+    return file, log, lambda: until(lambda: [e for e in entries(log) if e[0] == STALL_AT])[0]
+
+
+def assert_each_ran_once(file, log):
+    assert sorted((int(r["size"]), r["status"]) for r in rows(file)) == [
+        (n, "optimal") for n in SIZES
+    ]
+    assert sorted(n for n, _, _ in entries(log)) == sorted([*SIZES, STALL_AT])
+    assert len({pid for _, pid, _ in entries(log)}) == len(SIZES) + 1
+
+
+def test_a_study_writes_a_row_a_run_with_summary_and_plots(cli, spec, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "=a.csv").write_text("u,v,weight\na,b,10\nb,c,8\nc,a,6\n")
+    triangles = "[[instances]]\nfamily = 'triangles'\nn = [6, 12, 18]\n"
+    file = spec(f"seeds = 2\n{triangles}[[instances]]\nfiles = '*.csv'")
+    run = cli("study", file, "--data", tmp_path / "data", "--workers", 2)
+    assert run.code == 0 and "agree on the 7 problems" in run.out and "[14/14]" in run.err
+    table = {(row["instance"], row["seed"], row["method"]): row for row in rows(file)}
+    row = table["triangles n=12", "1", "cutting-plane"]
+    direct = cutplane.solve(generate("triangles", 12, 1))
+    assert (int(row["objective"]), int(row["rounds"])) == (direct.objective, len(direct.trace))
+    assert row["cutplane"] == cutplane.__version__ and row["hardware"] and row["highspy"]
+    assert bool(row["commit"]) == (ROOT / ".git").exists()
+    bounds = [
+        float(each["bound"]) for each in rows(file, "rounds.csv") if each["run"] == row["run"]
+    ]
+    assert bounds == [round.bound for round in direct.trace]
+    assert table["'=a.csv", "", "primal-dual"]["objective"] == "10"
+    for kind in "bound", "growth", "profile":
+        assert (tmp_path / "spec-results" / f"{kind}.png").read_bytes().startswith(b"\x89PNG")
+    assert "| triangles n=18 |" in (tmp_path / "spec-results" / "summary.md").read_text()
+
+
+def test_runs_that_go_wrong_are_rows_too(cli, spec):
+    expected = {"hang": "timeout", "die": "crash", "fail": "error", "unfit": "skipped"}
+    expected |= {"hoard": "memory"} if sys.platform == "linux" else {}
+    expected |= {"right": "optimal"}
+    methods = [f"plugins:{name}" for name in expected]
+    file = spec(f"methods = {methods}\ntime_limit = 0.5\nmemory_limit = 1500\n{GRID}{ONE_PLOT}")
+    run = cli("study", file)
+    assert [row["status"] for row in rows(file)] == list(expected.values())
+    assert all(row["vertices"] == "6" and row["hardware"] for row in rows(file))
+    assert run.code == 0 and "KeyError" in run.err and "nothing was cross-checked" in run.out
+
+
+def test_a_disagreement_fails_the_study_every_time(cli, spec):
+    methods = ["primal-dual", "plugins:wrong", "plugins:false_bound", "plugins:unproved"]
+    file = spec(f"methods = {methods}\n{GRID}{ONE_PLOT}")
+    optimum = cutplane.solve(generate("grid", 6)).objective
+    for _ in range(2):
+        run = cli("study", file)
+        assert run.code == 1 and run.err.count("DISAGREEMENT") == 3
+        assert f"primal-dual gives {optimum}, but plugins:wrong gives {optimum + 1}" in run.err
+    assert "0 to run, 4 done" in run.out
+    assert "4 to run, 0 done" in cli("study", file, "--fresh").out and len(rows(file)) == 4
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_study_leaves_no_process_and_resumes(cli, start, stalling, how):
+    file, log, stalled = stalling
+    study = start("cutplane", "study", file)
+    _, pid, _ = stalled()
+    until(lambda: len(rows(file)) == SIZES.index(STALL_AT))
+    study.send_signal(how)
+    assert study.wait(30) == (4 if how == signal.SIGINT else -how)
+    until(lambda: is_gone(pid), 10)
+    assert cli("study", file).code == 0
+    assert_each_ran_once(file, log)
+
+
+def test_dask_carries_on_when_a_worker_is_killed(start, stalling, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    file, log, stalled = stalling
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, scheduler_port=0, **loopback) as cluster:
+        address = cluster.scheduler_address
+        flags = "--host 127.0.0.1 --dashboard-address 127.0.0.1:0 --no-dashboard --no-nanny"
+        arguments = ["dask", "worker", address, "--nthreads", 1, *flags.split()]
+        workers = [start(*arguments, WORKER=str(k)) for k in range(2)]
+        until(lambda: len(cluster.scheduler.workers) == 2)
+        study = start("cutplane", "study", file, "--scheduler", address)
+        _, pid, victim = stalled()
+        until(lambda: len(rows(file)) == len({n for n, _, _ in entries(log)}) - 1)
+        workers[victim].kill()
+        assert study.wait(90) == 0
+    until(lambda: is_gone(pid), 10)
+    assert_each_ran_once(file, log)
+    assert [worker for n, _, worker in entries(log) if n == STALL_AT] == [victim, 1 - victim]

@@ -29,7 +29,7 @@ STYLE = """
 .graph.few .vertex{stroke-width:9}
 .graph text{font:calc(13px/var(--zoom,1)) system-ui,'DejaVu Sans',sans-serif;fill:#1c2430;
 text-anchor:middle;paint-order:stroke;stroke:#fff;stroke-width:calc(3px/var(--zoom,1))}
-.graph .value{fill:#b4460a}
+.graph .value{fill:#b4460a;font-size:calc(17px/var(--zoom,1))}
 """
 
 
@@ -66,15 +66,15 @@ class Drawing:
         broken = fractional(snapshot)
         return "".join(
             [
-                *self._blossoms(self.cuts_in_view(snapshot)),
+                *self._blossoms(self.cuts_in_view(snapshot), snapshot.edges[broken]),
                 self._edges("whole", snapshot.edges[~broken]),
                 self._edges("fractional", snapshot.edges[broken]),
                 *(self._values(snapshot) if self.few else ()),
             ]
         )
 
-    def _blossoms(self, cuts: list[Cut]) -> Iterator[str]:
-        """A handle is a broad band along its shortest tree, broader and paler than any inside."""
+    def _blossoms(self, cuts: list[Cut], broken: Ints) -> Iterator[str]:
+        """A handle is a band, broader and paler than those of the handles inside it."""
         depth = np.zeros(self.problem.n, int)
         for index, cut in enumerate(cuts):
             handle = cut.handle[self.visible[cut.handle]]
@@ -82,14 +82,18 @@ class Drawing:
             depth[handle] = level + 1
             width, opacity = (28 if self.few else 16) + 6 * min(level, 4), 0.26 / (level + 1)
             look = f'stroke-width="{width}" stroke-opacity="{opacity:.3f}"'
-            points = self.places[handle]
-            tree = minimum_spanning_tree(distance_matrix(points, points) + 1).nonzero()
-            links = zip(handle[tree[0]], handle[tree[1]], strict=True)
-            band = "".join(f"M{self._at(u)}L{self._at(v)}" for u, v in links) or self._dots(handle)
             slack = self._dots(cut.slack_teeth[self.visible[cut.slack_teeth]])
             yield f'<g class="blossom" data-cut="{index}">'
-            yield f'<path class="handle" {look} d="{band}"/>'
+            yield f'<path class="handle" {look} d="{self._band(handle, broken)}"/>'
             yield self._edges("teeth", cut.teeth) + _path("slack", slack) + "</g>"
+
+    def _band(self, handle: Vertices, broken: Ints) -> str:
+        """The handle's shortest tree and its fractional edges. A hull would take in strangers."""
+        points = self.places[handle]
+        tree = minimum_spanning_tree(distance_matrix(points, points) + 1).nonzero()
+        ends = np.array(self.problem.graph.ends(broken))
+        links = np.hstack([handle[np.array(tree)], ends[:, np.isin(ends, handle).all(axis=0)]])
+        return "".join(f"M{self._at(u)}L{self._at(v)}" for u, v in links.T) or self._dots(handle)
 
     def _values(self, snapshot: Snapshot) -> Iterator[str]:
         """On each pair whose edges are not simply used once."""

@@ -114,12 +114,13 @@ def _story(round: Round, result: Result, picture: Drawing, narrator: Narrator) -
         cuts = picture.cuts_in_view(snapshot)[:MOST_CUTS]
         for index, cut in enumerate(cuts):
             written = narrator.inequality(cut, snapshot)
+            left, _, right = written.formula.rpartition(" ≤ ")
             teeth = f'<p><b class="t">Teeth T</b> {as_text(written.teeth)}</p>'
             parts += [
                 f'<div class="cut" tabindex="0" data-cut="{index}">',
                 f'<p><b class="w">Handle W</b> {as_text(written.handle)}</p>',
                 teeth * bool(written.teeth),
-                f"<code>{as_text(written.formula)}</code>",
+                f"<code>{as_text(left)}<span> ≤ {right}</span></code>",
                 f'<p class="quiet">Here {written.verdict}.</p></div>',
             ]
         if left_out := len(snapshot.cuts) - len(cuts):

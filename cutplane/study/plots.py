@@ -19,6 +19,7 @@ MARKERS, DASHES = "osD^vP*", ("-", "--", ":", "-.")
 MAX_PANELS = 12
 THEME: Any = {
     "font.size": 9,
+    "figure.constrained_layout.hspace": 0.08,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -82,7 +83,8 @@ def bound_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | 
         for run in rivals:
             _draw_bound(axes, run, optima[run.problem] or 0, styles[run.method])
         axes.set_yscale("symlog", linthresh=1e-6, linscale=0.5)
-        axes.set(xlabel="round", ylabel="|LP value − optimum| / optimum", ylim=(-2e-7, None))
+        axes.set_ylim(-2e-7, max(2 * axes.dataLim.ymax, 1e-5))
+        axes.set(xlabel="round", ylabel="|LP value − optimum| / optimum")
         if max(len(run.bounds) for run in rivals) > 50:
             axes.set_xscale("log")
             _plain_log_ticks(axes.xaxis)

@@ -3,6 +3,7 @@
 import csv
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -135,6 +136,22 @@ def test_a_killed_study_leaves_no_process_and_resumes(cli, start, stalling, how)
     until(lambda: is_gone(pid), 10)
     assert cli("study", file).code == 0
     assert_each_ran_once(file, log)
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(cli, spec, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("cutplane.study.executors.CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        run = cli("study", spec(GRID), "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert run.code == 2 and "no Dask scheduler answers" in run.err
+
+
+def test_a_terminal_gets_a_progress_bar(cli, spec, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    run = cli("study", spec(f"methods = 'primal-dual'\n{GRID}{ONE_PLOT}"))
+    assert "━━━" in run.err and "1/1" in run.err and "[1/1]" not in run.err
 
 
 def test_dask_carries_on_when_a_worker_is_killed(start, stalling, tmp_path):

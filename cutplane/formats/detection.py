@@ -46,6 +46,11 @@ def _by_header_of_sizes(source: Source, head: bytes) -> str | None:
     sizes, widths = lines[0].split(), {len(line.split()) for line in lines[1:-1] or lines[1:]}
     if not all(size.isdigit() and len(size) < 100 for size in sizes):
         return None
+    if len(sizes) == 1 and widths == {3}:
+        raise source.error(
+            "the lines below the first could be edges, or the rows, columns and costs of an "
+            "assignment; say --format edges or --format orlib"
+        )
     if len(sizes) == 1:
         return "orlib"
     if len(sizes) == 2 and 3 in widths:

@@ -21,6 +21,7 @@ from cutplane.formats.reading import FORMATS, read_with_notes
 from tests.helpers import ROOT, brute_force, random_points, random_problem
 
 TSP = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: "
+NEEDED = {"4\n1 2 9\n4 1 8\n": {"format": "orlib"}, "1 0 0\n2 .5 4\n": {"format": "points"}}
 FILES = [
     'Title\nid,source,target,weight\n1,a,"b,c",1.5\n2,Zoë,a,-2\n# note\n3,a,a,1e3\n',
     "u;v;km;capacity\na;b;1.234,5;2\nb;a;;inf\n",
@@ -33,8 +34,8 @@ FILES = [
     "c x\np edge 4 3\ne 1 2 5\ne 2 3\ne 3 4 -1.5\n",
     "p asn 3 2\nn 1\na 1 2 5\na 1 3 4\n",
     "4 3\n0 1 5\n1 2 7\n2 3 2\n",
-    "2\n1 2 3\n4\n",
-    "4\n1 2 9\n4 1 8\n",
+    "2\n1\n2 3\n4\n",
+    *NEEDED,
     "%%MatrixMarket matrix coordinate real general\n2 3 2\n1 2 -.5\n2 3 4\n",
     "%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n2\n3\n",
     TSP + "GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 1.5 2\nEOF\n",
@@ -114,8 +115,8 @@ def mutated_document(document, rng):
 
 def try_readers(seed, save):
     rng = random.Random(seed)
-    path = save(mutated_text(rng.choice(FILES), rng))
-    options = rng.choice(OPTIONS) if rng.random() < 0.4 else {}
+    path = save(mutated_text(text := rng.choice(FILES), rng))
+    options = rng.choice(OPTIONS) if rng.random() < 0.4 else NEEDED.get(text, {})
     if rng.random() < 0.05:
         path, options = save(FILES[2], "graph"), {"b": path}
     try:

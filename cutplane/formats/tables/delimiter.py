@@ -25,6 +25,9 @@ def find_delimiter(source: Source, comments: str = "#%") -> str:
         mixed = any(" " in cell.strip() for line in lines[-20:] for cell in line.split("\t"))
         return " " if mixed and len({len(row) for row in words}) == 1 else best
     if best == "," and all(_has_decimal_comma_alone(row) for row in words):
+        if len(words) == len(lines):
+            cause = "the commas could separate columns or mark decimals"
+            raise source.error(f"{cause}; say --delimiter , or --delimiter space")
         return " "
     return best
 

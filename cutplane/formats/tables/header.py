@@ -45,9 +45,13 @@ class Sample:
 
     def _first_data_row(self, top: int) -> int:
         last = min(len(self.rows), top + TITLE_ROWS)
-        if not self.numeric:  # then only a row of known names can have rows like it above
-            named = (i for i in range(top, last) if _known(self.rows[i]) > 1)
-            return next((i + 1 for i in named if i == top or not self.recurs(top)), top)
+        reach = top + 2 if self.numeric else last  # a title may have a number in just that place
+        for i in range(top + 1, min(reach, last)):
+            words = [cell for cell in self.rows[i] if len(cell) > 1]
+            if _known(words) > 1 and not (self.has_numbers(self.rows[i]) or self.recurs(top)):
+                return i + 1
+        if not self.numeric:
+            return top + 1
         full = (i for i in range(top, last) if len(self.rows[i]) == self.width)
         return next((i for i in full if self.has_numbers(self.rows[i])), last)
 

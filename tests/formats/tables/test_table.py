@@ -32,7 +32,7 @@ WAYS = {
     "title padded by a spreadsheet": "Pairs,,\n,,\n" + saved(),
     "title above no header": "Pairs\n" + saved(header=None),
     "title above spaces": "The pairs of the year\n" + saved("{} {} {}"),
-    "title with a year": "The pairs of 2024\n" + saved("{} {} {}"),
+    "title with a year": "Pairs of 2024\n" + saved("{} {} {}"),
     "export details": "Exported,today\nRows,4\n\n" + saved(),
     "two rows of names": "who,who,figures\n" + saved(header=("mentor", "student", "score")),
     "separator line": "sep=;\n" + saved("{};{};{}"),
@@ -77,6 +77,8 @@ def test_a_header_that_cannot_be_told_from_data(reading, edges):
 def test_vertices_that_are_called_like_columns(edges):
     assert edges("u,v\nv,w\nw,u") == [("u", "v", 1), ("v", "w", 1), ("w", "u", 1)]
     assert edges("source,target,5\nx,y,6") == [("source", "target", 5), ("x", "y", 6)]
+    assert len(edges("a,b\nc,d\ni,j\nk,l")) == 4
+    assert edges("Pairs, May\nfrom,to\na,b") == [("a", "b", 1)]
     assert edges("a,b,weight\na,b,3") == [("a", "b", 3)]
     assert edges("u,v\nu,a\nv,b", header=True) == [("u", "a", 1), ("v", "b", 1)]
 
@@ -99,6 +101,7 @@ def test_labels_that_begin_like_comments(edges, refusal):
         ("a,b,1O\nc,d,2\ne,f,3", "line 1: the weight '1O' is not a number"),
         ("a,b,ten\nb,d,2\ne,f,3", "line 1: the weight 'ten' is not a number"),
         ("u,v,weight\na,b,1\nTotal,,1", "line 3: the vertex is empty"),
+        ("Room A 1,2\nRoom B 2,3", "say --delimiter , or --delimiter space"),
         ("# nothing", "no rows"),
         ("1 2 {'weight': 3, 'colour': 'red'}", "line 1: of networkx's dictionaries"),
     ],

@@ -1,6 +1,6 @@
-"""Run a kernel on 64-bit integers where they are wide enough, and on Python's where not."""
+"""Run kernels on 64-bit integers where they are wide enough, and on Python's where not."""
 
-import importlib.util
+import builtins
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -15,19 +15,22 @@ from cutplane.model.arrays import BigInts
 T = TypeVar("T")
 
 NARROW_LIMIT = 2**60
+CIMPORTS = "cython.cimports."
 
 
 @dataclass(frozen=True)
 class Arithmetic:
-    """A kernel's module, and the integers that it computes with.
+    """The integers that kernels compute with.
 
-    The kernel raises OverflowError once a number passes ``limit``. A sum of three numbers within
+    A kernel raises OverflowError once a number passes ``limit``. A sum of three numbers within
     the limit is safe, and four times the limit can stand for infinity.
     """
 
-    kernel: Any
     dtype: Any
     limit: int
+
+    def load(self, kernel: ModuleType) -> Any:
+        return _interpreted(kernel.__name__) if self.dtype is object else kernel
 
     def array(self, values: BigInts) -> BigInts:
         return np.ascontiguousarray(values, self.dtype)
@@ -37,22 +40,27 @@ class Arithmetic:
         return np.ascontiguousarray(values, object if self.dtype is object else np.int8)
 
 
-def exactly(kernel: ModuleType, largest: int, run: Callable[[Arithmetic], T]) -> T:
+def exactly(largest: int, run: Callable[[Arithmetic], T]) -> T:
     """The result of ``run``, whose input has no number beyond ``largest``."""
     if largest <= NARROW_LIMIT // 2:
         try:
-            return run(Arithmetic(kernel, np.int64, NARROW_LIMIT))
+            return run(Arithmetic(np.int64, NARROW_LIMIT))
         except OverflowError:
             pass
-    return run(Arithmetic(_interpreted(kernel), object, max(largest, NARROW_LIMIT) << 128))
+    return run(Arithmetic(object, max(largest, NARROW_LIMIT) << 128))
 
 
 @cache
-def _interpreted(kernel: ModuleType) -> ModuleType:
-    """The kernel loaded from its source, where Python ignores the C types that it declares."""
-    source = Path(str(kernel.__file__)).with_name(kernel.__name__.rpartition(".")[2] + ".py")
-    spec = importlib.util.spec_from_file_location(kernel.__name__, source)
-    assert spec is not None and spec.loader is not None
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def _interpreted(name: str) -> ModuleType:
+    """A kernel and those that it cimports, from source, where Python ignores their C types."""
+    path = Path(__file__).parents[2].joinpath(*name.split(".")).with_suffix(".py")
+    kernel = ModuleType(name)
+    kernel.__dict__["__builtins__"] = {**vars(builtins), "__import__": _import}
+    exec(compile(path.read_bytes(), path, "exec"), vars(kernel))
+    return kernel
+
+
+def _import(name: str, *context: Any) -> ModuleType:
+    if name.startswith(CIMPORTS):
+        return _interpreted(name.removeprefix(CIMPORTS))
+    return __import__(name, *context)

@@ -104,11 +104,11 @@ class Rationals:
 
     def reduced(self) -> Rationals:
         """The same numbers over the least denominator."""
-        divisor = math.gcd(self.denominator, *self.numerators.tolist())
-        if divisor == 1:
+        if self.denominator == 1:
             return self
-        return Rationals(big_ints(n // divisor for n in self.numerators.tolist()),
-                         self.denominator // divisor)  # fmt: skip
+        numerators = self.numerators.tolist()
+        divisor = math.gcd(self.denominator, *numerators)
+        return Rationals(big_ints(n // divisor for n in numerators), self.denominator // divisor)
 
     def where(self, mask: NDArray[np.bool_]) -> Rationals:
         """These numbers where the mask is set, and 0 elsewhere."""

@@ -69,6 +69,18 @@ def test_assignment_agrees_with_scipy(method, top):
     assert solve(factor(costs), method).objective == costs[linear_sum_assignment(costs)].sum()
 
 
+@pytest.mark.parametrize("degree", [1, 40])
+def test_short_lists_hide_no_branch(degree):
+    rng, steps = np.random.default_rng(degree), np.arange(100)
+    for costs in (
+        rng.integers(0, 1000, (100, 100)),
+        np.outer(steps, steps),
+        np.tile(steps, (100, 1)),
+    ):
+        ours, theirs = (solve(factor(costs, degree), method) for method in METHODS[::2])
+        assert ours.status == "optimal" and ours.objective == theirs.objective
+
+
 def test_counts_keep_the_bounds_of_section_3_and_fall_in_section_4():
     n, degree = 30, 3
     problem = factor(np.random.default_rng(0).integers(0, 1000, (n, n)), degree)

@@ -4,7 +4,7 @@ Source: J. F. Desler and S. L. Hakimi, "A graph-theoretic approach to a class of
 integer-programming problems", Operations Research 17 (1969).
 
 Each starts from the lightest branches at every y, and reverses least-weight paths until no x is
-over-exposed: at most ``counts["over_exposure"]`` paths. `paths` has the invariant.
+over-exposed: at most ``counts["over_exposure"]`` paths. `subgraph` has the invariant.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.combinatorial.arithmetic import Arithmetic, exactly
-from cutplane.combinatorial.desler_hakimi import paths
+from cutplane.combinatorial.desler_hakimi import dijkstra, labelling, subgraph
 from cutplane.combinatorial.desler_hakimi.reduction import Reduction
 from cutplane.model.arrays import Mask, magnitude
 from cutplane.model.certificate import Certificate
@@ -23,25 +23,25 @@ from cutplane.model.instance import Instance
 from cutplane.model.rationals import exact_sum
 from cutplane.model.result import Outcome
 
-Algorithm = Callable[[Any, Any], bool]  # of the kernel's module and a Subgraph
+Algorithm = Callable[[Arithmetic, Any], bool]  # says whether a Subgraph's degrees can be met
 
 
 def run(instance: Instance, deadline: Deadline) -> Outcome:
     """§I and §VII, with Dijkstra's search for the paths."""
     reduction = Reduction(instance, allow_variant=True)
-    return _solve(reduction, lambda kernel, g: kernel.Dijkstra(g).run(), deadline)
+    return _solve(reduction, lambda a, g: a.load(dijkstra).Dijkstra(g).run(), deadline)
 
 
 def run_basic(instance: Instance, deadline: Deadline) -> Outcome:
     """§I and §VII, with the labelling process that §III analyses."""
     reduction = Reduction(instance, allow_variant=True)
-    return _solve(reduction, lambda kernel, g: kernel.Labelling(g).basic(), deadline)
+    return _solve(reduction, lambda a, g: a.load(labelling).Labelling(g).basic(), deadline)
 
 
 def run_revised(instance: Instance, deadline: Deadline) -> Outcome:
     """§IV. It fills every under-exposed vertex, so it has no variant as in §VII."""
     reduction = Reduction(instance, allow_variant=False)
-    return _solve(reduction, lambda kernel, g: kernel.Labelling(g).revised(), deadline)
+    return _solve(reduction, lambda a, g: a.load(labelling).Labelling(g).revised(), deadline)
 
 
 def _solve(reduction: Reduction, algorithm: Algorithm, deadline: Deadline) -> Outcome:
@@ -55,16 +55,17 @@ def _solve(reduction: Reduction, algorithm: Algorithm, deadline: Deadline) -> Ou
             name: arithmetic.array(getattr(graph, name))
             for name in ("degree", "weight", "capacity")
         }
-        g = arithmetic.kernel.Subgraph(replace(graph, **numbers), arithmetic.limit, deadline)
+        kernel = arithmetic.load(subgraph)
+        g = kernel.Subgraph(replace(graph, **numbers), arithmetic.limit, deadline)
         g.take_lightest_branches()
         start = {
             "over_exposure": exact_sum(np.maximum(g.exposure(), 0)),
             "slack_branches": reduction.slack_branches,
         }
-        outcome = _finish(reduction, g, lambda: algorithm(arithmetic.kernel, g))
+        outcome = _finish(reduction, g, lambda: algorithm(arithmetic, g))
         return replace(outcome, counts=g.counts() | start)
 
-    return exactly(paths, max(magnitude(graph.weight), exact_sum(graph.degree)), attempt)
+    return exactly(max(magnitude(graph.weight), exact_sum(graph.degree)), attempt)
 
 
 def _finish(reduction: Reduction, g: Any, algorithm: Callable[[], bool]) -> Outcome:

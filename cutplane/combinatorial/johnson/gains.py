@@ -91,6 +91,7 @@ class Simplex:
         self.freedom = np.array([int(most != 0) for most in self.capacity[:m]] + [0] * n, int)
         self.basis = Basis(self.columns, list(range(m, m + n)))
         self.cost: list[Fraction] = []
+        self.relations: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
         self.potential = [ZERO] * n
         self.rough_cost, self.rough_potential = np.zeros(m), np.zeros(n + 1)
         self.rough_gain = np.asarray(network.gains, float)
@@ -99,6 +100,7 @@ class Simplex:
 
     def minimise(self, cost: list[Fraction], deadline: Deadline) -> Status:
         self.cost = cost
+        self.relations.clear()
         self.rough_cost[:] = [_rough(c) for c in cost[: self.network.m]]
         priced: set[int] = set()
         for v in range(self.network.n):
@@ -176,8 +178,11 @@ class Simplex:
     def _from_parent(self, v: int) -> tuple[Fraction, Fraction]:
         """The a and b of π(v) = a + b π(parent)."""
         owned, parent = self.basis.owned[v], self.basis.parent[v]
-        column = self.columns[owned]
-        return self.cost[owned] / column[v], ZERO if parent is None else -column[parent] / column[v]
+        if (v, owned) not in self.relations:
+            column = self.columns[owned]
+            factor = ZERO if parent is None else -column[parent] / column[v]
+            self.relations[v, owned] = self.cost[owned] / column[v], factor
+        return self.relations[v, owned]
 
     def _on_cycle(self, v: int) -> Fraction:
         """π(v), from the equation in itself that one turn of its cycle gives."""

@@ -59,12 +59,12 @@ class Basis:
         def attempt(arithmetic: Arithmetic) -> tuple[bool, BigInts]:
             self.capacity, self.flow = arithmetic.array(self.capacity), arithmetic.array(self.flow)
             self.freedom = arithmetic.signs(self.freedom)
-            simplex = arithmetic.kernel.Simplex(self, arithmetic.array(costs))
+            simplex = arithmetic.load(forest_simplex).Simplex(self, arithmetic.array(costs))
             finished = simplex.run(deadline)
             self.counts.update(simplex.counts())
             return finished, simplex.potentials()
 
-        return exactly(forest_simplex, max(penalty, self.most), attempt)
+        return exactly(max(penalty, self.most), attempt)
 
 
 def run(network: Network, deadline: Deadline) -> FlowOutcome:

@@ -192,12 +192,17 @@ class PrimalDual:
 
     @cython.cfunc
     def pivot(self, entering: cython.int, rate: cython.int) -> cython.void:
-        self.trace(self.from_tail, self.tail[entering], rate)
-        self.trace(self.from_head, self.head[entering], rate * self.head_sign[entering])
+        tail: cython.int = self.tail[entering]
+        head: cython.int = self.head[entering]
+        self.pivots += 1
+        if self.is_stuck(tail, rate) or self.is_stuck(head, rate * self.head_sign[entering]):
+            self.degenerate_pivots += 1
+            self.graft(self.from_tail, entering)
+            return
+        self.trace(self.from_tail, tail, rate)
+        self.trace(self.from_head, head, rate * self.head_sign[entering])
         theta_4x: cython.longlong = 2 * self.room(entering, rate)
         theta_4x = self.longest_step(self.from_head, self.longest_step(self.from_tail, theta_4x))
-        self.pivots += 1
-        self.degenerate_pivots += theta_4x == 0
         self.flow[entering] += theta_4x * rate // 4
         self.step(self.from_head, theta_4x, NONE)
         self.step(self.from_tail, theta_4x, self.visits)
@@ -209,14 +214,37 @@ class PrimalDual:
             self.graft(self.path_to_graft(), entering)
 
     @cython.cfunc
+    def is_stuck(self, v: cython.int, surplus: cython.int) -> cython.bint:
+        """Whether v is in V2 and cannot pass a surplus on. ``from_tail`` then leads to the block.
+
+        Most pivots end so, and this finds that out without a walk to either root.
+        """
+        path: Path = self.from_tail
+        self.visits += 1
+        path.length = 0
+        while not self.side[v] and self.extend(path, v):
+            column: cython.int = self.owned[v]
+            if column < 0 or not self.room(column, -surplus * self.sign_at(column, v)):
+                path.blocked = v
+                return True
+            v, surplus = self.other_end(column, v), -surplus * self.head_sign[column]
+        return False
+
+    @cython.cfunc
+    def extend(self, path: Path, v: cython.int) -> cython.bint:
+        if v == self.outside or self.visit[v] == self.visits:
+            return False
+        self.visit[v] = self.visits
+        path.vertex[path.length] = v
+        path.length += 1
+        return True
+
+    @cython.cfunc
     def trace(self, path: Path, v: cython.int, surplus: cython.int) -> cython.void:
         """Find the changes that carry a surplus in row v to its root."""
         self.visits += 1
         path.length, path.has_artificial = 0, self.side[v] != 0
-        while v != self.outside and self.visit[v] != self.visits:
-            self.visit[v] = self.visits
-            path.vertex[path.length] = v
-            path.length += 1
+        while self.extend(path, v):
             column: cython.int = self.owned[v]
             if column < 0:
                 self.rate[v] -= surplus

@@ -45,7 +45,7 @@ def run(network: Network, deadline: Deadline) -> FlowOutcome:
     def attempt(arithmetic: Arithmetic) -> FlowOutcome:
         numbers: Any = {name: arithmetic.array(getattr(start, name)).copy() for name in NUMBERS}
         state = replace(start, head_sign=arithmetic.signs(start.head_sign), **numbers)
-        method = arithmetic.kernel.PrimalDual(state, arithmetic.limit, deadline)
+        method = arithmetic.load(phase_one).PrimalDual(state, arithmetic.limit, deadline)
         potentials = Rationals(state.potential[:-1], 2 * network.costs.denominator)
         try:
             feasible = method.run()
@@ -57,7 +57,7 @@ def run(network: Network, deadline: Deadline) -> FlowOutcome:
         return FlowOutcome("infeasible", None, sides, method.counts())
 
     largest = 4 * max(magnitude(getattr(start, name)) for name in NUMBERS)
-    return exactly(phase_one, largest, attempt)
+    return exactly(largest, attempt)
 
 
 def _first_potentials(network: Network) -> Rationals:

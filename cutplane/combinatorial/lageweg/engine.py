@@ -31,7 +31,7 @@ def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:
 
     def attempt(arithmetic: Arithmetic) -> TransversalOutcome:
         c, u = arithmetic.array(weights), arithmetic.array(_first_duals(families))
-        tree = arithmetic.kernel.Arborescence(
+        tree = arithmetic.load(arborescence).Arborescence(
             families.first, families.second, c, u, arithmetic.limit, deadline
         )
         certificate: TransversalCertificate | None
@@ -43,7 +43,7 @@ def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:
         first_set, second_set = tree.matching()
         return TransversalOutcome(finished, first_set, second_set, certificate, tree.counts())
 
-    return exactly(arborescence, largest, attempt)
+    return exactly(largest, attempt)
 
 
 def _first_duals(families: SetFamilies) -> BigInts:

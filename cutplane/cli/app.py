@@ -9,9 +9,13 @@ from cutplane import __version__
 from cutplane.cli.command import command
 from cutplane.cli.compare import compare
 from cutplane.cli.exits import Exit
+from cutplane.cli.flow import flow
 from cutplane.cli.generate import generate
+from cutplane.cli.postman import postman
 from cutplane.cli.solve import solve
 from cutplane.cli.study import study
+from cutplane.cli.transport import transport
+from cutplane.cli.transversal import transversal
 from cutplane.cli.verify import verify
 
 COMMANDS: list[Callable[..., Exit]] = [
@@ -20,6 +24,10 @@ COMMANDS: list[Callable[..., Exit]] = [
     verify,
     generate,
     study,
+    flow,
+    postman,
+    transport,
+    transversal,
 ]
 
 app = typer.Typer(

@@ -1,8 +1,10 @@
 """Writing the LP that proves a result, for other solvers to read."""
 
 import os
+import re
 import tempfile
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import highspy
@@ -19,22 +21,29 @@ from cutplane.model.errors import InputError
 from cutplane.model.result import Result
 from cutplane.verify.shortfall import inequalities_of
 
+# HiGHS writes these headings even with nothing under them, and CBC takes them for variables.
+EMPTY_SECTION = re.compile(r"^(bin|gen|semi)\n(?! )", re.MULTILINE)
+
 
 def write_lp(result: Result, path: str | os.PathLike[str], *, integer: bool = False) -> None:
     """Write the problem's LP with the blossoms of the result's certificate, as .lp or .mps.
 
     Those are the cuts that have a positive dual in the final LP, so the file's optimum gives the
     result's bound. Column ``x7`` is edge 7, and row ``degree3`` is ``problem.vertices[3]``. With
-    ``integer``, the columns are marked as integers.
+    ``integer``, the columns are marked as integers. Some solvers ignore the sense of an MPS file,
+    so there a maximum is written as the minimum of the negated weights.
     """
     if not isinstance(result, Result):
         raise InputError(f"expected a Result, not {type(result).__name__}")
     if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps")
-    program, names = _final_program(result)
+    program, names = _without_idle_rows(*_final_program(result))
+    maximise = result.problem.sense == "max"
+    if maximise and suffix == ".mps":
+        program, maximise = replace(program, cost=-program.cost), False
     highs = new_highs({"infinite_cost": np.inf, "large_matrix_value": np.inf})
     load(highs, program, integer)
-    if result.problem.sense == "max":
+    if maximise:
         checked(highs.changeObjectiveSense(highspy.ObjSense.kMaximize), "set the sense")
     for column in range(len(program.cost)):
         highs.passColName(column, f"x{column}")
@@ -44,7 +53,7 @@ def write_lp(result: Result, path: str | os.PathLike[str], *, integer: bool = Fa
         scratch = Path(folder, f"model{suffix}")
         checked(highs.writeModel(str(scratch)), "write the model")
         try:
-            Path(path).write_bytes(scratch.read_bytes())
+            Path(path).write_text(EMPTY_SECTION.sub("", scratch.read_text()))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from error
 
@@ -62,6 +71,7 @@ def _final_program(result: Result) -> tuple[LinearProgram, list[str]]:
         cost=problem.weights.astype(float),
         upper=as_bounds(instance.capacity),
     )
+    program.row_lower[: problem.n][(instance.lower == 0) & (instance.upper > 0)] = -np.inf
     constraints = result.constraints if isinstance(result, ConstrainedResult) else ()
     rows, cuts = [IntegerRow.of(each, problem) for each in constraints], _cuts(result)
     program = with_constraints(program, rows, [row.unit for row in rows])
@@ -70,6 +80,15 @@ def _final_program(result: Result) -> tuple[LinearProgram, list[str]]:
     names += [f"constraint{number}" for number in range(len(rows))]
     names += [f"blossom{number}" for number in range(len(cuts))]
     return with_blossoms(program, instance, cuts), names
+
+
+def _without_idle_rows(program: LinearProgram, names: list[str]) -> tuple[LinearProgram, list[str]]:
+    """Rows without entries or without bounds say nothing, and not every reader takes them."""
+    matrix, lower, upper = program.matrix.tocsr(), program.row_lower, program.row_upper
+    bounded = np.isfinite(lower) | np.isfinite(upper)
+    kept = np.where(np.diff(matrix.indptr) > 0, bounded, (lower > 0) | (upper < 0))
+    program = replace(program, matrix=matrix[kept], row_lower=lower[kept], row_upper=upper[kept])
+    return program, list(compress(names, kept))
 
 
 def _cuts(result: Result) -> list[Cut]:

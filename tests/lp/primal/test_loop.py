@@ -1,3 +1,4 @@
+import json
 import math
 from collections import Counter
 
@@ -5,12 +6,13 @@ import numpy as np
 import pytest
 
 from cutplane import Problem, solve, verify
+from cutplane.cli import main
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.primal.loop import PrimalLoop
 from cutplane.lp.program import backend_named
 from cutplane.model.deadline import Deadline
 from cutplane.pricing.core import Core
-from tests.helpers import brute_force, random_points, random_problem
+from tests.helpers import DATA, brute_force, optima, random_points, random_problem
 from tests.separation.points import inequality
 
 METHOD = "primal-cutting-plane"
@@ -111,3 +113,23 @@ def test_stopping_early_leaves_a_solution_and_a_bound():
     assert result.bound < solve(problem, "primal-dual").objective <= result.objective
     verify(problem, result)
     assert solve(problem, METHOD, time_limit=0).status == "limit"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", optima("small"))
+def test_public_instances(row, capsys):
+    with pytest.raises(SystemExit):
+        main(
+            [
+                "solve",
+                str(DATA / row["file"]),
+                *row["options"].split(),
+                "--method",
+                METHOD,
+                "--json",
+            ]
+        )
+    answer = json.loads(capsys.readouterr().out)
+    assert row["optimum"] == {"optimal": str(answer["objective"])}.get(
+        answer["status"], answer["status"]
+    )

@@ -1,30 +1,20 @@
 """Findings as a Markdown table and as CSV."""
 
 import csv
-import os
 import platform
 from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.harness import Finding, Row
+from cutplane.study.environment import hardware
 
 COLUMNS = ["Suite", "Problem", "Ours", "Peers", "Ratio", "Target", "Verdict", "Notes"]
 
 
-def hardware() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = models[0] if models else platform.processor() or platform.machine()
-    return (
-        f"{processor}, {os.cpu_count()} cores, {platform.system()}, "
-        f"Python {platform.python_version()}"
-    )
-
-
 def markdown_head(cpu: bool) -> str:
     return (
-        f"{hardware()}. Best {'CPU' if cpu else 'wall'} time of up to three runs. "
+        f"{hardware()}, Python {platform.python_version()}. "
+        f"Best {'CPU' if cpu else 'wall'} time of up to three runs. "
         "The ratio and the target refer to the first peer.\n\n"
         f"| {' | '.join(COLUMNS)} |\n|{'---|' * len(COLUMNS)}"
     )

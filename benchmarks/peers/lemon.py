@@ -13,25 +13,26 @@ from benchmarks.peers.plain import PlainMatching, plain_matching
 from cutplane.model.problem import Problem
 
 SOURCE = Path(__file__).with_name("lemon_driver.cpp")
-DRIVER = SOURCE.parents[2] / "build" / "lemon_driver"
 
 
 @cache
-def _driver() -> Path:
-    if not DRIVER.exists() or DRIVER.stat().st_mtime < SOURCE.stat().st_mtime:
-        DRIVER.parent.mkdir(exist_ok=True)
+def driver(source: Path) -> Path:
+    """The program built from this C++ file."""
+    built = source.parents[2] / "build" / source.stem
+    if not built.exists() or built.stat().st_mtime < source.stat().st_mtime:
+        built.parent.mkdir(exist_ok=True)
         compiler = shlex.split(os.environ.get("CXX", "c++"))
-        command = [*compiler, "-std=c++14", "-O3", "-DNDEBUG", str(SOURCE), "-o", str(DRIVER)]
+        command = [*compiler, "-std=c++14", "-O3", "-DNDEBUG", str(source), "-o", str(built)]
         try:
             subprocess.run([*command, "-llemon"], check=True, capture_output=True)
         except (OSError, subprocess.CalledProcessError) as error:
             raise Skipped("its driver needs a C++ compiler and liblemon-dev") from error
-    return DRIVER
+    return built
 
 
 def _run(kind: str, plain: PlainMatching) -> Measurement:
     data = np.array([plain.n, len(plain.edges)], np.int64).tobytes() + plain.edges.tobytes()
-    done = subprocess.run([_driver(), kind], input=data, capture_output=True, check=True)
+    done = subprocess.run([driver(SOURCE), kind], input=data, capture_output=True, check=True)
     wall, cpu, gain = done.stdout.decode().split()
     objective = plain.objective(None if gain == "infeasible" else int(gain))
     return Measurement(float(wall), objective, float(cpu))

@@ -3,9 +3,7 @@
 
 import cython
 import numpy as np
-from cython.cimports.cutplane.combinatorial.blossom.memory import Arena
-
-from cutplane.combinatorial.blossom.memory import cells
+from cython.cimports.cutplane.combinatorial.blossom.memory import Arena, cells
 
 
 class Worklist:

@@ -2,9 +2,9 @@
 """A greedy start, which meets most needs before any tree is grown."""
 
 import cython
+from cython.cimports.cutplane.combinatorial.blossom.memory import cells, exported
 from cython.cimports.cutplane.combinatorial.blossom.residual import ResidualGraph
 
-from cutplane.combinatorial.blossom.memory import cells, exported
 from cutplane.model.arrays import BigInts, Ints
 
 ROUNDS = cython.declare(cython.int, 8)  # for each vertex, so that the whole is O(n + m)

@@ -12,6 +12,10 @@ cdef extern from *:
     void prefetch "cutplane_prefetch" (const void* address)
 
 
+cpdef cells(values)
+cpdef exported(values)
+
+
 cdef class Arena:
     cdef list blocks
 

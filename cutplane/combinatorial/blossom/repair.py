@@ -2,13 +2,16 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from cutplane.combinatorial.arithmetic import Arithmetic, exactly
+from cutplane.combinatorial.blossom import greedy, residual
+from cutplane.combinatorial.blossom import search as searching
 from cutplane.combinatorial.blossom.factor import Blossoms, Factor
 from cutplane.combinatorial.blossom.start import SCALE, Start
-from cutplane.combinatorial.blossom.wide import kernel
 from cutplane.model.arrays import Ints, magnitude, widened
 from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
@@ -27,19 +30,16 @@ def repair(
         SCALE * magnitude(instance.gain) + abs(start.cardinality_dual),
         magnitude(start.vertex_duals),
     )
-    if 2 * largest <= kernel("search", wide=False).MAX_START:  # the greedy start may double it
-        try:
-            return _repair(instance, start, deadline, budget, wide=False)
-        except OverflowError:
-            pass
-    return _repair(instance, start, deadline, budget, wide=True)
+    # The search must start within a quarter of the 64-bit limit, after the greedy start has
+    # perhaps doubled the duals. `exactly` allows for a factor of two itself.
+    return exactly(4 * largest, partial(_repair, instance, start, deadline, budget))
 
 
 def _repair(
-    instance: Instance, start: Start, deadline: Deadline, budget: float, *, wide: bool
+    instance: Instance, start: Start, deadline: Deadline, budget: float, arithmetic: Arithmetic
 ) -> Outcome:
     factor = Factor(instance)
-    graph, search = _prepare(factor, start, wide)
+    graph, search = _prepare(factor, start, arithmetic)
     status = search.run(deadline, budget)
     if status == "optimal" and instance.cardinality is not None:
         # Each edge fewer is two more units of slack. The sink's need stays even, so it
@@ -59,19 +59,19 @@ def _repair(
     return Outcome(status, x if solved else None, certificate, counts)
 
 
-def _prepare(factor: Factor, start: Start, wide: bool) -> tuple[Any, Any]:
+def _prepare(factor: Factor, start: Start, arithmetic: Arithmetic) -> tuple[Any, Any]:
     """The search minimises, so its costs and duals are the negatives of the instance's."""
-    instance, integer = factor.instance, object if wide else np.int64
+    instance, integer = factor.instance, arithmetic.dtype
     cost = start.cardinality_dual - SCALE * instance.gain.astype(integer, copy=False)
     duals = np.append(-start.vertex_duals, 0).astype(integer)
     reduced = cost - duals[instance.tail] - duals[instance.head]
     x = np.where(reduced < 0, instance.capacity, start.x * (reduced == 0))
     counts, need = factor.counts_and_needs(x, duals)
-    graph = kernel("residual", wide=wide).ResidualGraph(
+    graph = arithmetic.load(residual).ResidualGraph(
         instance.n + 1, factor.tail, factor.head, factor.costs(cost), factor.capacity, counts
     )
-    duals, need = kernel("greedy", wide=wide).Greedy(graph, duals, need).run(_order(instance))
-    return graph, kernel("search", wide=wide).Search(graph, duals, need)
+    duals, need = arithmetic.load(greedy).Greedy(graph, duals, need).run(_order(instance))
+    return graph, arithmetic.load(searching).Search(graph, duals, need)
 
 
 def _order(instance: Instance) -> Ints:

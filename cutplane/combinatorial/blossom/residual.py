@@ -8,9 +8,8 @@ of directions, a move's bit is ``1 + (move & 1)``.
 
 import cython
 import numpy as np
-from cython.cimports.cutplane.combinatorial.blossom.memory import Arena
+from cython.cimports.cutplane.combinatorial.blossom.memory import Arena, cells, exported
 
-from cutplane.combinatorial.blossom.memory import cells, exported
 from cutplane.model.arrays import BigInts, Ints, Vertices
 
 

@@ -27,10 +27,10 @@ degrees. Memory is O(n + m). Costs and starting duals must be even, which keeps 
 import cython
 from cython.cimports.cutplane.combinatorial.blossom.agenda import Alarms, Worklist
 from cython.cimports.cutplane.combinatorial.blossom.forest import Forest
+from cython.cimports.cutplane.combinatorial.blossom.memory import cells
 from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
 from cython.cimports.cutplane.combinatorial.blossom.residual import ResidualGraph
 
-from cutplane.combinatorial.blossom.memory import cells
 from cutplane.model.arrays import BigInts, Ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.result import Status
@@ -42,8 +42,7 @@ UP = cython.declare(cython.int, 1)
 DOWN = cython.declare(cython.int, 2)
 POLL_STEPS = cython.declare(cython.int, 50_000)
 
-# No dual moves further than the clock, so within these limits every sum fits 64 bits.
-MAX_START = 2**58
+# No dual moves further than the clock. If costs and duals start within 2^58, sums fit 64 bits.
 MAX_CLOCK = cython.declare(cython.longlong, 1 << 60)
 
 

@@ -24,6 +24,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "model.result",
     "Round": "model.trace",
+    "Solver": "solving.solver",
     "SolverError": "model.errors",
     "VerificationError": "model.errors",
     "compare": "solving.compare",

@@ -69,7 +69,7 @@ def _final_program(result: Result) -> tuple[LinearProgram, list[str]]:
     program = replace(
         degree_program(instance),
         cost=problem.weights.astype(float),
-        upper=as_bounds(instance.capacity),
+        upper=as_bounds(np.minimum(instance.capacity, instance.implied_capacity())),
     )
     program.row_lower[: problem.n][(instance.lower == 0) & (instance.upper > 0)] = -np.inf
     constraints = result.constraints if isinstance(result, ConstrainedResult) else ()

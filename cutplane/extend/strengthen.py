@@ -9,11 +9,11 @@ import pulp
 
 from cutplane.extend.program import with_rows
 from cutplane.extend.pulp_model import edge_variables, matching_inside, relaxation
-from cutplane.lp.cutting import uncrossed
 from cutplane.lp.highs import HighsBackend
 from cutplane.lp.pool import CutPool, Row
 from cutplane.lp.program import Basis, LinearProgram
 from cutplane.lp.relaxation import TOLERANCE
+from cutplane.lp.uncrossing import Uncrosser
 from cutplane.model.blossom import Blossom
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
@@ -76,7 +76,9 @@ def _needed_rows(program: LinearProgram, instance: Instance, deadline: Deadline)
         if not cuts:
             return needed
         if len(pool):
-            cuts = uncrossed(cuts, pool, solution.duals[given:] < -TOLERANCE, separator, x)
+            cuts = Uncrosser(pool, solution.duals[given:] < -TOLERANCE, separator, x).uncrossed(
+                cuts
+            )
         needed += pool.add(cuts)
         if basis := solution.basis:
             start = Basis(basis.columns, np.append(basis.rows, [True] * len(cuts)), basis.at_upper)

@@ -8,7 +8,8 @@ from cutplane.lp.foresight import add_moats
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.pool import CutPool
 from cutplane.lp.relaxation import Point, Relaxation
-from cutplane.model.arrays import Floats, Mask, Vertices, distinct, sum_by
+from cutplane.lp.uncrossing import Uncrosser
+from cutplane.model.arrays import Floats, sum_by
 from cutplane.model.blossom import Cut
 from cutplane.model.deadline import Deadline
 from cutplane.model.instance import Instance
@@ -39,33 +40,8 @@ class Cutter:
         if not cuts:
             cuts = getattr(separator, options.separator.replace("-", "_"))(x)
         if options.uncrossing and len(pool):
-            cuts = uncrossed(cuts, pool, point.binding, separator, x)
+            cuts = Uncrosser(pool, point.binding, separator, x).uncrossed(cuts)
         return cuts
-
-
-def uncrossed(
-    cuts: list[Cut], pool: CutPool, binding: Mask, separator: Separator, x: Floats
-) -> list[Cut]:
-    """Each cut united with the binding blossoms that it crosses, if that is violated too.
-
-    A cut that crosses a binding blossom is weak: the LP reroutes inside that blossom at no cost.
-    By submodularity the union is violated whenever the intersection is odd.
-    """
-    unions = [_closure(cut.handle, pool, binding) for cut in cuts]
-    grown = [at for at, cut in enumerate(cuts) if unions[at] is not cut.handle]
-    cuts = list(cuts)
-    for at, union in zip(grown, separator.best_cuts(x, [unions[at] for at in grown]), strict=True):
-        cuts[at] = union or cuts[at]
-    return list({cut.handle.tobytes(): cut for cut in cuts}.values())
-
-
-def _closure(handle: Vertices, pool: CutPool, binding: Mask) -> Vertices:
-    while crossed := [index for index in pool.family.crossed_by(handle) if binding[index]]:
-        rows = [pool.rows[index] for index in crossed]
-        nested = {part.index for row in rows for part in row.parts}
-        outermost = [row.cut.handle for row in rows if row.cut and row.index not in nested]
-        handle = distinct(np.concatenate([handle, *outermost]))
-    return handle
 
 
 def _near(instance: Instance, point: Point) -> tuple[Instance, Floats]:

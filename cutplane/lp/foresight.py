@@ -5,24 +5,30 @@ import numpy as np
 from cutplane.lp.moats import Moats, Residual
 from cutplane.lp.pool import CutPool, Row
 from cutplane.lp.relaxation import TOLERANCE, Point, Relaxation
-from cutplane.model.arrays import Mask, Vertices, no_ints
+from cutplane.model.arrays import Floats, Mask, Vertices, no_ints
 from cutplane.model.blossom import Cut
 from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
 
+OVERRUN = 0.6  # how far a moat grows past an obstacle, in median blossom duals
+
 
 def add_moats(point: Point, relaxation: Relaxation, violated: list[Row]) -> list[Row]:
     """Add the odd sets that form around this round's cuts, as the LP would come to them."""
-    pool = relaxation.pool
-    state = RoundedPoint(pool.instance, point)
-    moats = Moats(pool.incidence, state.residual(relaxation), relaxation.wanted)
+    pool, objective = relaxation.pool, relaxation.objective
     isolated = [row for row in violated if row.cut and row.cut.violation > 0.5 - TOLERANCE]
-    roots = _shrink(moats, isolated)
-    if not roots:
+    if not isolated:
         return []
-    rows = roots + _shrink(moats, [pool.rows[i] for i in np.flatnonzero(point.binding).tolist()])
-    moats.grow([row.cut for row in roots])
-    return _add_formed(moats, rows, state, pool, TOLERANCE * relaxation.objective.scale)
+    duals = -objective.slack_gains()[1]
+    duals[: len(point.binding)] += point.duals[pool.instance.n + 1 :]
+    binding = np.flatnonzero(point.binding)
+    overrun = OVERRUN * np.median(duals[binding]) if len(binding) else 0.0
+    state = RoundedPoint(pool.instance, point)
+    moats = Moats(pool.incidence, state.residual(relaxation), relaxation.wanted, overrun)
+    roots = _shrink(moats, isolated, duals)
+    shrunk = roots + _shrink(moats, [pool.rows[i] for i in binding.tolist()], duals)
+    moats.grow(len(roots))
+    return _add_formed(moats, shrunk, state, pool, TOLERANCE * objective.scale)
 
 
 class RoundedPoint:
@@ -67,9 +73,9 @@ class RoundedPoint:
         return Cut(handle, np.sort(teeth), slack_teeth, 0, 0.5 if base < 0 else 0.0)
 
 
-def _shrink(moats: Moats, rows: list[Row]) -> list[Row]:
+def _shrink(moats: Moats, rows: list[Row], duals: Floats) -> list[Row]:
     rows = sorted(rows, key=lambda row: -len(row.cut.handle) if row.cut else 0)
-    return [row for row in rows if row.cut and moats.shrink(row.cut)]
+    return [row for row in rows if row.cut and moats.shrink(row.cut, duals[row.index])]
 
 
 def _add_formed(

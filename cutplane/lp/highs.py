@@ -1,5 +1,6 @@
 """The highspy back end: dual simplex from the last basis."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -19,7 +20,6 @@ STATUSES = np.array(
 SIMPLEX_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
-SLICE = 0.5  # seconds between looks at the deadline
 
 
 class HighsBackend:
@@ -55,6 +55,9 @@ class HighsBackend:
         # Steepest-edge weights are free for the slack basis, but dear for any other.
         pricing = STEEPEST_EDGE if start is None else DEVEX
         set_options(self.highs, {"simplex_dual_edge_weight_strategy": pricing})
+        # HiGHS's own perturbation would drown ours, and cost many pivots to take out again.
+        multiplier = 0.0 if program.perturbed else 1.0
+        set_options(self.highs, {"dual_simplex_cost_perturbation_multiplier": multiplier})
         if start is not None:
             basis = highspy.HighsBasis()
             basis.col_status = _statuses(start.columns, start.at_upper)
@@ -63,20 +66,11 @@ class HighsBackend:
             checked(self.highs.setBasis(basis), "set the basis")
 
     def _run(self, deadline: Deadline) -> tuple[Any, int]:
-        """Run in slices of time: an interrupt callback would cost a call into Python a pivot."""
-        pivots, length = 0, SLICE
-        while not deadline.expired():
-            # The limit counts over the life of the Highs object.
-            limit = self.highs.getRunTime() + min(length, deadline.remaining())
-            set_options(self.highs, {"time_limit": limit})
-            self.highs.run()
-            made = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
-            pivots += made
-            if (status := self.highs.getModelStatus()) != Model.kTimeLimit:
-                return status, pivots
-            if made < 1000:
-                length *= 2  # restarting took most of the slice
-        return Model.kTimeLimit, pivots
+        self.highs.cbSimplexInterrupt.clear()
+        self.highs.cbSimplexInterrupt.subscribe(interrupter(deadline))
+        self.highs.run()
+        pivots = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
+        return self.highs.getModelStatus(), pivots
 
     def _run_with_long_steps(self, program: LinearProgram, deadline: Deadline) -> Any:
         """HiGHS takes a step for endless if its tolerance vanishes beside the step's length."""
@@ -96,7 +90,6 @@ class HighsBackend:
         return Basis(columns, rows, ~columns & (x == program.upper) & (x != program.lower))
 
     def _ray(self, program: LinearProgram, deadline: Deadline) -> Floats:
-        set_options(self.highs, {"time_limit": self.highs.getRunTime() + deadline.remaining()})
         _, exists, ray = self.highs.getDualRay()
         return np.asarray(ray) if exists else farkas_ray(self, program, deadline)
 
@@ -108,6 +101,15 @@ def new_highs(options: dict[str, Any]) -> Any:
     highs = highspy.Highs()
     set_options(highs, {"output_flag": False} | options)
     return highs
+
+
+def interrupter(deadline: Deadline) -> Callable[[Any], None]:
+    """A callback that stops HiGHS at the deadline. Entering Python also lets Ctrl-C be seen."""
+
+    def poll(event: Any) -> None:
+        event.data_in.user_interrupt = deadline.expired()
+
+    return poll
 
 
 def set_options(highs: Any, options: dict[str, Any]) -> None:

@@ -48,6 +48,8 @@ class Loop:
         self.core, self.options = core, options
         self.pool = CutPool(core.instance, options.difference_rows)
         self.objective = Objective(self.pool, options.perturbation)
+        if options.dual_estimate:
+            self.objective.start_from_estimate()
         self.relaxation = Relaxation(self.pool, self.objective, backend)
         self.upkeep = Upkeep(self.relaxation, options)
 

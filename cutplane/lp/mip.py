@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from cutplane.lp.fallbacks import solve_without_matrix
-from cutplane.lp.highs import Model, load, new_highs
+from cutplane.lp.highs import Model, interrupter, load, new_highs
 from cutplane.lp.program import LinearProgram
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
@@ -66,12 +66,7 @@ def solve_integer(program: LinearProgram, deadline: Deadline) -> Outcome:
 
 def _run_interruptibly(highs: Any, deadline: Deadline) -> bool:
     """Whether HiGHS has ended. Some of its phases never poll; there it is left to stop alone."""
-
-    def poll(event: Any) -> None:
-        if deadline.expired():
-            event.interrupt()
-
-    highs.cbMipInterrupt.subscribe(poll)
+    highs.cbMipInterrupt.subscribe(interrupter(deadline))
     worker = threading.Thread(target=highs.run)
     worker.start()
     while worker.is_alive() and not deadline.expired():

@@ -1,8 +1,7 @@
 # cython: language_level=3
-# mypy: disable-error-code="valid-type, type-arg"
+# mypy: disable-error-code="valid-type, type-arg, misc"
 """Growing moats around violated blossoms, to foresee the cuts of the next rounds."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import cython
@@ -48,7 +47,7 @@ class Agenda:
             self.times, self.items = np.tile(self.times, 2), np.tile(self.items, 2)
         at: cython.Py_ssize_t = self.size
         self.size += 1
-        while at and self._precedes(time, item, (at - 1) >> 1):
+        while at and time < self.times[(at - 1) >> 1]:
             self.times[at], self.items[at] = self.times[(at - 1) >> 1], self.items[(at - 1) >> 1]
             at = (at - 1) >> 1
         self.times[at], self.items[at] = time, item
@@ -62,18 +61,11 @@ class Agenda:
         while 2 * at + 1 < self.size:
             child: cython.Py_ssize_t = 2 * at + 1
             child += child + 1 < self.size and self.times[child + 1] < self.times[child]
-            if self._precedes(time, item, child):
+            if time <= self.times[child]:
                 break
             self.times[at], self.items[at] = self.times[child], self.items[child]
             at = child
         self.times[at], self.items[at] = time, item
-
-    @cython.cfunc
-    @cython.inline
-    def _precedes(
-        self, time: cython.double, item: cython.longlong, at: cython.Py_ssize_t
-    ) -> cython.bint:
-        return time < self.times[at]
 
 
 @cython.final
@@ -131,8 +123,12 @@ class Moats:
     After a cut is added, the LP raises its dual until some alternating path from it closes an odd
     cycle; that larger odd set is the next round's cut. This search plays those rounds through on
     the reduced costs, as Dijkstra's algorithm with odd cycles shrunk. It changes no solution and
-    opens no blossom, and a moat ends where it meets another or finds slack. So it only suggests
-    inequalities, all valid, and the LP decides. It takes O(m log m).
+    opens no blossom, and a moat ends where it finds slack. So it only suggests inequalities, all
+    valid, and the LP decides. It takes O(m log m).
+
+    Another moat, or a blossom whose dual runs out, is an obstacle. The LP's duals are not the ones
+    of a primal-dual method, so obstacles often seem nearer than they are, and a moat grows on for
+    an ``overrun`` after the first.
     """
 
     start: cython.longlong[::1]
@@ -153,11 +149,17 @@ class Moats:
     stamp: cython.int[::1]
     # Of a moat:
     ends_at: cython.double[::1]
+    yard: cython.int[::1]  # of a vertex: the innermost wall around it
+    wall_count: cython.int
+    overrun: cython.double
     given: list
+    duals: list
     formed = cython.declare(list, visibility="readonly")
     used: cython.schar[::1]
 
-    def __init__(self, incidence: Incidence, residual: Residual, used: Mask) -> None:
+    def __init__(
+        self, incidence: Incidence, residual: Residual, used: Mask, overrun: float
+    ) -> None:
         """``used`` gets a mark for each edge that a moat grows along."""
         self.start, self.edge, self.neighbor = incidence
         self.cost, self.room, self.escape = residual
@@ -167,34 +169,55 @@ class Moats:
         self.moat, self.source = np.full(n, NONE, np.intc), np.full(n, NONE, np.intc)
         self.arrival, self.only_exit = np.full(n, NONE, np.int64), np.full(n, NONE, np.int64)
         self.entered, self.stamp = np.zeros(n), np.zeros(n, np.intc)
-        self.given, self.formed = [], []
+        self.yard, self.wall_count = np.zeros(n, np.intc), 0
+        self.overrun = overrun
+        self.given, self.duals, self.formed = [], [], []
 
-    def shrink(self, cut: Cut) -> bool:
+    def shrink(self, cut: Cut, dual: float) -> bool:
         """Treat a blossom as one node, unless it meets an earlier one."""
         handle: cython.int[::1] = cut.handle
         i: cython.Py_ssize_t
         for i in range(len(handle)):
-            if self.clusters.owner[handle[i]] != NONE:
+            around: cython.int = self.clusters.owner[handle[i]]
+            if around != NONE:
+                if len(self.given[around].handle) < len(handle):
+                    self._wall_in(handle)
                 return False
         self.clusters.open(handle[0])
         for i in range(1, len(handle)):
             self.clusters.absorb(handle[0], handle[i])
         self.given.append(cut)
+        self.duals.append(dual)
         return True
 
-    def grow(self, roots: Sequence[Cut]) -> None:
-        """Grow a moat from each of these shrunk blossoms, until all have ended."""
+    @cython.cfunc
+    def _wall_in(self, handle: cython.int[::1]) -> cython.void:
+        """A blossom around a violated one is not shrunk, and no moat crosses its boundary."""
+        self.wall_count += 1
+        i: cython.Py_ssize_t
+        for i in range(len(handle)):
+            self.yard[handle[i]] = self.wall_count
+
+    def grow(self, count: int) -> None:
+        """Grow a moat from each of the first so many shrunk blossoms, until all have ended."""
         leader: cython.int
-        for root in roots:
-            leader = root.handle[0]
+        roots = [cut.handle[0] for cut in self.given[:count]]
+        for leader in roots:
             self.moat[leader] = leader
-        for root in roots:
-            self._scan_members(root.handle[0], 0)
+        for leader in roots:
+            self._scan_members(leader, 0)
         while self.agenda.size:
             now: cython.double = self.agenda.times[0]
             item: cython.longlong = self.agenda.items[0]
             self.agenda.drop_first()
-            self._follow(now, item >> 32, (item >> 1) & 0x7FFFFFFF, item & 1)
+            if item >= 0:
+                self._follow(now, item >> 32, (item >> 1) & 0x7FFFFFFF, item & 1)
+            elif self.only_exit[~item] != NONE:  # this blossom's dual has run out
+                self._end(self.moat[~item], now)
+
+    @cython.cfunc
+    def _end(self, moat: cython.int, now: cython.double) -> cython.void:
+        self.ends_at[moat] = min(self.ends_at[moat], now + self.overrun)
 
     def end_of(self, moat: cython.int) -> float:
         return self.ends_at[moat]
@@ -212,18 +235,21 @@ class Moats:
             return
         if self.moat[there] != NONE and now > self.ends_at[self.moat[there]]:
             self.used[self.edge[at]] = 1
-            self.ends_at[moat] = now
+            self._end(moat, now)
             return
         due: cython.double = self._due(vertex, at, way)
         if due > now:
             self._schedule(vertex, at, way)
             return
         self.used[self.edge[at]] = 1
-        if self.moat[there] == NONE:
+        if self.yard[vertex] != self.yard[self.neighbor[at]]:
+            self._end(moat, now)
+        elif self.moat[there] == NONE:
             self.moat[there], self.source[there], self.arrival[there] = moat, vertex, move
             self._enter(there, move, now)
         elif self.moat[there] != moat:
-            self.ends_at[moat] = self.ends_at[self.moat[there]] = now
+            self._end(moat, now)
+            self._end(self.moat[there], now)
         else:
             self._close_cycle(here, there, now)
 
@@ -268,11 +294,12 @@ class Moats:
         way: cython.int
         vertex, at, way = self._base(leader)
         if vertex == NONE:
-            self.ends_at[self.moat[leader]] = now
+            self._end(self.moat[leader], now)
         elif 2 * self.edge[at] + way == move:
             self._scan_members(leader, now)
         else:
             self.only_exit[leader] = 2 * self.edge[at] + way
+            self.agenda.push(now + self.duals[self.clusters.blossom[leader]] / 2, ~leader)
             self._schedule(vertex, at, way)
 
     @cython.cfunc

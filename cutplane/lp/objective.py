@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from cutplane.lp.duals import Duals
+from cutplane.lp.estimate import estimate_duals
 from cutplane.lp.pool import CutPool
 from cutplane.model.arrays import Floats, Ints, exact_product, magnitude, widened
 
 # All in units of the scale. Solvers tell costs apart down to about 1e-7.
-LARGEST_COST = 2.0**16
-VISIBLE = 2.0**-12
+LARGEST_COST = 2.0**20
+VISIBLE = 2.0**-15
 CLIPPED_AT = 2.0**30
-DUAL_GRID = 2.0**-34
+DUAL_GRID = 2.0**-30
 
 
 class Objective:
@@ -36,6 +37,14 @@ class Objective:
         self.shift = Duals(np.zeros(self.pool.instance.n + 1, np.int64))
         self.scale = _power_of_two(magnitude(self.pool.instance.gain) / LARGEST_COST)
         self.refinements = 0
+        self.update()
+
+    def start_from_estimate(self) -> None:
+        """Shift by a guess at the duals, so that the simplex method starts from there."""
+        instance = self.pool.instance
+        guess = estimate_duals(instance, self.pool.incidence, instance.gain + self.noise)
+        duals = Duals.rounded(np.append(guess, 0), max(int(1 / self.scale), 1))
+        self.shift = duals.with_valid_signs(instance.upper)
         self.update()
 
     def update(self) -> None:

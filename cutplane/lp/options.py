@@ -25,6 +25,7 @@ class LoopOptions:
         perturbation: Break ties between weights by small seeded amounts.
         incumbent: Round LP solutions, and stop once the bound meets the best of them.
         pricing: Keep only promising edges in the LP, and bring in others by reduced cost.
+        dual_estimate: Start the first LP from duals guessed by message passing.
         snapshots: Keep each round's LP solution and cuts in the trace.
     """
 
@@ -38,6 +39,7 @@ class LoopOptions:
     perturbation: bool = True
     incumbent: bool = True
     pricing: bool = True
+    dual_estimate: bool = True
     snapshots: bool = False
 
     def __post_init__(self) -> None:

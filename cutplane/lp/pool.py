@@ -45,6 +45,7 @@ class CutPool:
     def __init__(self, instance: Instance, difference_rows: bool = True) -> None:
         self.rows: list[Row] = []
         self.difference_rows = difference_rows
+        self._edge_count = instance.m
         self.set_instance(instance)
 
     def __len__(self) -> int:
@@ -54,9 +55,11 @@ class CutPool:
         """Move to an instance with further edges. A blossom stays valid, and covers them too."""
         self.instance, self.incidence = instance, Incidence.of(instance)
         self.writer = RowWriter(instance, self.incidence)
-        for row in self.rows:
-            self._write(row)
-        self._changed()
+        if instance.m != self._edge_count:
+            self._edge_count = instance.m
+            for row in self.rows:
+                self._write(row)
+            self._changed()
 
     def add(self, cuts: Sequence[Cut]) -> list[Row]:
         """Add each cut, with the largest of the earlier ones inside it as its parts."""

@@ -23,6 +23,7 @@ class LinearProgram:
     row_upper: Floats
     lower: Floats
     upper: Floats
+    perturbed: bool = False  # the costs are free of ties, so the solver need not perturb them
 
 
 @dataclass(frozen=True, eq=False)

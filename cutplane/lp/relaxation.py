@@ -64,7 +64,8 @@ class Relaxation:
     The rows are degree - slack = lower for each vertex, the cardinality (empty if there is none)
     and the pool's equations. The columns are the ``active`` edges, the slacks of the vertices
     whose degree can vary, and the pool's slacks. Columns are measured from an integer origin,
-    which follows huge counts so that floats keep their fractions.
+    which follows huge counts so that floats keep their fractions. ``wanted`` marks the edges that
+    this round's cuts are expected to need.
     """
 
     def __init__(self, pool: CutPool, objective: Objective, backend: Backend) -> None:
@@ -88,7 +89,9 @@ class Relaxation:
         # is one wider, so that it never takes a dual which belongs to the vertices.
         self.wanted = np.zeros(instance.m, bool)
         self.limits = limits = instance.edge_limits()
-        self.edge_upper = np.where(instance.implied_capacity() == limits, limits + 1, limits)
+        self.edge_upper = limits + (
+            (instance.implied_capacity() == limits) & (instance.tail != instance.head)
+        )
 
     def keep(self, kept: Mask) -> None:
         """Drop the pool's other rows, which must be idle."""
@@ -128,7 +131,11 @@ class Relaxation:
     def _program(self, active: Ints, origin: Ints) -> LinearProgram:
         instance, objective, varying = self.pool.instance, self.objective, self.varying
         matrix = self._matrix(active)
-        sides = [instance.lower, [instance.cardinality or 0], self.pool.right_hand_sides()]
+        sides: list[Any] = [
+            instance.lower,
+            [instance.cardinality or 0],
+            self.pool.right_hand_sides(),
+        ]
         rhs = (np.concatenate(sides) - (matrix @ origin if origin.any() else 0)).astype(float)
         room = np.where(instance.upper == UNBOUNDED, UNBOUNDED, instance.upper - instance.lower)
         upper = np.concatenate(
@@ -143,6 +150,7 @@ class Relaxation:
             row_upper=rhs,
             lower=-origin.astype(float),
             upper=np.where(upper == UNBOUNDED, np.inf, upper - origin),
+            perturbed=objective.perturbed,
         )
 
     def _matrix(self, active: Ints) -> Any:
@@ -151,7 +159,7 @@ class Relaxation:
         edges, first_cut_slack = np.arange(m), m + len(self.varying)
         counted = edges[: 0 if instance.cardinality is None else m]
         in_cuts, parts = pool.matrix[:, active].tocoo(), pool.subtracted.tocoo()
-        blocks = [  # rows, columns, values
+        blocks: list[tuple[Any, Any, Any]] = [  # rows, columns, values
             (instance.tail[active], edges, 1),
             (instance.head[active], edges, 1),
             (self.varying, np.arange(m, first_cut_slack), -1),

@@ -1,7 +1,6 @@
 """Keeping the LP small: which edges are in it, and which cuts stay."""
 
 import math
-import os
 
 import numpy as np
 
@@ -9,11 +8,9 @@ from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation import TOLERANCE, Point, Relaxation
 from cutplane.model.neighbors import best_at_each_vertex
 
-MAX_AGE = int(os.environ.get("AGE", 3))
-SPARE = float(
-    os.environ.get("SPARE", 1.5)
-)  # inactive edges of best reduced gain that join the LP, for each vertex
-FIRST_EDGES = 4  # at each vertex, beyond its lower bound
+MAX_AGE = 3
+SPARE = 1.5  # nonbasic edges in the LP, for each vertex
+FIRST_EDGES = 3  # in the first LP at each vertex, beyond those that it needs
 
 
 class Upkeep:
@@ -29,7 +26,7 @@ class Upkeep:
         if options.pricing:
             instance = relaxation.pool.instance
             k = np.minimum(instance.upper, np.maximum(instance.lower, 8)) + FIRST_EDGES
-            score = instance.gain + relaxation.objective.noise
+            score = relaxation.objective.edge_gain + relaxation.objective.noise
             relaxation.active[:] = False
             relaxation.active[best_at_each_vertex(instance.tail, instance.head, score, k)] = True
 

@@ -263,6 +263,13 @@ class Problem:
         problem.graph = self.graph.with_constant_weight(gain)
         return problem
 
+    def with_edges(self, tail: Any, head: Any, weights: Weights, capacities: Ints) -> Self:
+        """The same vertices and settings, on other edges."""
+        problem = copy.copy(self)
+        problem._set_edges(self.vertices, tail, head, weights)
+        problem._capacity = capacities
+        return problem._configure()
+
     def edge_name(self, edge: int) -> str:
         u, v = self.pairs(np.array([edge]))[0]
         return f"edge {edge} ({u!r}, {v!r})"

@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutplane.model.arrays import INT64_SAFE, BigInts, Floats, Ints, exact_dot, exact_product
+from cutplane.model.arrays import (
+    INT64_SAFE,
+    BigInts,
+    Floats,
+    Ints,
+    exact_dot,
+    exact_product,
+    magnitude,
+)
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
 
@@ -75,6 +83,15 @@ class Weights:
 
     def __getitem__(self, which: Any) -> Weights:
         return Weights(self.values[which], self.unit)
+
+    def followed_by(self, other: Weights) -> Weights:
+        """Both, on a common unit if they stay within the limit on it."""
+        if self.unit and other.unit:
+            unit = Fraction(1, math.lcm(self.unit.denominator, other.unit.denominator))
+            counts = np.append(self.rounded_up(unit), other.rounded_up(unit))
+            if magnitude(counts) <= MAX_WEIGHT:
+                return Weights(counts.astype(np.int64), unit)
+        return Weights(np.append(self.numbers(), other.numbers()).astype(float), None)
 
     def __neg__(self) -> Weights:
         return Weights(-self.values, self.unit)

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from importlib import import_module
 
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.program import backend_named
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
+from cutplane.model.graph import CompleteGraph
+from cutplane.model.problem import Problem
 from cutplane.model.result import Outcome
 from cutplane.model.trace import Round
 from cutplane.pricing.core import Core
 from cutplane.pricing.repair import price_and_repair
+from cutplane.pricing.start import starting_edges
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,11 @@ class Method:
     loop: bool = False
     repairs: bool = False
     proves: bool = True
+
+    def core(self, problem: Problem, run: Run, unit: Fraction | None) -> Core:
+        unlisted = isinstance(problem.graph, CompleteGraph)
+        priced = (self.loop and run.options.pricing) or (self.repairs and unlisted)
+        return Core(problem, starting_edges(problem) if priced else None, unit)
 
     def run(self, core: Core, run: Run) -> Outcome:
         module, _, function = self.engine.partition(":")

@@ -10,12 +10,9 @@ from cutplane.lp.options import LoopOptions
 from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.graph import CompleteGraph
 from cutplane.model.problem import Problem
 from cutplane.model.result import Result
 from cutplane.model.trace import Round
-from cutplane.pricing.core import Core
-from cutplane.pricing.start import starting_edges
 from cutplane.solving.conclusion import conclude, finer_unit, infeasible
 from cutplane.solving.methods import Method, Run, method_named
 from cutplane.solving.shortcuts import growing_edge, odd_total
@@ -87,10 +84,7 @@ def _optimise(problem: Problem, engine: Method, run: Run) -> Result:
 
 
 def _run_engine(problem: Problem, engine: Method, run: Run, unit: Fraction | None = None) -> Result:
-    priced = (engine.loop and run.options.pricing) or (
-        engine.repairs and isinstance(problem.graph, CompleteGraph)
-    )
-    core = Core(problem, starting_edges(problem) if priced else None, unit)
+    core = engine.core(problem, run, unit)
     return conclude(core, engine.run(core, run), engine.proves, run.deadline)
 
 

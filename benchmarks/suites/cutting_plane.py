@@ -1,0 +1,141 @@
+"""The cutting-plane loop against the peers, and both methods on complete graphs."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness import Contender, Measurement, Row, Target, method, shared_file, stopwatch
+from benchmarks.peers.lemon import LEMON
+from benchmarks.peers.libraries import MIP, RUSTWORKX
+from cutplane import Problem, Solver, read, solve
+from cutplane.study.families import clustered_points, random_graph, uniform_points
+
+LOOP, PRIMAL_DUAL = method("cutting-plane"), method("primal-dual")
+PERFECT: dict[str, Any] = {"sense": "min", "perfect": True}
+
+
+def geometric(n: int, seed: int, **options: Any) -> Problem:
+    return Problem.from_points(uniform_points(n, seed=seed), "EUC_2D", 10, **options)
+
+
+def complete(family: Callable[..., Any], n: int, seed: int) -> Problem:
+    return Problem.from_points(family(n, seed=seed), "EUC_2D", **PERFECT)
+
+
+def random(n: int, seed: int) -> Problem:
+    edges, weights = random_graph(n, n * 11 // 2, seed=seed, max_weight=10**6)
+    return Problem.from_indices(range(n), edges[:, 0], edges[:, 1], weights)
+
+
+def tsplib(name: str) -> Problem:
+    return read(shared_file(f"tsplib/{name}"), **PERFECT)
+
+
+def _own_share(problem: Problem) -> Measurement:
+    """The percentage of the run that is spent outside the LP back end."""
+    from cutplane.lp.highs import HighsBackend
+
+    spent, plain = [], HighsBackend.solve
+
+    def timed_solve(*arguments: Any) -> Any:
+        started = time.perf_counter()
+        solution = plain(*arguments)
+        spent.append(time.perf_counter() - started)
+        return solution
+
+    HighsBackend.solve = timed_solve
+    try:
+        result = solve(problem)
+    finally:
+        HighsBackend.solve = plain
+    return Measurement(100 * (1 - sum(spent) / result.seconds), result.objective)
+
+
+def _solve_and_weigh(make: Callable[[], Problem], name: str) -> Measurement:
+    result = solve(make(), name, time_limit=600)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measurement(megabytes, result.objective if result.status == "optimal" else "limit")
+
+
+def peak_memory(name: str) -> Contender:
+    """The peak resident size of a fresh process that builds the problem and solves it."""
+
+    def measure(make: Callable[[], Problem]) -> Measurement:
+        with multiprocessing.get_context("forkserver").Pool(1) as pool:
+            return pool.apply(_solve_and_weigh, (make, name))
+
+    return Contender(name, measure)
+
+
+def _changed(problem: Problem) -> Solver:
+    """A solver that has solved the problem, after which 10 edges in use got half as long again."""
+    solver = Solver(problem)
+    used = np.random.default_rng(0).choice(np.flatnonzero(solver.solve().x), 10, replace=False)
+    solver.set_weights(dict(zip(used.tolist(), problem.weights[used] * 3 // 2, strict=True)))
+    return solver
+
+
+WARM = Contender("Solver", lambda problem: stopwatch(_changed(problem).solve))
+COLD = Contender("cold solve", lambda problem: LOOP.measure(_changed(problem).problem))
+
+
+def rows(quick: bool) -> Iterator[Row]:
+    small, large = (100, 300) if quick else (1000, 10_000)
+    for seed in range(1 if quick else 3):
+        yield from _sparse_rows(small, large, seed)
+        for family, n in [
+            (uniform_points, 2),
+            (clustered_points, 2),
+            (uniform_points, 6),
+            (clustered_points, 6),
+        ]:
+            kind, make = (
+                family.__name__.removesuffix("_points"),
+                partial(complete, family, n * small, seed),
+            )
+            name = f"Complete, {n * small:,} {kind} points, seed {seed}"
+            yield Row(name, make, LOOP, [LEMON, PRIMAL_DUAL], Target(1))
+        for n in 5 * small, 5 * large:
+            name, make = (
+                f"Growth, {n:,} points, seed {seed}",
+                partial(geometric, n, seed, **PERFECT),
+            )
+            yield Row(name, make, LOOP, [PRIMAL_DUAL])
+        name = f"Re-solve, {5 * small:,} points, seed {seed}"
+        yield Row(name, partial(geometric, 5 * small, seed, **PERFECT), WARM, [COLD], Target(1 / 5))
+    under_2_gb = partial(Row, target=Target(plus=2000), unit="MB")
+    make = partial(geometric, 5 * large, 0, **PERFECT)
+    yield under_2_gb(f"Memory, {5 * large:,} points", lambda: make, peak_memory("cutting-plane"))
+    for name in () if quick else ("d15112.tsp", "pla33810.tsp"):
+        yield Row(
+            name, partial(tsplib, name), PRIMAL_DUAL, [method("cutting-plane", time_limit=120)]
+        )
+        yield under_2_gb(f"Memory, {name}", partial(_deferred, name), peak_memory("primal-dual"))
+
+
+def _deferred(name: str) -> Callable[[], Problem]:
+    shared_file(f"tsplib/{name}")  # skips the row here, and not in the other process
+    return partial(tsplib, name)
+
+
+def _sparse_rows(small: int, large: int, seed: int) -> Iterator[Row]:
+    name = f"Minimum perfect, {small:,} points, seed {seed}"
+    yield Row(name, partial(geometric, small, seed, **PERFECT), LOOP, [MIP], Target(1 / 10))
+    for name, make, peer, ratio in [
+        ("Minimum perfect, {} points", partial(geometric, **PERFECT), RUSTWORKX, 1 / 5),
+        ("Maximum, random, {} vertices", random, LEMON, 5),
+        ("Minimum 2-factor, {} points", partial(geometric, b=2, **PERFECT), LEMON, 10),
+        ("Maximum b = 3, {} points", partial(geometric, b=3), LEMON, 10),
+    ]:
+        name, problem = f"{name.format(f'{large:,}')}, seed {seed}", partial(make, large, seed)
+        yield Row(name, problem, LOOP, [peer], Target(ratio))
+        if "points" in name:
+            share = Contender("our own code", _own_share)
+            yield Row(f"Share: {name}", problem, share, target=Target(plus=25), unit="%")

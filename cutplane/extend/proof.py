@@ -22,7 +22,7 @@ from cutplane.model.problem import Problem
 from cutplane.model.result import Result
 from cutplane.model.weights import Weights
 from cutplane.verify.bound import proved_bound
-from cutplane.verify.checks import FLOAT_GAP, Proof, _stated_bound, prove
+from cutplane.verify.checks import FLOAT_GAP, Proof, prove, stated_bound
 from cutplane.verify.figures import check_stated
 from cutplane.verify.solution import checked_solution
 
@@ -98,9 +98,9 @@ def prove_constrained(
     if unit:
         bound = math.floor(bound / unit) * unit
     if x is None:
-        return Proof(bound=_stated_bound(problem, bound))
+        return Proof(bound=stated_bound(problem, bound))
     gap = checked_solution(problem, x).relative_gap(bound)
-    return Proof(objective, _stated_bound(problem, bound), gap, gap <= (0 if unit else FLOAT_GAP))
+    return Proof(objective, stated_bound(problem, bound), gap, gap <= (0 if unit else FLOAT_GAP))
 
 
 def refutes(

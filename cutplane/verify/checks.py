@@ -75,10 +75,10 @@ def prove(
         problem = _among_the_largest(problem, solution, certificate)
     bound = proved_bound(problem, certificate, deadline)
     if solution is None:
-        return Proof(bound=_stated_bound(problem, bound))
+        return Proof(bound=stated_bound(problem, bound))
     gap = solution.relative_gap(bound)
     optimal = bound <= solution.gain if unit else gap <= FLOAT_GAP
-    return Proof(objective, _stated_bound(problem, bound), gap, optimal)
+    return Proof(objective, stated_bound(problem, bound), gap, optimal)
 
 
 def check_infeasible(problem: Problem, certificate: Certificate) -> None:
@@ -111,7 +111,7 @@ def _among_the_largest(
     return problem.replace(max_cardinality=False, cardinality=size)
 
 
-def _stated_bound(problem: Problem, bound: Fraction) -> int | float:
+def stated_bound(problem: Problem, bound: Fraction) -> int | float:
     """The bound as a plain number in the user's sense; rounded outward if it is inexact."""
     if abs(bound) > sys.float_info.max:
         return problem.sign * _clamped(bound)

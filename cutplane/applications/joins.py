@@ -3,7 +3,7 @@
 A lightest edge set with given odd vertices is a lightest pairing of them by shortest paths
 (Theorem C.1). For t of them that takes t searches, and a matching on t² / 2 edges. Where that is
 too many, or where floats cannot add up the distances exactly, the graph itself is solved as a
-b-matching instead, with a free loop at each vertex (Edmonds and Johnson, 1973).
+b-matching instead, with a free loop at each vertex.
 """
 
 from collections.abc import Hashable, Iterable

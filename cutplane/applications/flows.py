@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.applications.running import LP, engine_named, expect, names, why_stopped
+from cutplane.applications.running import LP, engine_named, expect
 from cutplane.combinatorial.johnson import gains, network_simplex, primal_dual
 from cutplane.lp import flow
 from cutplane.model.deadline import Deadline
@@ -16,6 +16,8 @@ from cutplane.model.network import FlowCertificate, FlowOutcome, FlowResult, Net
 from cutplane.model.problem import Problem
 from cutplane.model.rationals import Rationals, plain
 from cutplane.model.relaxation import RelaxationResult, relaxation_network
+from cutplane.solving.conclusion import why_stopped
+from cutplane.solving.infeasibility import named
 from cutplane.verify.figures import check_figures, stated
 from cutplane.verify.flow import checked_cost, proved_bound, verify_flow
 
@@ -214,8 +216,8 @@ def _why_infeasible(network: Network, potentials: Rationals) -> str:
         if lacking > 0:
             verb = "send out" if sense > 0 else "take in"
             return (
-                f"{names(network, np.flatnonzero(side))} must {verb} {plain(need)} in all, "
+                f"{named(network, np.flatnonzero(side))} must {verb} {plain(need)} in all, "
                 f"but the arcs allow at most {plain(need - lacking)}."
             )
     involved = np.flatnonzero(height != 0)
-    return f"No flow meets the supplies and demands of {names(network, involved)} together."
+    return f"No flow meets the supplies and demands of {named(network, involved)} together."

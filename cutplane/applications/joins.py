@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.applications.running import Solver, as_problem, names, proving_solver, why_stopped
+from cutplane.applications.running import Solver, as_problem, proving_solver
 from cutplane.applications.walks import cycles_of, euler_walks
 from cutplane.model.arrays import Ints
 from cutplane.model.deadline import Deadline
@@ -20,6 +20,8 @@ from cutplane.model.errors import InputError, NotApplicableError
 from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.parity import UNREACHABLE, CycleResult, JoinResult, Parity, ParityCertificate
 from cutplane.model.rationals import exact_sum
+from cutplane.solving.conclusion import why_stopped
+from cutplane.solving.infeasibility import named
 from cutplane.verify.parity import figures, verify_cycle, verify_join
 
 REDUCTIONS = ("auto", "paths", "loops")
@@ -181,5 +183,5 @@ class ShortestPaths:
 
 def _odd_component(parity: Parity) -> str:
     odd = np.argmax(np.bincount(parity.component[parity.terminals]) % 2)
-    vertices = names(parity.problem, np.flatnonzero(parity.component == odd))
+    vertices = named(parity.problem, np.flatnonzero(parity.component == odd))
     return f"The component of {vertices} has an odd number of terminals."

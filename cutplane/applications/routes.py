@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.joins import solve_parity
-from cutplane.applications.running import as_problem, names
+from cutplane.applications.running import as_problem
 from cutplane.applications.walks import euler_walks
 from cutplane.model.bounds import parse_count
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.parity import Parity, RouteResult
+from cutplane.solving.infeasibility import named
 from cutplane.verify.parity import verify_routes
 
 
@@ -78,7 +79,7 @@ def _routes(
     problem, pieces, deadline = parity.problem, parity.pieces, Deadline(limit)
     if len(pieces) > (parity.chains or 1):
         message = (
-            f"The edges fall into {len(pieces)} components, those of {names(problem, pieces)}, "
+            f"The edges fall into {len(pieces)} components, those of {named(problem, pieces)}, "
             "and each needs a route of its own."
         )
         fields: dict[str, Any] = {

@@ -9,7 +9,6 @@ from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, NotApplicableError
 from cutplane.model.problem import Problem
 from cutplane.model.result import Result
-from cutplane.solving import conclusion, infeasibility
 from cutplane.solving.methods import Run, method_named
 from cutplane.solving.solve import solve_with
 
@@ -17,10 +16,6 @@ T = TypeVar("T")
 Solver = Callable[[Problem], Result]
 
 LP = "lp"  # the name of every algorithm's LP counterpart
-
-# Messages are worded as those of `solve` are.
-why_stopped = conclusion._why
-names: Callable[[Any, Any], str] = infeasibility._names  # of anything that has `vertices`
 
 
 def engine_named(

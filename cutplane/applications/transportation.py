@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutplane.applications.running import expect, names, proving_solver
+from cutplane.applications.running import expect, proving_solver
 from cutplane.model.deadline import Deadline
 from cutplane.model.rationals import plain
 from cutplane.model.result import Result
 from cutplane.model.transportation import Transportation, TransportResult
+from cutplane.solving.infeasibility import named
 from cutplane.verify.transportation import proved_bound, verify_transport
 
 
@@ -84,7 +85,7 @@ def _shortage(problem: Transportation, blamed: np.ndarray) -> str:
             if (lacking := least[needy].sum() - round(offered.sum())) > 0:
                 need = stated[needy].sum()
                 return (
-                    f"{names(branches, np.flatnonzero(needy))} must {verb} at least {need} in all, "
+                    f"{named(branches, np.flatnonzero(needy))} must {verb} at least {need} in all, "
                     f"but the routes and their other ends allow {need - lacking}."
                 )
     return ""

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cutplane.applications.running import LP, engine_named, expect, why_stopped
+from cutplane.applications.running import LP, engine_named, expect
 from cutplane.combinatorial.lageweg import engine as lageweg
 from cutplane.lp import transversal
 from cutplane.model.deadline import Deadline
 from cutplane.model.families import SetFamilies, TransversalOutcome, TransversalResult
 from cutplane.model.rationals import plain
+from cutplane.solving.conclusion import why_stopped
 from cutplane.verify.figures import check_figures, stated
 from cutplane.verify.transversal import checked_weight, proved_bound
 

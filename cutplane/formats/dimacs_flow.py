@@ -30,13 +30,13 @@ def _least_cost(file: DimacsFile) -> Network:
     repeated = np.ones(len(labels), bool)
     repeated[np.unique(labels, return_index=True)[1]] = False
     nodes.columns(1).refuse(repeated, "vertex", "has a supply already")
-    supply = dict(zip(labels.tolist(), numbers(nodes.columns(2), "supply").tolist(), strict=True))
-    lower, capacity = numbers(arcs.columns(3), "lower bound"), numbers(arcs.columns(4), "capacity")
-    room = Rationals.parse(capacity) - Rationals.parse(lower)
-    arcs.columns(4).refuse(room.numerators < 0, "capacity", "is below the lower bound")
-    costs = numbers(arcs.columns(5), "cost")
-    ends, vertices = _vertices(file, arcs, 1, 2).reshape(-1, 2), range(1, file.n + 1)
-    return Network(ends, costs, supply=supply, capacity=capacity, lower=lower, vertices=vertices)
+    supply = _exact(nodes, 2, "supply").sum_by(labels - 1, file.n)
+    lower, capacity = _exact(arcs, 3, "lower bound"), _exact(arcs, 4, "capacity")
+    arcs.columns(4).refuse(
+        (capacity - lower).numerators < 0, "capacity", "is below the lower bound"
+    )
+    costs = _exact(arcs, 5, "cost")
+    return _network(file, arcs, capacity).changed(supply=supply, lower=lower, costs=costs)
 
 
 def _maximum(file: DimacsFile) -> tuple[Network, Terminals]:
@@ -49,12 +49,19 @@ def _maximum(file: DimacsFile) -> tuple[Network, Terminals]:
     labels = _vertices(file, nodes, 1).tolist()
     if labels[0] == labels[1]:
         raise nodes.error(1, f"vertex {labels[0]} is both the source and the sink")
-    capacity = numbers(arcs.columns(3), "capacity")
-    arcs.columns(3).refuse(capacity < 0, "capacity", "is negative")
-    ends = _vertices(file, arcs, 1, 2).reshape(-1, 2)
-    network = Network(ends, capacity=capacity, vertices=range(1, file.n + 1))
-    return network, (labels[roles.index("s")], labels[roles.index("t")])
+    capacity = _exact(arcs, 3, "capacity")
+    arcs.columns(3).refuse(capacity.numerators < 0, "capacity", "is negative")
+    return _network(file, arcs, capacity), (labels[roles.index("s")], labels[roles.index("t")])
 
 
-def _vertices(file: DimacsFile, rows: Rows, *columns: int) -> Ints:
-    return rows.columns(*columns).integers("vertex", 1, file.n)
+def _network(file: DimacsFile, arcs: Rows, capacity: Rationals) -> Network:
+    tail, head = ((_vertices(file, arcs, end) - 1).astype(np.int32) for end in (1, 2))
+    return Network.of_parts(range(1, file.n + 1), tail, head, capacity=capacity)
+
+
+def _exact(rows: Rows, column: int, what: str) -> Rationals:
+    return Rationals.parse(numbers(rows.columns(column), what))
+
+
+def _vertices(file: DimacsFile, rows: Rows, column: int) -> Ints:
+    return rows.columns(column).integers("vertex", 1, file.n)

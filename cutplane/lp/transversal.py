@@ -45,11 +45,8 @@ def _network(families: SetFamilies, bonus: Exact) -> Network:
         tail=tail.astype(np.int32),
         head=head.astype(np.int32),
         costs=Rationals.zeros(len(tail) - p).followed_by(-families.weights - Rationals.of([bonus])),
-        supply=Rationals.zeros(outside),
-        lower=Rationals.zeros(len(tail)),
         capacity=Rationals((~unlimited).astype(np.int64)),
         unlimited=unlimited,
-        gains=Rationals(np.ones(len(tail), np.int64)),
     )
 
 

@@ -113,9 +113,19 @@ class Network:
     # What follows is the view that solvers and the checker take; it is not public interface.
 
     @classmethod
-    def of_parts(cls, **parts: Any) -> Self:
-        """The network with these attributes, which are taken to be valid."""
-        return cls.__new__(cls).changed(**parts)
+    def of_parts(
+        cls, vertices: Sequence[Hashable], tail: Vertices, head: Vertices, **parts: Any
+    ) -> Self:
+        """The network with these attributes, which are taken to be valid. The rest are 0, or 1."""
+        network, m = cls.__new__(cls), len(tail)
+        network.vertices, network.tail, network.head = vertices, tail, head
+        network.costs = network.lower = network.capacity = Rationals.zeros(m)
+        network.supply, network.gains = (
+            Rationals.zeros(len(vertices)),
+            Rationals(np.ones(m, np.int64)),
+        )
+        network.unlimited = np.zeros(m, bool)
+        return network.changed(**parts)
 
     def changed(self, **parts: Any) -> Self:
         network = copy.copy(self)

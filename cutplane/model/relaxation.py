@@ -39,7 +39,6 @@ def relaxation_network(problem: Problem) -> Network:
         tail=np.append(instance.tail, np.full(n, n, np.int32)),
         head=np.append(instance.head, np.arange(n, dtype=np.int32)),
         costs=costs.followed_by(Rationals.zeros(n)),
-        supply=Rationals.zeros(n),
         lower=Rationals.zeros(problem.m).followed_by(Rationals(instance.lower)),
         capacity=Rationals(capacity).where(capacity < UNBOUNDED),
         unlimited=capacity == UNBOUNDED,

@@ -35,7 +35,9 @@ def conclude(core: Core, outcome: Outcome, proves: bool, deadline: Deadline) -> 
             proof = prove(problem, x, certificate, None if core.is_whole else Deadline(GRACE))
         except (TimeoutError, VerificationError):
             proof, certificate = prove(problem, x, None), None  # these duals give no bound
-        status, message = ("optimal", "") if proof.optimal else (status, message or _why(deadline))
+        status, message = (
+            ("optimal", "") if proof.optimal else (status, message or why_stopped(deadline))
+        )
     else:
         proof = prove(problem, x, certificate)
         if proves and not proof.optimal:
@@ -82,7 +84,7 @@ def _shortfall(problem: Problem, proof: Proof) -> str:
     )
 
 
-def _why(deadline: Deadline) -> str:
+def why_stopped(deadline: Deadline) -> str:
     if deadline.interrupted:
         return INTERRUPTED
     return (

@@ -7,6 +7,7 @@ import numpy as np
 from cutplane.model.certificate import Certificate
 from cutplane.model.graph import EdgeList
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.network import Network
 from cutplane.model.problem import Problem
 from cutplane.verify.handles import Handles
 
@@ -34,7 +35,7 @@ def _short_vertex(problem: Problem) -> str:
         has = f"its edges can give it only {most[vertex]:.0f}"
         if vertex not in instance.tail and vertex not in instance.head:
             has = "it has none"
-        return f"{_names(problem, [vertex])} needs {_edges(instance.lower[vertex])}, and {has}."
+        return f"{named(problem, [vertex])} needs {_edges(instance.lower[vertex])}, and {has}."
     return ""
 
 
@@ -52,8 +53,8 @@ def _short_set(problem: Problem, needy: Any) -> str:
     who = "neighbour {} allows" if len(neighbors) == 1 else "neighbours {} allow"
     among = f", with {inside:.0f} more from edges among themselves" if inside else ""
     return (
-        f"{_names(problem, np.flatnonzero(needy))} need {_edges(need)} between them, "
-        f"and their only {who.format(_names(problem, neighbors))} {allowed:.0f}{among}."
+        f"{named(problem, np.flatnonzero(needy))} need {_edges(need)} between them, "
+        f"and their only {who.format(named(problem, neighbors))} {allowed:.0f}{among}."
     )
 
 
@@ -69,16 +70,16 @@ def _odd_sets(problem: Problem, ray: Certificate, needy: Any) -> str:
         need = problem.lower_degrees[needy].sum()
         if need % 2 and need == problem.upper_degrees[needy].sum() and not _teeth(ray):
             return (
-                f"The degrees of {_names(problem, sets[0])} must add up to {need}, which is odd, "
+                f"The degrees of {named(problem, sets[0])} must add up to {need}, which is odd, "
                 "but every edge that they can use adds 2."
             )
-    reason = f"The lower bounds of {_names(problem, np.flatnonzero(needy))} cannot all be met"
+    reason = f"The lower bounds of {named(problem, np.flatnonzero(needy))} cannot all be met"
     if len(blockers):
         allowed = _edges(problem.upper_degrees[blockers].sum())
-        reason += f" with at most {allowed} at {_names(problem, blockers)}"
+        reason += f" with at most {allowed} at {named(problem, blockers)}"
     if not sets:
         return f"{reason}, within the capacities."
-    shown = [f"{{{_names(problem, vertices)}}}" for vertices in sets[:3]]
+    shown = [f"{{{named(problem, vertices)}}}" for vertices in sets[:3]]
     more = f" and {len(sets) - 3} more" if len(sets) > 3 else ""
     return f"{reason}: parity leaves a degree unfilled in each of {', '.join(shown)}{more}."
 
@@ -91,7 +92,7 @@ def _edges(count: Any) -> str:
     return "1 edge" if count == 1 else f"{count} edges"
 
 
-def _names(problem: Problem, vertices: Any) -> str:
+def named(problem: Problem | Network, vertices: Any) -> str:
     labels = (problem.vertices[vertex] for vertex in vertices[:NAMED])
     names = [
         " ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels

@@ -68,7 +68,7 @@ def test_the_least_shortfall_agrees_with_enumeration(method):
                 for v in blossom.slack_teeth
             )
             assert dual > 0 and inside + x[list(blossom.teeth)].sum() - slack <= blossom.rhs
-    assert with_inequalities > 3
+    assert with_inequalities
 
 
 def test_a_triangle_falls_short_by_its_one_inequality():

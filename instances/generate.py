@@ -13,7 +13,7 @@ def clustered(n: int, clusters: int, seed: int) -> list[tuple[int, int]]:
     return [(round(rng.gauss(x, 35)), round(rng.gauss(y, 35))) for x, y in around]
 
 
-def towns(seed: int = 112, n: int = 140) -> list[str]:
+def towns(seed: int = 56, n: int = 140) -> list[str]:
     return [
         "NAME : towns",
         f"COMMENT : {n} seeded points in clusters",
@@ -31,7 +31,7 @@ def masts(seed: int = 120, n: int = 60) -> list[str]:
     return ["name,x,y", *(f"M{i:02},{x / 10},{y / 10}" for i, (x, y) in enumerate(points, 1))]
 
 
-def players(seed: int = 38, n: int = 40) -> list[str]:
+def players(seed: int = 39, n: int = 40) -> list[str]:
     """Two players make a game if they are near in rating and in age; the nearer, the better."""
     traits = enumerate(clustered(n, 5, seed), 1)
     games = [

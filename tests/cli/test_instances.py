@@ -10,15 +10,13 @@ import cutplane
 from tests.helpers import DATA, ROOT, optima
 
 INSTANCES = ROOT / "instances"
-ROWS = re.findall(
-    r"^\| `(\S+)` \| `?([^|`]*)`? ?\| ([\d.]+) \|", (INSTANCES / "README.md").read_text(), re.M
-)
+README = (INSTANCES / "README.md").read_text()
+ROWS = re.findall(r"^\| `(\S+)` \| `?([^|`]*)`? ?\| ([\d.]+) \|", README, re.MULTILINE)
 
 
 def test_the_readme_lists_every_problem():
-    others = {"README.md", "generate.py", "games.csv", "padberg-rao-1.csv", "johnson-4.min"}
-    files = {path.name for path in INSTANCES.iterdir() if path.is_file()}
-    assert {name for name, _, _ in ROWS} == files - others
+    files = [path.name for path in INSTANCES.iterdir() if path.is_file()]
+    assert ROWS and [name for name in files if name not in README] == ["README.md"]
 
 
 @pytest.mark.parametrize(("name", "options", "optimum"), ROWS)

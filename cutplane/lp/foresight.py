@@ -10,7 +10,7 @@ from cutplane.model.blossom import Cut
 from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
 
-OVERRUN = 0.6  # how far a moat grows past an obstacle, in median blossom duals
+OVERRUN = 0.3  # how far a moat grows past an obstacle, in median blossom duals
 
 
 def add_moats(point: Point, relaxation: Relaxation, violated: list[Row]) -> list[Row]:
@@ -37,28 +37,30 @@ class RoundedPoint:
     def __init__(self, instance: Instance, point: Point) -> None:
         self.instance, self.point = instance, point
         self.x = point.floor()
-        self.whole = point.x - self.x < TOLERANCE
+        self.whole = point.origin - self.x + point.offset < TOLERANCE
         binds = instance.capacity < instance.implied_capacity()
         self.capacity = np.where(binds, instance.capacity, UNBOUNDED)
         self.saturated: Mask = (self.x == self.capacity) & (self.x > 0)
         self.any_saturated = self.saturated.any()
-        self.degree = sum(
-            np.bincount(end, point.x, instance.n) for end in (instance.tail, instance.head)
+        degree = np.bincount(instance.tail, point.x, instance.n)
+        degree += np.bincount(instance.head, point.x, instance.n)
+        # A wide margin, since degrees near 10^12 have few digits left.
+        self.can_fall, self.can_rise = (
+            degree > instance.lower + 0.01,
+            degree < instance.upper - 0.01,
         )
-        self.at_lower = (self.degree < instance.lower + TOLERANCE) & (
-            instance.lower < instance.upper
-        )
-        self.at_lower |= instance.upper == UNBOUNDED
+        self.at_lower = (self.can_rise & ~self.can_fall) | (instance.upper == UNBOUNDED)
 
     def residual(self, relaxation: Relaxation) -> Residual:
         instance, reduced = self.instance, self.point.reduced
         duals = self.point.duals[: instance.n] + relaxation.objective.slack_gains()[0]
         escape = _interleaved(
-            np.where(self.degree > instance.lower + TOLERANCE, np.maximum(duals, 0), np.inf),
-            np.where(self.degree < instance.upper - TOLERANCE, np.maximum(-duals, 0), np.inf),
+            np.where(self.can_fall, np.maximum(duals, 0), np.inf),
+            np.where(self.can_rise, np.maximum(-duals, 0), np.inf),
         )
         cost = np.maximum(_interleaved(-reduced, reduced), 0)
-        room = _interleaved((self.capacity - self.x) * self.whole, self.x * self.whole)
+        room = _interleaved(self.capacity - self.x, self.x)
+        room.reshape(-1, 2)[np.flatnonzero(~self.whole)] = 2  # a fraction can go either way
         return Residual(cost, room, escape)
 
     def cut(self, handle: Vertices, base: int, pool: CutPool) -> Cut:

@@ -70,7 +70,10 @@ class HighsBackend:
         self.highs.cbSimplexInterrupt.subscribe(interrupter(deadline))
         self.highs.run()
         pivots = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
-        return self.highs.getModelStatus(), pivots
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        # With huge sides, rounding alone parts the primal objective from the dual one.
+        sound = info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
+        return Model.kOptimal if status == Model.kUnknown and sound else status, pivots
 
     def _run_with_long_steps(self, program: LinearProgram, deadline: Deadline) -> Any:
         """HiGHS takes a step for endless if its tolerance vanishes beside the step's length."""

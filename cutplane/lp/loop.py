@@ -105,14 +105,12 @@ class Loop:
         noise = 0 if final else 1000 * TOLERANCE * self.objective.scale
         priced = core.price(certificate, self.deadline, noise=noise)
         self.step.edges_added += priced
-        if (
-            final
-            and not priced
-            and x is not None
-            and core.proves_optimal(x, certificate, self.deadline)
-        ):
-            return Outcome("optimal", x, certificate)
-        return None
+        if not final or priced or x is None:
+            return None
+        # Float weights may have been rounded too coarsely for a proof. That is for `solve` to mend.
+        as_rounded = self.objective.refinements >= MAX_REFINEMENTS // 2
+        proved = core.proves_optimal(x, certificate, self.deadline, as_rounded)
+        return Outcome("optimal", x, certificate) if proved else None
 
     def may_be_final(self, point: Point) -> bool:
         return not (point.fractional_edges or self.step.edges_added) or (
@@ -130,9 +128,12 @@ class Loop:
             return None
         if self.objective.refinements == MAX_REFINEMENTS:
             return replace(self.stopped(), message=IMPRECISE)
+        # Noise that is harmless to integers still spoils the proof of a float optimum of 0.
+        self.objective.perturbed &= self.objective.refinements < MAX_REFINEMENTS // 3
         # A fractional point of the integer hull lies inside an optimal face. Noise picks a vertex.
         self.objective.perturbed |= point.fractional_edges > 0
         self.objective.refine(point.duals, point.x, self.relaxation.edge_upper)
+        self.upkeep.reset()
         self.log.counts["refinements"] += 1
         return None
 

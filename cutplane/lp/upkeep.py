@@ -6,10 +6,11 @@ import numpy as np
 
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation import TOLERANCE, Point, Relaxation
+from cutplane.model.arrays import Ints
 from cutplane.model.neighbors import best_at_each_vertex
 
 MAX_AGE = 3
-SPARE = 1.5  # nonbasic edges in the LP, for each vertex
+SPARE = 2.5  # nonbasic edges in the LP, for each vertex
 FIRST_EDGES = 3  # in the first LP at each vertex, beyond those that it needs
 
 
@@ -22,7 +23,7 @@ class Upkeep:
     def __init__(self, relaxation: Relaxation, options: LoopOptions) -> None:
         self.relaxation, self.options = relaxation, options
         self.age = np.zeros(0, np.int64)
-        self.bound_at_last_drop = math.inf
+        self.reset()
         if options.pricing:
             instance = relaxation.pool.instance
             k = np.minimum(instance.upper, np.maximum(instance.lower, 8)) + FIRST_EDGES
@@ -31,7 +32,8 @@ class Upkeep:
             relaxation.active[best_at_each_vertex(instance.tail, instance.head, score, k)] = True
 
     def reset(self) -> None:
-        """Bounds from before the instance changed no longer compare."""
+        """Bounds from before the instance or the costs changed no longer compare."""
+        self.reference: Ints | None = None
         self.bound_at_last_drop = math.inf
 
     def admit(self, point: Point) -> int:
@@ -44,7 +46,7 @@ class Upkeep:
 
     def tidy(self, point: Point) -> int:
         """Renew the spare edges, and drop old cuts. Returns how many cuts were dropped."""
-        relaxation, bound = self.relaxation, point.bound
+        relaxation, bound = self.relaxation, self._level(point)
         age = np.append(self.age, np.zeros(len(point.idle) - len(self.age), np.int64))
         self.age = np.where(point.idle, age + 1, 0)
         moved = bound < self.bound_at_last_drop - TOLERANCE * relaxation.objective.scale
@@ -58,6 +60,15 @@ class Upkeep:
         self.age = self.age[~old]
         relaxation.keep(np.append(~old, np.ones(len(relaxation.pool) - len(old), bool)))
         return int(old.sum())
+
+    def _level(self, point: Point) -> float:
+        """The bound, measured from an earlier point so that huge totals do not hide its moves."""
+        if self.reference is None:
+            self.reference = point.origin
+        relaxation = self.relaxation
+        gains = relaxation.pool.instance.gain + relaxation.objective.noise
+        overlooked = point.reduced[(point.reduced > 0) & ~relaxation.edges["at_upper"]].sum()
+        return (gains * (point.origin - self.reference + point.offset)).sum() + overlooked
 
     def _renew_edges(self, point: Point, may_drop: bool) -> None:
         relaxation = self.relaxation

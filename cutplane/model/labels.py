@@ -37,6 +37,8 @@ def distinct_labels(vertices: Any) -> Sequence[Hashable]:
     if isinstance(vertices, range):
         return vertices
     labels = _as_list(vertices)
+    if set(map(type, labels)) <= {str, int} and len(set(labels)) == len(labels):
+        return labels
     index = _declared(labels)
     if len(index) < len(labels):
         twice = next(label for at, label in enumerate(labels) if index[label] != at)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cutplane.model.arrays import Floats, Ints, locate
+from cutplane.model.arrays import Floats, Ints, exact_dot, locate
 from cutplane.model.certificate import Certificate
 from cutplane.model.counts import SparseCounts
 from cutplane.model.deadline import Deadline
@@ -13,6 +13,7 @@ from cutplane.model.errors import VerificationError
 from cutplane.model.graph import ALL, CompleteGraph
 from cutplane.model.neighbors import best_at_each_vertex
 from cutplane.model.problem import Problem
+from cutplane.verify.bound import proved_bound
 from cutplane.verify.checks import check_infeasible, prove
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
@@ -69,9 +70,15 @@ class Core:
             self.instance = self.problem.instance(self.edges, self.unit)
         return len(found)
 
-    def proves_optimal(self, x: Ints, certificate: Certificate, deadline: Deadline) -> bool:
+    def proves_optimal(
+        self, x: Ints, certificate: Certificate, deadline: Deadline, as_rounded: bool = False
+    ) -> bool:
+        """For the problem's own weights, or ``as_rounded`` up to the core's unit."""
+        lifted = self.lift_certificate(certificate)
         try:
-            lifted = self.lift_certificate(certificate)
+            if as_rounded:
+                gain = exact_dot(self.instance.gain[: len(x)], x)
+                return proved_bound(self.problem, lifted, deadline) < (gain + 1) * self.unit
             return prove(self.problem, self.lift_solution(x), lifted, deadline).optimal
         except VerificationError:
             return False

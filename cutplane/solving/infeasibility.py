@@ -18,7 +18,9 @@ def explain_infeasible(problem: Problem, ray: Certificate) -> str:
     """The simplest true reason that can be read from the problem and the ray."""
     if ray.cardinality_dual:
         side = "many" if ray.cardinality_dual < 0 else "few"
-        return f"The degree bounds allow no solution with as {side} as {problem.cardinality} edges."
+        return (
+            f"The degree bounds allow no solution with as {side} as {_edges(problem.cardinality)}."
+        )
     needy = (ray.vertex_duals < 0) & (problem.lower_degrees > 0)
     if isinstance(problem.graph, EdgeList):
         reason = _short_vertex(problem) or _short_set(problem, needy)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from cutplane.lp.options import LoopOptions
+from cutplane.lp.program import backend_named
 from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
@@ -52,6 +53,8 @@ def solve(
 
 
 def solve_with(problem: Problem, engine: Method, name: str, run: Run) -> Result:
+    if not engine.loop and run.lp != "highs":
+        backend_named(run.lp)  # unused, but a misspelt name should not pass
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
     with run.deadline.catching_interrupt():
@@ -69,11 +72,13 @@ def loop_options(options: LoopOptions | str | Mapping[str, Any]) -> LoopOptions:
 
 
 def _optimise(problem: Problem, engine: Method, run: Run) -> Result:
-    if engine.proves and (ray := odd_total(problem)):
+    if ray := odd_total(problem):
         return infeasible(problem, ray)
     if (edge := growing_edge(problem)) is not None:
         return _unbounded_if_feasible(problem, edge, engine, run)
     result = _run_engine(problem, engine, run)
+    if result.status == "infeasible" and not engine.proves:
+        return _with_reason(result, run)
     unit = problem.gain_unit()
     while (finer := finer_unit(result, unit)) and not run.deadline.expired():
         unit = finer
@@ -86,6 +91,14 @@ def _optimise(problem: Problem, engine: Method, run: Run) -> Result:
 def _run_engine(problem: Problem, engine: Method, run: Run, unit: Fraction | None = None) -> Result:
     core = engine.core(problem, run, unit)
     return conclude(core, engine.run(core, run), engine.proves, run.deadline)
+
+
+def _with_reason(unproved: Result, run: Run) -> Result:
+    """A baseline cannot say why a problem is infeasible, so another method is asked."""
+    feasibility = unproved.problem.with_constant_gain(0)
+    asked = _run_engine(feasibility, method_named("primal-dual"), run)
+    reason = asked.message if asked.status == "infeasible" else ""
+    return replace(unproved, message=f"{reason} {unproved.message}".strip())
 
 
 def _unbounded_if_feasible(problem: Problem, edge: int, engine: Method, run: Run) -> Result:

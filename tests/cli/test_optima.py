@@ -1,6 +1,5 @@
 """The public instances with known optima, through the command line."""
 
-
 import pytest
 
 from tests.helpers import DATA, optima

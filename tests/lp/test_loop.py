@@ -100,8 +100,11 @@ def test_an_interior_optimum_is_no_dead_end(monkeypatch):
     simplex = HighsBackend.solve
 
     def centre_of_the_face(self, program, deadline, start=None):
-        nudge = 1e-6 * np.sin(np.arange(len(program.cost)))
-        ends = [simplex(self, replace(program, cost=program.cost + s * nudge), deadline) for s in (1, -1)]
+        nudge = 1e-6 * np.eye(len(program.cost))[0]
+        ends = [
+            simplex(self, replace(program, cost=program.cost + s * nudge), deadline)
+            for s in (1, -1)
+        ]
         return replace(simplex(self, program, deadline), x=(ends[0].x + ends[1].x) / 2, basis=None)
 
     monkeypatch.setattr(HighsBackend, "solve", centre_of_the_face)

@@ -13,7 +13,7 @@ BOTH = pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])
 
 
 def listed(problem):
-    return problem.replace(capacity=problem.capacities())
+    return problem.replace(capacity=np.full(problem.m, problem.capacity))
 
 
 @BOTH
@@ -54,7 +54,7 @@ def test_the_loop_prices_a_dense_listed_graph():
     costs = np.random.default_rng(0).integers(1, 50, (120, 120)) * np.arange(1, 121)
     problem = Problem.from_matrix(costs, sense="min", perfect=True)
     result = solve(problem)
-    assert sum(finished.edges_added for finished in result.trace)
+    assert len(start.starting_edges(problem)) < problem.m / 3
     assert result.objective == solve(problem, "primal-dual").objective
 
 

@@ -12,9 +12,16 @@ PATH = Problem([(1, 2), (2, 3)], [1, 2])
 
 def test_all_four_agree_on_a_matching():
     comparison = compare(random_points(30))
-    assert [row.method for row in comparison.rows] == ["cutting-plane", "primal-dual", "mip", "networkx"]
+    assert [row.method for row in comparison.rows] == [
+        "cutting-plane",
+        "primal-dual",
+        "mip",
+        "networkx",
+    ]
     assert comparison.agree
-    assert {("cutting-plane", "primal-dual"), ("primal-dual", "cutting-plane")} <= set(comparison.cross_checks)
+    assert {("cutting-plane", "primal-dual"), ("primal-dual", "cutting-plane")} <= set(
+        comparison.cross_checks
+    )
     assert "networkx" in str(comparison)
 
 

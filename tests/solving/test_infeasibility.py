@@ -16,7 +16,7 @@ def triangle(name):
             "between them, and their only neighbour a allows 1.",
         ),
         (Problem([("a", "b")], b=2, lower=2), "a needs 2 edges, and its edges can give it only 1."),
-        (Problem(triangle("a") + triangle("b"), perfect=True), "must add up to 3, which is odd"),
+        (Problem([*triangle("a"), ("b", "c")], perfect=True), "must add up to 5, which is odd"),
         (
             Problem(
                 [edge for name in "xyz" for edge in [*triangle(name), (f"{name}1", "hub")]],

@@ -61,7 +61,9 @@ def test_a_huge_penalty_does_not_hide_small_floats(method, penalty):
     costs = np.random.default_rng(1).random((12, 12)) * math.pi
     forbidden = np.eye(12, dtype=bool)
     results = [
-        solve(Problem.from_matrix(np.where(forbidden, big, costs), sense="min", perfect=True), method)
+        solve(
+            Problem.from_matrix(np.where(forbidden, big, costs), sense="min", perfect=True), method
+        )
         for big in (penalty, math.inf)
     ]
     assert results[0].status == "optimal"

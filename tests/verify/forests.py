@@ -24,7 +24,10 @@ def random_certificate(problem, rng, size=20):
                 parent.append(-1)
     ends = list(zip(*problem.graph.ends(), strict=True))
     leaving = [
-        (i, e) for i, w in enumerate(handles) for e, (u, v) in enumerate(ends) if (u in w) != (v in w)
+        (i, e)
+        for i, w in enumerate(handles)
+        for e, (u, v) in enumerate(ends)
+        if (u in w) != (v in w)
     ]
     inside = [(i, vertex) for i, handle in enumerate(handles) for vertex in handle]
 

@@ -93,7 +93,11 @@ def test_a_result_of_another_problem():
     fails("cardinality", PROBLEM.replace(max_cardinality=True), RESULT)
     fails("dual sign", PROBLEM.replace(b=math.inf), RESULT)
     fails("infinite bound", PROBLEM.replace(b=free), RESULT)
-    fails("infinite bound", PROBLEM.replace(capacity=math.inf), replace(RESULT, **forest(saturated=[3])))
+    fails(
+        "infinite bound",
+        PROBLEM.replace(capacity=math.inf),
+        replace(RESULT, **forest(saturated=[3])),
+    )
     no_blossoms = replace(RESULT, **duals(blossoms=BlossomForest()))
     fails("reduced cost", PROBLEM.replace(b=free, capacity=math.inf), no_blossoms)
 
@@ -106,7 +110,9 @@ def test_a_heavier_solution_that_is_not_largest():
 
 def test_a_bound_within_one_unit_proves_integer_weights():
     nearly = {"vertex_duals": np.array([49, 0, 0, 0]), "unit": Fraction(1, 10)}
-    verify(PROBLEM, replace(RESULT, **duals(blossoms=replace(FOREST, duals=np.array([60])), **nearly)))
+    verify(
+        PROBLEM, replace(RESULT, **duals(blossoms=replace(FOREST, duals=np.array([60])), **nearly))
+    )
 
 
 def test_floats_get_no_more_than_their_gap():

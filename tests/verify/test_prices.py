@@ -24,7 +24,10 @@ def test_nested_storage_means_what_the_explicit_blossoms_mean(size):
     for seed in range(120):
         problem = finite_problem(seed, max_n=14, max_m=30)
         certificate, handles = random_certificate(problem, np.random.default_rng(seed), size)
-        prices, (expected, sides) = Prices(problem, certificate), written_out(problem, certificate, handles)
+        prices, (expected, sides) = (
+            Prices(problem, certificate),
+            written_out(problem, certificate, handles),
+        )
         assert prices.of(np.arange(problem.m)).tolist() == expected
         assert prices.inequalities.right_hand_sides().tolist() == sides
 

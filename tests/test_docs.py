@@ -1,5 +1,7 @@
 """The Python examples of each page run, top to bottom, and its links lead somewhere."""
 
+import doctest
+import importlib
 import re
 import shutil
 
@@ -28,3 +30,16 @@ def test_the_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.S)
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+MODULES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(ROOT.glob("cutplane/**/*.py"))
+    if ">>> " in path.read_text()
+]
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_the_examples_in_docstrings(name):
+    failed, attempted = doctest.testmod(importlib.import_module(name))
+    assert attempted and not failed

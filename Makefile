@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint build bench studies clean
+.PHONY: demo test test-slow test-checked lint build bench studies clean
 
 demo: build
 	$(BIN)/cutplane solve instances/towns.tsp --min --perfect
@@ -13,6 +13,11 @@ test: build $(VENV)/.test
 
 test-slow: build $(VENV)/.test
 	$(BIN)/python -m pytest -q -m slow
+
+# The tests again, with every array access in the kernels checked.
+test-checked: $(VENV)/.test
+	CUTPLANE_BOUNDSCHECK=1 $(BIN)/python setup.py -q build_ext --inplace
+	$(BIN)/python -m pytest -q; status=$$?; $(MAKE) build; exit $$status
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -33,16 +38,16 @@ studies: build $(VENV)/.bench $(VENV)/.plot
 
 # Recompiles the kernels whose source has changed.
 build: $(VENV)/.installed
-	@$(BIN)/python setup.py -q build_ext --inplace -j 2
+	$(BIN)/python setup.py -q build_ext --inplace
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q "setuptools>=77" "Cython>=3.1,<4"
-	$(BIN)/python -m pip install -q -e .
+	CUTPLANE_DEFER_KERNELS=1 $(BIN)/python -m pip install -q -e .
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.plot: $(VENV)/.%: $(VENV)/.installed
-	$(BIN)/python -m pip install -q -e ".[$*]"
+	CUTPLANE_DEFER_KERNELS=1 $(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
 
 clean:

@@ -2,6 +2,7 @@
 
 Where the C compiler fails the install goes on, and the same files run interpreted.
 ``CUTPLANE_BOUNDSCHECK=1`` builds them with every array access checked.
+``CUTPLANE_DEFER_KERNELS=1`` leaves them out, for the Makefile, which compiles them incrementally.
 """
 
 import hashlib
@@ -14,6 +15,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("CUTPLANE_BOUNDSCHECK") == "1"
+DEFERRED = os.environ.get("CUTPLANE_DEFER_KERNELS") == "1"
 KERNELS = [p for p in sorted(Path("cutplane").rglob("*.py")) if p.read_bytes()[:9] == b"# cython:"]
 HEADERS = sorted(Path("cutplane").rglob("*.pxd"))
 
@@ -22,6 +24,9 @@ class BuildKernels(build_ext):
     """Record what the kernels were built from, so that a stale one is never used silently."""
 
     def run(self) -> None:
+        if self.inplace:  # or the modules of the other variant would stay, if they are newer
+            for kernel in self.extensions:
+                Path(self.get_ext_fullpath(kernel.name)).unlink(missing_ok=True)
         super().run()
         manifest = Path(self.get_ext_fullpath("cutplane.kernels")).with_name("kernels.json")
         manifest.unlink(missing_ok=True)
@@ -45,11 +50,12 @@ flags = [] if os.name == "nt" else ["-O2", "-g0"]
 variant = "build/checked" if CHECKED else "build/fast"
 setup(
     cmdclass={"build_ext": BuildKernels},
-    options={"build": {"build_base": variant}},
+    options={"build": {"build_base": variant}, "build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         [
             Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)
             for path in KERNELS
+            if not DEFERRED
         ],
         build_dir=f"{variant}/c",
         compiler_directives={

@@ -1,7 +1,7 @@
 """Exact weighted b-matching, with every answer proved."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cutplane._kernels import select_kernels
 
@@ -9,6 +9,35 @@ select_kernels()
 
 # Imported now, so that the function takes the name over from the package of the same name.
 from cutplane.verify.checks import verify  # noqa: E402
+
+if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
+    from cutplane.applications.networkx_matching import max_weight_matching as max_weight_matching
+    from cutplane.applications.networkx_matching import min_weight_matching as min_weight_matching
+    from cutplane.formats.documents.families import read_families as read_families
+    from cutplane.formats.documents.network import read_network as read_network
+    from cutplane.formats.documents.result import read_result as read_result
+    from cutplane.formats.documents.transportation import read_transportation as read_transportation
+    from cutplane.formats.reading import read as read
+    from cutplane.formats.writing import write as write
+    from cutplane.lp.options import LoopOptions as LoopOptions
+    from cutplane.model.blossom import Blossom as Blossom
+    from cutplane.model.certificate import Certificate as Certificate
+    from cutplane.model.errors import InputError as InputError
+    from cutplane.model.errors import NotApplicableError as NotApplicableError
+    from cutplane.model.errors import SolverError as SolverError
+    from cutplane.model.errors import VerificationError as VerificationError
+    from cutplane.model.problem import Problem as Problem
+    from cutplane.model.result import Answer as Answer
+    from cutplane.model.result import Result as Result
+    from cutplane.model.trace import Round as Round
+    from cutplane.separation.odd_cut import minimum_odd_cut as minimum_odd_cut
+    from cutplane.separation.polytope import separate as separate
+    from cutplane.separation.polytope import separate_primal as separate_primal
+    from cutplane.solving.compare import Comparison as Comparison
+    from cutplane.solving.compare import compare as compare
+    from cutplane.solving.solve import solve as solve
+    from cutplane.solving.solver import Solver as Solver
+    from cutplane.verify.inequalities import inequalities_of as inequalities_of
 
 __version__ = "0.1.0"
 
@@ -28,6 +57,7 @@ _HOMES = {
     "SolverError": "model.errors",
     "VerificationError": "model.errors",
     "compare": "solving.compare",
+    "inequalities_of": "verify.inequalities",
     "max_weight_matching": "applications.networkx_matching",
     "min_weight_matching": "applications.networkx_matching",
     "minimum_odd_cut": "separation.odd_cut",

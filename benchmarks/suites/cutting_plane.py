@@ -5,7 +5,8 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -90,24 +91,9 @@ def rows(quick: bool) -> Iterator[Row]:
     small, large = (100, 300) if quick else (1000, 10_000)
     for seed in range(1 if quick else 3):
         yield from _sparse_rows(small, large, seed)
-        for family, n in [
-            (uniform_points, 2),
-            (clustered_points, 2),
-            (uniform_points, 6),
-            (clustered_points, 6),
-        ]:
-            kind, make = (
-                family.__name__.removesuffix("_points"),
-                partial(complete, family, n * small, seed),
-            )
-            name = f"Complete, {n * small:,} {kind} points, seed {seed}"
-            yield Row(name, make, LOOP, [LEMON, PRIMAL_DUAL], Target(1))
         for n in 5 * small, 5 * large:
-            name, make = (
-                f"Growth, {n:,} points, seed {seed}",
-                partial(geometric, n, seed, **PERFECT),
-            )
-            yield Row(name, make, LOOP, [PRIMAL_DUAL])
+            make = partial(geometric, n, seed, **PERFECT)
+            yield Row(f"Growth, {n:,} points, seed {seed}", make, LOOP, [PRIMAL_DUAL])
         name = f"Re-solve, {5 * small:,} points, seed {seed}"
         yield Row(name, partial(geometric, 5 * small, seed, **PERFECT), WARM, [COLD], Target(1 / 5))
     under_2_gb = partial(Row, target=Target(plus=2000), unit="MB")
@@ -118,6 +104,18 @@ def rows(quick: bool) -> Iterator[Row]:
             name, partial(tsplib, name), PRIMAL_DUAL, [method("cutting-plane", time_limit=120)]
         )
         yield under_2_gb(f"Memory, {name}", partial(_deferred, name), peak_memory("primal-dual"))
+    for seed in range(1 if quick else 3):
+        for n, family in product((2 * small, 6 * small), (uniform_points, clustered_points)):
+            yield from _complete_rows(family, n, seed)
+
+
+def _complete_rows(family: Callable[..., Any], n: int, seed: int) -> Iterator[Row]:
+    """LEMON takes minutes on the largest, so both rows share one run of it."""
+    name = f"Complete, {n:,} {family.__name__.replace('_', ' ')}, seed {seed}"
+    make = cache(partial(complete, family, n, seed))
+    lemon = LEMON._replace(measure=cache(LEMON.measure))
+    yield Row(name, make, LOOP, [lemon], Target(1))
+    yield Row(name, make, PRIMAL_DUAL, [lemon], Target(1 / 5))
 
 
 def _deferred(name: str) -> Callable[[], Problem]:

@@ -18,7 +18,8 @@ from cutplane.model.shortfall import (
     fewest_artificials,
 )
 from cutplane.model.weights import plain_number
-from cutplane.verify.shortfall import inequalities_of, verify_shortfall
+from cutplane.verify.inequalities import inequalities_of
+from cutplane.verify.shortfall import verify_shortfall
 
 
 def edge_cover(

@@ -19,7 +19,7 @@ from cutplane.lp.program import LinearProgram
 from cutplane.model.blossom import Cut
 from cutplane.model.errors import InputError
 from cutplane.model.result import Result
-from cutplane.verify.shortfall import inequalities_of
+from cutplane.verify.inequalities import inequalities_of
 
 # HiGHS writes these headings even with nothing under them, and CBC takes them for variables.
 EMPTY_SECTION = re.compile(r"^(bin|gen|semi)\n(?! )", re.MULTILINE)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutplane.lp.foresight import add_moats
+from cutplane.lp.moats.cuts import add_moats
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.pool import CutPool
 from cutplane.lp.relaxation import Point, Relaxation

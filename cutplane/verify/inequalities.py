@@ -1,12 +1,16 @@
-"""The right-hand sides of a certificate's blossom inequalities."""
+"""A certificate's blossoms as inequalities."""
+
+from fractions import Fraction
 
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Mask, locate, sum_by
+from cutplane.model.blossom import Blossom
 from cutplane.model.certificate import BlossomForest
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problem import Problem
+from cutplane.model.result import Result
 from cutplane.verify.handles import Handles
 
 
@@ -72,3 +76,27 @@ class Inequalities:
         for at in np.flatnonzero(~self.handles.holds(blossoms, vertices))[:1]:
             label = self.problem.vertices[vertices[at]]
             raise VerificationError("teeth", f"vertex {label!r} is not in blossom {blossoms[at]}")
+
+
+def inequalities_of(result: Result) -> tuple[tuple[Blossom, Fraction], ...]:
+    """The blossoms that have a positive dual, written out in full, each with that dual.
+
+    The duals are in the user's weights, for the maximising form. Deeply nested blossoms take far
+    more room like this than in the certificate.
+    """
+    certificate, problem = result.certificate, result.problem
+    if certificate is None or not len(forest := certificate.blossoms):
+        return ()
+    system, found = Inequalities(problem, forest), []
+    handles, sides = system.handles, system.right_hand_sides()
+    tail, head = problem.graph.ends(forest.saturated)
+    for i in np.flatnonzero(forest.duals > 0).tolist():
+        handle = handles.vertex[handles.start[i] :][: handles.size[i]]
+        leaving = forest.saturated[np.isin(tail, handle) != np.isin(head, handle)]
+        teeth = np.setxor1d(leaving, forest.edge_flips[forest.edge_flips[:, 0] == i, 1])
+        flipped = forest.vertex_flips[forest.vertex_flips[:, 0] == i, 1]
+        slack = np.setxor1d(handle[system.at_lower[handle]], flipped)
+        inside, at_lower = (frozenset(problem.vertices[v] for v in s) for s in (handle, slack))
+        blossom = Blossom(inside, tuple(teeth.tolist()), at_lower, int(sides[i]))
+        found.append((blossom, int(forest.duals[i]) * certificate.unit))
+    return tuple(found)

@@ -1,13 +1,9 @@
-"""The check of a least shortfall, and the inequalities that a certificate uses."""
+"""The check of a least shortfall."""
 
-from fractions import Fraction
 
-import numpy as np
 
-from cutplane.model.blossom import Blossom
 from cutplane.model.errors import VerificationError
 from cutplane.model.problem import Problem
-from cutplane.model.result import Result
 from cutplane.model.shortfall import (
     ShortfallResult,
     best_within,
@@ -16,7 +12,7 @@ from cutplane.model.shortfall import (
 )
 from cutplane.verify.checks import prove, verify
 from cutplane.verify.figures import check_stated
-from cutplane.verify.inequalities import Inequalities
+from cutplane.verify.inequalities import inequalities_of
 
 
 def verify_shortfall(problem: Problem, result: ShortfallResult) -> None:
@@ -40,23 +36,3 @@ def verify_shortfall(problem: Problem, result: ShortfallResult) -> None:
         verify(best_within(problem, total), best)
         if best.status == "optimal":
             check_stated("weight", result.weight, best.objective)
-
-
-def inequalities_of(result: Result) -> tuple[tuple[Blossom, Fraction], ...]:
-    """The blossoms that have a positive dual, written out in full, each with that dual."""
-    certificate, problem = result.certificate, result.problem
-    if certificate is None or not len(forest := certificate.blossoms):
-        return ()
-    system, found = Inequalities(problem, forest), []
-    handles, sides = system.handles, system.right_hand_sides()
-    tail, head = problem.graph.ends(forest.saturated)
-    for i in np.flatnonzero(forest.duals > 0).tolist():
-        handle = handles.vertex[handles.start[i] :][: handles.size[i]]
-        leaving = forest.saturated[np.isin(tail, handle) != np.isin(head, handle)]
-        teeth = np.setxor1d(leaving, forest.edge_flips[forest.edge_flips[:, 0] == i, 1])
-        flipped = forest.vertex_flips[forest.vertex_flips[:, 0] == i, 1]
-        slack = np.setxor1d(handle[system.at_lower[handle]], flipped)
-        inside, at_lower = (frozenset(problem.vertices[v] for v in s) for s in (handle, slack))
-        blossom = Blossom(inside, tuple(teeth.tolist()), at_lower, int(sides[i]))
-        found.append((blossom, int(forest.duals[i]) * certificate.unit))
-    return tuple(found)

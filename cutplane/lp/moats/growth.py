@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.cutplane.lp.moats.agenda import Agenda
+from cython.cimports.cutplane.lp.moats.clusters import Clusters
 
 from cutplane.lp.incidence import Incidence
 from cutplane.model.arrays import Floats, Ints, Mask
@@ -18,7 +20,7 @@ LOWER = cython.declare(cython.int, 1)
 
 
 class Residual(NamedTuple):
-    """What a unit step costs at an LP solution; infinity where there is no room for it.
+    """What a unit step costs at an LP solution.
 
     A *move* 2e raises edge e, and 2e + 1 lowers it. ``room`` is how often a move can be made.
     ``escape`` holds at 2v what it costs to leave vertex v one short, and at 2v + 1 one over.
@@ -27,92 +29,6 @@ class Residual(NamedTuple):
     cost: Floats
     room: Ints
     escape: Floats
-
-
-@cython.final
-@cython.cclass
-class Agenda:
-    """A binary heap of items by time."""
-
-    times: cython.double[::1]
-    items: cython.longlong[::1]
-    size: cython.Py_ssize_t
-
-    def __init__(self) -> None:
-        self.times, self.items, self.size = np.empty(1024), np.empty(1024, np.int64), 0
-
-    @cython.cfunc
-    def push(self, time: cython.double, item: cython.longlong) -> cython.void:
-        if self.size == len(self.times):
-            self.times, self.items = np.tile(self.times, 2), np.tile(self.items, 2)
-        at: cython.Py_ssize_t = self.size
-        self.size += 1
-        while at and time < self.times[(at - 1) >> 1]:
-            self.times[at], self.items[at] = self.times[(at - 1) >> 1], self.items[(at - 1) >> 1]
-            at = (at - 1) >> 1
-        self.times[at], self.items[at] = time, item
-
-    @cython.cfunc
-    def drop_first(self) -> cython.void:
-        self.size -= 1
-        time: cython.double = self.times[self.size]
-        item: cython.longlong = self.items[self.size]
-        at: cython.Py_ssize_t = 0
-        while 2 * at + 1 < self.size:
-            child: cython.Py_ssize_t = 2 * at + 1
-            child += child + 1 < self.size and self.times[child + 1] < self.times[child]
-            if time <= self.times[child]:
-                break
-            self.times[at], self.items[at] = self.times[child], self.items[child]
-            at = child
-        self.times[at], self.items[at] = time, item
-
-
-@cython.final
-@cython.cclass
-class Clusters:
-    """Disjoint vertex sets, each a single vertex or a blossom, with the history of the merges."""
-
-    leader: cython.int[::1]
-    next_member: cython.int[::1]  # a ring through each cluster
-    blossom: cython.int[::1]  # of a leader, or NONE
-    owner = cython.declare(cython.int[::1], visibility="readonly")  # the first around a vertex
-    parent = cython.declare(list, visibility="readonly")
-
-    def __init__(self, n: int) -> None:
-        self.leader, self.next_member = np.arange(n, dtype=np.intc), np.arange(n, dtype=np.intc)
-        self.blossom, self.owner = np.full(n, NONE, np.intc), np.full(n, NONE, np.intc)
-        self.parent = []
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def find(self, vertex: cython.int) -> cython.int:
-        while self.leader[vertex] != vertex:
-            self.leader[vertex] = self.leader[self.leader[vertex]]
-            vertex = self.leader[vertex]
-        return vertex
-
-    @cython.cfunc
-    def open(self, leader: cython.int) -> cython.void:
-        """Start a new blossom from this cluster."""
-        self.parent.append(NONE)
-        self._enclose(leader)
-        self.blossom[leader] = len(self.parent) - 1
-
-    @cython.cfunc
-    def absorb(self, leader: cython.int, other: cython.int) -> cython.void:
-        """Add another cluster to the newest blossom."""
-        self._enclose(other)
-        self.leader[other] = leader
-        after: cython.int = self.next_member[leader]
-        self.next_member[leader], self.next_member[other] = self.next_member[other], after
-
-    @cython.cfunc
-    def _enclose(self, leader: cython.int) -> cython.void:
-        if self.blossom[leader] == NONE:
-            self.owner[leader] = len(self.parent) - 1
-        else:
-            self.parent[self.blossom[leader]] = len(self.parent) - 1
 
 
 @cython.final
@@ -174,7 +90,7 @@ class Moats:
         self.given, self.duals, self.formed = [], [], []
 
     def shrink(self, cut: Cut, dual: float) -> bool:
-        """Treat a blossom as one node, unless it meets an earlier one."""
+        """Treat a blossom as one node, unless it meets an earlier one. Offer the largest first."""
         handle: cython.int[::1] = cut.handle
         i: cython.Py_ssize_t
         for i in range(len(handle)):
@@ -279,6 +195,7 @@ class Moats:
 
     @cython.cfunc
     def _schedule(self, vertex: cython.int, at: cython.Py_ssize_t, way: cython.int) -> cython.void:
+        """The item packs the three arguments; a negative one, ~leader, is a blossom's expiry."""
         due: cython.double = self._due(vertex, at, way)
         if due < NEVER / 4 and due <= self.ends_at[self.moat[self.clusters.find(vertex)]]:
             self.agenda.push(due, (cython.cast(cython.longlong, vertex) << 32) + 2 * at + way)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutplane.lp.moats import Moats, Residual
+from cutplane.lp.moats.growth import Moats, Residual
 from cutplane.lp.pool import CutPool, Row
 from cutplane.lp.relaxation import TOLERANCE, Point, Relaxation
 from cutplane.model.arrays import Floats, Mask, Vertices, no_ints

@@ -1,0 +1,1 @@
+"""Moats: foreseeing the cuts of the next rounds from the reduced costs."""

@@ -75,16 +75,26 @@ def peak_memory(name: str) -> Contender:
     return Contender(name, measure)
 
 
-def _changed(problem: Problem) -> Solver:
-    """A solver that has solved the problem, after which 10 edges in use got half as long again."""
-    solver = Solver(problem)
-    used = np.random.default_rng(0).choice(np.flatnonzero(solver.solve().x), 10, replace=False)
-    solver.set_weights(dict(zip(used.tolist(), problem.weights[used] * 3 // 2, strict=True)))
+def _changed(problem: Problem, in_use: bool, seed: int) -> Solver:
+    """A solver that has solved the problem, after which 10 weights changed by up to a half.
+
+    Most edges are not in use, and a change to one of those seldom matters. The hard case is that
+    all 10 are in use, and grow by the full half.
+    """
+    solver, rng = Solver(problem), np.random.default_rng(seed)
+    used = np.flatnonzero(solver.solve().x)
+    edges = rng.choice(used if in_use else problem.m, 10, replace=False)
+    weights = problem.weights[edges] * (1.5 if in_use else rng.uniform(0.5, 1.5, 10))
+    solver.set_weights(dict(zip(edges.tolist(), weights.astype(int), strict=True)))
     return solver
 
 
-WARM = Contender("Solver", lambda problem: stopwatch(_changed(problem).solve))
-COLD = Contender("cold solve", lambda problem: LOOP.measure(_changed(problem).problem))
+def _resolve_row(n: int, in_use: bool, seed: int) -> Row:
+    changed = partial(_changed, in_use=in_use, seed=seed)
+    warm = Contender("Solver", lambda problem: stopwatch(changed(problem).solve))
+    cold = Contender("cold solve", lambda problem: LOOP.measure(changed(problem).problem))
+    name = f"Re-solve, {n:,} points, {'edges in use' if in_use else 'random edges'}, seed {seed}"
+    return Row(name, partial(geometric, n, seed, **PERFECT), warm, [cold], Target(1 / 5))
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -94,8 +104,7 @@ def rows(quick: bool) -> Iterator[Row]:
         for n in 5 * small, 5 * large:
             make = partial(geometric, n, seed, **PERFECT)
             yield Row(f"Growth, {n:,} points, seed {seed}", make, LOOP, [PRIMAL_DUAL])
-        name = f"Re-solve, {5 * small:,} points, seed {seed}"
-        yield Row(name, partial(geometric, 5 * small, seed, **PERFECT), WARM, [COLD], Target(1 / 5))
+        yield from (_resolve_row(5 * small, in_use, seed) for in_use in (False, True))
     under_2_gb = partial(Row, target=Target(plus=2000), unit="MB")
     make = partial(geometric, 5 * large, 0, **PERFECT)
     yield under_2_gb(f"Memory, {5 * large:,} points", lambda: make, peak_memory("cutting-plane"))

@@ -166,6 +166,7 @@ class Loop:
 
     def restart(self, core: Core) -> None:
         """Move to a problem with other gains or further edges, keeping the basis and the cuts."""
-        self.core = core
+        same_unit, self.core = core.unit == self.core.unit, core
         self.follow_core()
-        self.objective.reset()
+        # A row that is basic has the shift for its dual, so the basis is optimal only with it.
+        self.objective.reset(keep_shift=same_unit)

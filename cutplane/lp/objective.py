@@ -33,8 +33,9 @@ class Objective:
         self.pool, self.perturbed = pool, perturbed
         self.reset()
 
-    def reset(self) -> None:
-        self.shift = Duals(np.zeros(self.pool.instance.n + 1, np.int64))
+    def reset(self, keep_shift: bool = False) -> None:
+        if not keep_shift:
+            self.shift = Duals(np.zeros(self.pool.instance.n + 1, np.int64))
         self.scale = _power_of_two(magnitude(self.pool.instance.gain) / LARGEST_COST)
         self.refinements = 0
         self.update()

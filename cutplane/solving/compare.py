@@ -4,11 +4,13 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 
+from cutplane.lp.program import backend_named
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
 from cutplane.model.markup import as_text, html_table
 from cutplane.model.problem import Problem
@@ -89,8 +91,7 @@ def compare(
         methods += ["mip", NETWORKX] if problem.m <= QUICK_EDGES else []
     if not methods:
         raise InputError("there are no methods to compare")
-    for name in set(methods) - {NETWORKX}:
-        method_named(name)
+    _import_all(methods, settings.get("lp", "highs"))
     rows, skipped = [], {}
     for name in dict.fromkeys(methods):
         try:
@@ -103,6 +104,15 @@ def compare(
         if rows and rows[-1].message == INTERRUPTED:
             break
     return cross_check(problem, rows, skipped)
+
+
+def _import_all(methods: Sequence[str], lp: str) -> None:
+    """Or the first method's seconds would include loading the libraries."""
+    for name in methods:
+        if name != NETWORKX:
+            method_named(name).load()
+    backend_named(lp)
+    import_module("scipy.spatial")
 
 
 def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str]) -> Comparison:

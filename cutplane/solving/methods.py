@@ -54,9 +54,12 @@ class Method:
         priced = (self.loop and run.options.pricing) or (self.repairs and unlisted)
         return Core(problem, starting_edges(problem) if priced else None, unit)
 
-    def run(self, core: Core, run: Run) -> Outcome:
+    def load(self) -> Callable[..., Outcome]:
         module, _, function = self.engine.partition(":")
-        engine = getattr(import_module(f"cutplane.{module}"), function or "run")
+        return getattr(import_module(f"cutplane.{module}"), function or "run")
+
+    def run(self, core: Core, run: Run) -> Outcome:
+        engine = self.load()
         if self.loop:
             return engine(core, backend_named(run.lp), run.options, run.deadline, run.record)
         return price_and_repair(engine, core, run.deadline)

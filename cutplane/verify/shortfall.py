@@ -1,7 +1,5 @@
 """The check of a least shortfall."""
 
-
-
 from cutplane.model.errors import VerificationError
 from cutplane.model.problem import Problem
 from cutplane.model.shortfall import (

@@ -35,6 +35,13 @@ def test_the_basis_and_the_cuts_are_kept():
     assert warm.counts["pivots"] < cold.counts["pivots"] / 5
 
 
+def test_a_change_that_does_not_matter_costs_next_to_nothing():
+    solver = Solver(random_points(800, neighbors=10))
+    unused = int(np.flatnonzero(solver.solve().x == 0)[0])
+    solver.set_weights({unused: solver.problem.weights[unused] + 1})
+    assert solver.solve().counts["pivots"] <= 2
+
+
 def test_a_stopped_solve_goes_on():
     solver = Solver(random_points(400))
     assert solver.solve(on_round=lambda _: True).status == "limit"

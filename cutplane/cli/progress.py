@@ -13,7 +13,7 @@ from cutplane.formats.errors import counted
 from cutplane.model.trace import Round
 
 LINE = "{:>5} {:>16} {:>6} {:>7} {:>7} {:>7} {:>11} "
-HEADER = LINE.format("round", "LP bound", "cuts", "pivots", "LP s", "cut s", "fractional")
+HEADER = LINE.format("round", "LP value", "cuts", "pivots", "LP s", "cut s", "fractional")
 BAR_WIDTH = 14
 
 
@@ -42,7 +42,7 @@ def showing_rounds(activity: str) -> Iterator[Callable[[Round], None]]:
 
 def describe_round(round: Round) -> str:
     parts = [
-        "LP infeasible" if round.bound is None else f"LP bound {round.bound:.12g}",
+        "LP infeasible" if round.bound is None else f"LP value {round.bound:.12g}",
         counted(round.fractional_edges, "fractional edge"),
         counted(round.cuts_added, "cut"),
         counted(round.pivots, "pivot"),

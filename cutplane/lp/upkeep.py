@@ -8,6 +8,7 @@ from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation import TOLERANCE, Point, Relaxation
 from cutplane.model.arrays import Ints
 from cutplane.model.neighbors import best_at_each_vertex
+from cutplane.pricing.start import FEW_EDGES
 
 MAX_AGE = 3
 SPARE = 2.5  # nonbasic edges in the LP, for each vertex
@@ -24,12 +25,16 @@ class Upkeep:
         self.relaxation, self.options = relaxation, options
         self.age = np.zeros(0, np.int64)
         self.reset()
-        if options.pricing:
+        if self.prices:
             instance = relaxation.pool.instance
             k = np.minimum(instance.upper, np.maximum(instance.lower, 8)) + FIRST_EDGES
             score = relaxation.objective.edge_gain + relaxation.objective.noise
             relaxation.active[:] = False
             relaxation.active[best_at_each_vertex(instance.tail, instance.head, score, k)] = True
+
+    @property
+    def prices(self) -> bool:
+        return self.options.pricing and self.relaxation.pool.instance.m > FEW_EDGES
 
     def reset(self) -> None:
         """Bounds from before the instance or the costs changed no longer compare."""
@@ -52,7 +57,7 @@ class Upkeep:
         moved = bound < self.bound_at_last_drop - TOLERANCE * relaxation.objective.scale
         if moved:
             self.bound_at_last_drop = bound
-        if self.options.pricing:
+        if self.prices:
             self._renew_edges(point, moved)
         old = self.age >= MAX_AGE
         if not (moved and self.options.ageing and old.any()):

@@ -8,6 +8,7 @@ from cutplane.model.neighbors import best_at_each_vertex, nearest_pairs
 from cutplane.model.problem import Problem
 
 SPARE_NEIGHBORS = 7  # beyond the edges that a vertex needs to fill its degree
+FEW_EDGES = 10_000  # up to here, the rounds that pricing adds cost more than it saves
 DENSE = 3  # a core is worth having if the graph has this many times its edges
 
 
@@ -15,7 +16,7 @@ def starting_edges(problem: Problem) -> Ints | None:
     """The edges to start from, or None if the graph is small enough to take whole."""
     graph, needed = problem.graph, _edges_needed(problem)
     k = needed + SPARE_NEIGHBORS
-    if graph.m <= DENSE * graph.n * k:
+    if graph.m <= max(DENSE * graph.n * k, FEW_EDGES):
         return None
     if isinstance(graph, EdgeList):
         # Random tie-breaks, or equal weights would send every vertex to the same few others.

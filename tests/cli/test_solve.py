@@ -16,7 +16,7 @@ def test_the_summary_says_what_was_read_solved_and_proved(cli):
     assert run.code == 0
     for part in "TSPLIB, EUC_2D", "minimum-weight perfect matching; 140 vertices", "checked":
         assert part in run.out
-    assert run.err.startswith("round 1: LP bound") and "\x1b" not in run.out + run.err
+    assert run.err.startswith("round 1: LP value") and "\x1b" not in run.out + run.err
 
 
 def test_json_is_all_that_standard_output_has(cli):

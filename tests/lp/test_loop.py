@@ -20,7 +20,9 @@ def agrees(problem, **settings):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_any_mix_of_options_on_nested_blossoms(seed):
+def test_any_mix_of_options_on_nested_blossoms(seed, monkeypatch):
+    for module in "cutplane.lp.upkeep", "cutplane.pricing.start":
+        monkeypatch.setattr(f"{module}.FEW_EDGES", 0)  # or these are too small to be priced
     rng = np.random.default_rng(seed)
     options = {name: bool(rng.random() < 0.7) for name in SWITCHES}
     options["separator"] = ["padberg-rao", "letchford-reinelt-theis"][seed % 2]
@@ -43,7 +45,8 @@ def test_any_mix_of_options_on_nested_blossoms(seed):
     ],
     ids=str,
 )
-def test_geometric_problems_of_every_kind(settings):
+def test_geometric_problems_of_every_kind(settings, monkeypatch):
+    monkeypatch.setattr("cutplane.lp.upkeep.FEW_EDGES", 0)
     agrees(random_points(500, neighbors=9, **settings))
 
 

@@ -58,6 +58,7 @@ setup(
             if not DEFERRED
         ],
         build_dir=f"{variant}/c",
+        quiet=True,
         compiler_directives={
             "boundscheck": CHECKED,
             "initializedcheck": CHECKED,

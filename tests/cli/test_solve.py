@@ -55,12 +55,14 @@ def test_options_override_only_what_they_name_in_a_stored_problem(cli):
 
 
 def test_the_loops_options_take_effect(cli):
-    def priced(*options):
+    def rounded(*options):
         trace = cli("solve", *TOWNS, *options, "--json").json["trace"]
-        return any(round["edges_added"] for round in trace)
+        return trace[0]["incumbent"] is not None
 
-    assert not priced("--preset", "paper")
-    assert priced("--preset", "paper", "--option", "pricing=on", "--option", "odd-components=yes")
+    assert not rounded("--preset", "paper")
+    assert rounded(
+        "--preset", "paper", "--option", "incumbent=on", "--option", "odd-components=yes"
+    )
 
 
 @pytest.mark.parametrize(

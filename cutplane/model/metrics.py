@@ -26,6 +26,10 @@ class Metric:
     integral: bool = True
     dimensions: int | None = None
 
+    def __reduce__(self) -> tuple[Callable[[str], "Metric"], tuple[str]]:
+        """By name, so that problems and results can be sent to other processes."""
+        return metric_named, (self.name,)
+
     def between(self, first: Floats, second: Floats) -> Floats:
         return self.of_gaps(np.abs(first - second))
 

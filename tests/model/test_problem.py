@@ -1,4 +1,5 @@
 import math
+import pickle
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +11,8 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
-from cutplane import InputError, Problem, solve
+from cutplane import InputError, Problem, solve, verify
+from cutplane.model.metrics import METRICS
 
 PATH = [("a", "b"), ("b", "c")]
 
@@ -145,3 +147,12 @@ def test_pandas_in_and_conversions_out():
     assert result.to_frame().values.tolist() == [[*row, 1] for row in table.values.tolist()]
     assert result.to_sparse().sum(axis=1).tolist() == [1, 2, 3]
     assert result.to_networkx().edges["c", "c"] == {"weight": 9, "count": 1}
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_a_result_on_points_can_be_pickled(metric):
+    points = np.random.default_rng(0).random((9, METRICS[metric].dimensions or 2)) * 50
+    result = solve(Problem.from_points(points, metric, max_cardinality=True), "primal-dual")
+    copy = pickle.loads(pickle.dumps(result))
+    verify(copy.problem, copy)
+    assert copy.edges == result.edges

@@ -107,7 +107,7 @@ class Weights:
 
     def total(self, counts: Ints) -> Fraction:
         """The exact value of weights·counts."""
-        values, unit = self._as_integers()
+        values, unit = self.as_integers()
         return exact_dot(values, counts) * unit
 
     def rounded_up(self, unit: Fraction) -> BigInts:
@@ -118,14 +118,15 @@ class Weights:
             if np.abs(scaled).max(initial=0) < INT64_SAFE:
                 # A tiny positive weight may underflow to zero, but must still round up.
                 return np.maximum(scaled, np.where(self.values > 0, 1, scaled)).astype(np.int64)
-        values, own_unit = self._as_integers()
+        values, own_unit = self.as_integers()
         ratio = own_unit / unit
         scaled = exact_product(values, ratio.numerator)
         if ratio.denominator == 1:
             return scaled
         return -(-scaled.astype(object) // ratio.denominator)
 
-    def _as_integers(self) -> tuple[BigInts, Fraction]:
+    def as_integers(self) -> tuple[BigInts, Fraction]:
+        """Exact counts of one unit, however large floats make them."""
         if self.unit is not None:
             return self.values, self.unit
         mantissas, exponents = np.frexp(self.values)

@@ -176,9 +176,10 @@ def _by_networkx(problem: Problem) -> Result:
         raise NotApplicableError("networkx cannot fix the cardinality")
     start, instance, graph = time.perf_counter(), problem.instance(), nx.Graph()
     usable = np.flatnonzero((instance.tail != instance.head) & (instance.capacity > 0))
-    for edge in usable[np.argsort(instance.gain[usable])].tolist():  # the best parallel edge stays
+    gains, _ = problem.gains().as_integers()
+    for edge in usable[np.argsort(gains[usable])].tolist():  # the best parallel edge stays
         u, v = int(instance.tail[edge]), int(instance.head[edge])
-        graph.add_edge(u, v, weight=int(instance.gain[edge]), index=edge)
+        graph.add_edge(u, v, weight=int(gains[edge]), index=edge)
     matching = nx.max_weight_matching(graph, bool(lower.any()) or problem.max_cardinality)
     x = np.zeros(problem.m, np.int64)
     x[[graph.edges[pair]["index"] for pair in matching]] = 1

@@ -66,10 +66,15 @@ def finer_unit(result: Result, unit: Fraction) -> Fraction | None:
 
     That happens when the weights in use are tiny beside the largest, such as a big-M penalty.
     """
-    if result.message != WIDE_RANGE or result.x is None:
+    unproved = result.status == "optimal" and result.certificate is None
+    if result.problem.graph.unit or result.x is None:
+        return None
+    if result.message != WIDE_RANGE and not unproved:
         return None
     used, counts = support(result.x)
     mean = abs(result.problem.gains(used)).total(counts) / max(int(counts.sum()), 1)
+    if unproved and unit <= mean * FLOAT_GAP:  # with no gap to go by, the grid itself must do
+        return None
     if not mean:  # the solution weighs nothing, so go by the bound, which has not met it
         mean = abs(Fraction(result.bound or 0))
     finer = Fraction(2) ** (math.frexp(mean)[1] + math.frexp(FLOAT_GAP)[1] - 8)

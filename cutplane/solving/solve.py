@@ -83,7 +83,8 @@ def _optimise(problem: Problem, engine: Method, run: Run) -> Result:
     while (finer := finer_unit(result, unit)) and not run.deadline.expired():
         unit = finer
         retry = _run_engine(problem, engine, run, unit)
-        if retry.gap is not None and result.gap is not None and retry.gap <= result.gap:
+        narrower = retry.gap is not None and result.gap is not None and retry.gap <= result.gap
+        if narrower or (not engine.proves and retry.x is not None):
             result = retry
     return result
 

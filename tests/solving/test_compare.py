@@ -55,3 +55,13 @@ def test_a_wrong_row_is_a_disagreement(changes, words):
     comparison = cross_check(PATH, rows, {})
     assert not comparison.agree
     assert words in " ".join(comparison.disagreements)
+
+
+@pytest.mark.parametrize("penalty", [1e9, 1e30])
+def test_the_baselines_see_small_floats_beside_a_huge_penalty(penalty):
+    costs = np.random.default_rng(1).random((12, 12)) * np.pi
+    np.fill_diagonal(costs, penalty)
+    comparison = compare(Problem.from_matrix(costs, sense="min", perfect=True))
+    assert comparison.agree
+    objectives = [row.objective for row in comparison.rows]
+    assert objectives == pytest.approx([objectives[0]] * 4, rel=2e-9)

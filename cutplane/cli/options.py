@@ -101,13 +101,13 @@ class ProblemOptions:
         from cutplane.cli.summary import describe_problem
         from cutplane.formats.reading import read_with_notes
 
-        reading = read_with_notes(file, **self._keywords())
+        reading = read_with_notes(file, **self.keywords())
         print_field("File", f"{file}: {reading.how}", stderr=json)
         print_notes(reading.notes)
         print_field("Problem", describe_problem(reading.problem, self.neighbors), stderr=json)
         return reading.problem
 
-    def _keywords(self) -> dict[str, Any]:
+    def keywords(self) -> dict[str, Any]:
         if self.minimise and self.maximise:
             raise InputError("give --min or --max, not both")
         given = {name: value for name, value in vars(self).items() if value is not None}

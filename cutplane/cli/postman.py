@@ -67,7 +67,7 @@ def _read(file: Path, options: Any, only: str | None, json: bool) -> "Problem":
     from cutplane.formats.reading import read_with_notes
     from cutplane.model.problem import Problem
 
-    keywords = ProblemOptions(**vars(options))._keywords()
+    keywords = ProblemOptions(**vars(options)).keywords()
     reading = read_with_notes(file, **keywords)
     print_field("File", f"{file}: {reading.how}", stderr=json)
     print_notes(reading.notes)

@@ -9,7 +9,7 @@ from cutplane.lp.options import LoopOptions
 from cutplane.lp.pool import CutPool
 from cutplane.lp.relaxation import Point, Relaxation
 from cutplane.lp.uncrossing import Uncrosser
-from cutplane.model.arrays import Floats, sum_by
+from cutplane.model.arrays import Floats
 from cutplane.model.blossom import Cut
 from cutplane.model.deadline import Deadline
 from cutplane.model.instance import Instance
@@ -53,8 +53,7 @@ def _near(instance: Instance, point: Point) -> tuple[Instance, Floats]:
     if not point.origin.any():
         return instance, point.offset
     bulk = np.maximum(point.floor() - 2, 0)
-    degree = sum_by(np.append(instance.tail, instance.head), np.tile(bulk, 2), instance.n)
-    degree = degree.astype(np.int64)
+    degree = instance.degrees(bulk)
     near = replace(
         instance,
         capacity=np.where(instance.capacity == UNBOUNDED, UNBOUNDED, instance.capacity - bulk),

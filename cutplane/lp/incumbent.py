@@ -7,7 +7,7 @@ import numpy as np
 from cutplane.lp.pool import CutPool
 from cutplane.lp.relaxation import TOLERANCE, Point
 from cutplane.lp.rounding import Rounder
-from cutplane.model.arrays import Ints, exact_dot, sum_by
+from cutplane.model.arrays import Ints, exact_dot
 from cutplane.model.instance import Instance
 
 TIGHT = 0.5  # a reduced gain that is nearer to 0 than to a whole unit
@@ -25,7 +25,7 @@ class Incumbent:
 
     def offer(self, instance: Instance, x: Ints) -> None:
         """Keep x if it is feasible and no worse."""
-        degree, used = degrees(instance, x), np.flatnonzero(x)
+        degree, used = instance.degrees(x), np.flatnonzero(x)
         if (
             ((instance.lower <= degree) & (degree <= instance.upper)).all()
             and ((x[used] > 0) & (x[used] <= instance.capacity[used])).all()
@@ -45,16 +45,10 @@ class Incumbent:
     def offer_rounded(self, pool: CutPool, point: Point) -> None:
         """Round down, fill up along tight edges, and meet the lower bounds along any."""
         instance, x = pool.instance, np.maximum(point.floor(), 0)
-        degree = degrees(instance, x)
+        degree = instance.degrees(x)
         rounder = Rounder(instance, pool.incidence, x, degree, point.reduced)
         if instance.cardinality is None:
             rounder.fill(np.flatnonzero(degree < instance.upper), TIGHT)
         for _ in range(2):  # the second pass has fresh marks
             rounder.fill(np.flatnonzero(degree < instance.lower), math.inf)
         self.offer(instance, x)
-
-
-def degrees(instance: Instance, x: Ints) -> Ints:
-    used = np.flatnonzero(x)
-    ends = np.append(instance.tail[used], instance.head[used])
-    return sum_by(ends, np.tile(x[used], 2), instance.n).astype(np.int64)

@@ -33,16 +33,6 @@ RAY_GRIDS = (48, 720720 * 16, 2**44)  # a ray's entries are fractions with small
 IMPRECISE = "The LP solver's answers are not accurate enough to complete the proof."
 
 
-def run(
-    core: Core,
-    backend: Backend,
-    options: LoopOptions,
-    deadline: Deadline,
-    record: Callable[[Round], None],
-) -> Outcome:
-    return Loop(core, backend, options).run(deadline, record)
-
-
 class Loop:
     def __init__(self, core: Core, backend: Backend, options: LoopOptions) -> None:
         self.core, self.options = core, options

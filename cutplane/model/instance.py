@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, Vertices
+from cutplane.model.arrays import Ints, Vertices, sum_by
 from cutplane.model.limits import UNBOUNDED
 
 
@@ -32,6 +32,11 @@ class Instance:
     @property
     def m(self) -> int:
         return len(self.tail)
+
+    def degrees(self, x: Ints) -> Ints:
+        used = np.flatnonzero(x)
+        ends = np.append(self.tail[used], self.head[used])
+        return sum_by(ends, np.tile(x[used], 2), self.n).astype(np.int64)
 
     def implied_capacity(self) -> Ints:
         """The most that the degree bounds alone let each edge carry."""

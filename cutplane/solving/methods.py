@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from importlib import import_module
+from typing import Any
 
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.program import backend_named
@@ -37,11 +38,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Method:
-    """Where an engine is, as ``module:function``, and how to call it.
+    """Where an engine is, as ``module:name``, and how to call it.
 
     A plain engine is ``run(instance, deadline)``. If it ``repairs``, a complete graph is given to
-    it a core at a time. A ``loop`` prices edges itself, and is
-    ``run(core, backend, options, deadline, record)``.
+    it a core at a time. A ``loop`` prices edges itself, and is a class like `Loop`.
     """
 
     engine: str
@@ -54,21 +54,21 @@ class Method:
         priced = (self.loop and run.options.pricing) or (self.repairs and unlisted)
         return Core(problem, starting_edges(problem) if priced else None, unit)
 
-    def load(self) -> Callable[..., Outcome]:
+    def load(self) -> Callable[..., Any]:
         module, _, function = self.engine.partition(":")
         return getattr(import_module(f"cutplane.{module}"), function or "run")
 
     def run(self, core: Core, run: Run) -> Outcome:
         engine = self.load()
         if self.loop:
-            return engine(core, backend_named(run.lp), run.options, run.deadline, run.record)
+            return engine(core, backend_named(run.lp), run.options).run(run.deadline, run.record)
         return price_and_repair(engine, core, run.deadline)
 
 
 METHODS = {
-    "cutting-plane": Method("lp.loop", loop=True),
+    "cutting-plane": Method("lp.loop:Loop", loop=True),
     "primal-dual": Method("combinatorial.primal_dual", repairs=True),
-    "primal-cutting-plane": Method("lp.primal.loop", loop=True),
+    "primal-cutting-plane": Method("lp.primal.loop:PrimalLoop", loop=True),
     "desler-hakimi": Method("combinatorial.desler_hakimi.engine"),
     "desler-hakimi-basic": Method("combinatorial.desler_hakimi.engine:run_basic"),
     "desler-hakimi-revised": Method("combinatorial.desler_hakimi.engine:run_revised"),

@@ -46,7 +46,7 @@ class Solver:
         options: LoopOptions | str | Mapping[str, Any] = "default",
     ) -> None:
         self._problem, self._lp, self._options = problem, lp, loop_options(options)
-        self._method = ResumedLoop("lp.loop", loop=True)
+        self._method = ResumedLoop("lp.loop:Loop", loop=True)
 
     @property
     def problem(self) -> Problem:

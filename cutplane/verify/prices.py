@@ -49,11 +49,6 @@ class Prices:
         excess = excess[suspect] - self._blossom_part(edges, tail[suspect], head[suspect])
         return edges[excess > 0], excess[excess > 0]
 
-    def of(self, edges: Ints) -> BigInts:
-        tail, head = self.problem.graph.ends(edges)
-        at_ends = self.at_vertex[tail] + self.at_vertex[head]
-        return at_ends + self.flat + self._blossom_part(edges, tail, head)
-
     def _blossom_part(self, edges: Ints, tail: Vertices, head: Vertices) -> BigInts:
         part = np.zeros(len(edges), self.around.dtype)
         for batch, blossoms in self.handles.around_both(tail, head):

@@ -37,7 +37,7 @@ def test_the_mip_says_that_it_has_no_proof():
 
 def test_an_engines_false_claim_never_reaches_the_user(monkeypatch):
     claim = Outcome("optimal", np.array([1, 0]), Certificate(np.array([0, 2, 0])))
-    monkeypatch.setattr(loop, "run", lambda *_: claim)
+    monkeypatch.setattr(loop.Loop, "run", lambda *_: claim)
     with pytest.raises(VerificationError, match="optimality"):
         solve(Problem([(1, 2), (2, 3)], [1, 2]))
 

@@ -19,6 +19,13 @@ def finite_problem(seed, **sizes):
     return problem.replace(capacity=capacity, max_cardinality=False)
 
 
+def price_of_each_edge(problem, certificate, discount):
+    """A discount on every edge makes them all underpriced, so that the checker shows each price."""
+    prices = Prices(problem, replace(certificate, cardinality_dual=-discount))
+    gains = problem.gains().rounded_up(certificate.unit).astype(object)
+    return (gains + discount - prices.underpriced()[1]).tolist()
+
+
 @pytest.mark.parametrize("size", [20, 2**61, 10**30])
 def test_nested_storage_means_what_the_explicit_blossoms_mean(size):
     for seed in range(120):
@@ -28,7 +35,7 @@ def test_nested_storage_means_what_the_explicit_blossoms_mean(size):
             Prices(problem, certificate),
             written_out(problem, certificate, handles),
         )
-        assert prices.of(np.arange(problem.m)).tolist() == expected
+        assert price_of_each_edge(problem, certificate, 10**4 * size) == expected
         assert prices.inequalities.right_hand_sides().tolist() == sides
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutplane.model.arrays import BigInts, Ints, big_ints, sum_by
+from cutplane.model.arrays import BigInts, Ints, big_ints
 from cutplane.model.certificate import BlossomForest
 from cutplane.model.instance import Instance
 
@@ -40,7 +40,7 @@ class Factor:
 
     def counts_and_needs(self, x: Ints, duals: BigInts) -> tuple[Ints, Ints]:
         """Add the slack that the signs of the duals allow; the sink's need has no end."""
-        loose, need = self.loose, self.instance.upper - self._degrees(x)
+        loose, need = self.loose, self.instance.upper - self.instance.degrees(x)
         spare = self.capacity[: len(loose)]
         slack = np.clip(need[loose], spare * (duals[loose] > 0), spare * (duals[loose] >= 0))
         need[loose] -= slack
@@ -50,14 +50,9 @@ class Factor:
         return counts[len(self.loose) :]
 
     def is_feasible(self, x: Ints) -> bool:
-        instance, degrees = self.instance, self._degrees(x)
+        instance, degrees = self.instance, self.instance.degrees(x)
         within = ((instance.lower <= degrees) & (degrees <= instance.upper)).all()
         return bool(within) and instance.cardinality in (None, x.sum())
-
-    def _degrees(self, x: Ints) -> Ints:
-        instance, used = self.instance, np.flatnonzero(x)
-        ends = np.concatenate([instance.tail[used], instance.head[used]])
-        return sum_by(ends, np.tile(x[used], 2), instance.n).astype(np.int64)
 
     def cardinality(self, counts: Ints) -> int:
         """From the slack edges alone: the counts inside blossoms may be out of date."""

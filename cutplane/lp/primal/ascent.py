@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutplane.lp.incumbent import degrees
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.primal.cone import Cone
 from cutplane.lp.program import Backend
@@ -33,7 +32,7 @@ class Ascent:
 
     def towards(self, point: Point, solution: Ints) -> Ints | None:
         """A better solution, by a step in each component where the direction gains, or None."""
-        self.x, self.degree = solution.copy(), degrees(self.instance, solution)
+        self.x, self.degree = solution.copy(), self.instance.degrees(solution)
         direction = (point.origin - solution) + point.offset
         direction[np.abs(direction) <= TOLERANCE] = 0
         for edges in self._components(direction):

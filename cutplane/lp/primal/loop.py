@@ -9,7 +9,6 @@ round adds a blossom or an edge, improves the solution or refines the costs, so 
 polynomial bounds the number of rounds.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -22,20 +21,8 @@ from cutplane.lp.program import Backend
 from cutplane.lp.relaxation import Point
 from cutplane.model.arrays import Ints
 from cutplane.model.blossom import Cut
-from cutplane.model.deadline import Deadline
 from cutplane.model.result import Outcome
-from cutplane.model.trace import Round
 from cutplane.pricing.core import Core
-
-
-def run(
-    core: Core,
-    backend: Backend,
-    options: LoopOptions,
-    deadline: Deadline,
-    record: Callable[[Round], None],
-) -> Outcome:
-    return PrimalLoop(core, backend, options).run(deadline, record)
 
 
 class PrimalLoop(Loop):

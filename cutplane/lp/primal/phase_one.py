@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutplane.lp.incumbent import degrees
 from cutplane.model.arrays import Ints
 from cutplane.model.bounds import as_numbers
 from cutplane.model.certificate import Certificate
@@ -24,7 +23,7 @@ class PhaseOne:
 
     def __init__(self, instance: Instance, partial: Ints) -> None:
         extra = self.extra = instance.n
-        lacking = np.maximum(instance.lower - degrees(instance, partial), 0)
+        lacking = np.maximum(instance.lower - instance.degrees(partial), 0)
         ends = np.repeat(np.arange(extra), lacking)
         size = len(ends) + len(ends) % 2
         if instance.cardinality is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from cutplane.model.arrays import Ints
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.study import families
 from cutplane.study.families import SIDE, clustered_points, random_graph, uniform_points
 

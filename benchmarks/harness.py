@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cutplane.model.problem import Problem
-from cutplane.model.result import Answer
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer
 
 DATA = Path(os.environ.get("CUTPLANE_DATA") or "data")
 REPEATS = 3

@@ -22,16 +22,16 @@ if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
     from cutplane.formats.reading import read as read
     from cutplane.formats.writing import write as write
     from cutplane.lp.options import LoopOptions as LoopOptions
-    from cutplane.model.blossom import Blossom as Blossom
-    from cutplane.model.certificate import Certificate as Certificate
+    from cutplane.model.cuts.blossom import Blossom as Blossom
     from cutplane.model.errors import InputError as InputError
     from cutplane.model.errors import NotApplicableError as NotApplicableError
     from cutplane.model.errors import SolverError as SolverError
     from cutplane.model.errors import VerificationError as VerificationError
-    from cutplane.model.problem import Problem as Problem
-    from cutplane.model.result import Answer as Answer
-    from cutplane.model.result import Result as Result
-    from cutplane.model.trace import Round as Round
+    from cutplane.model.problems.problem import Problem as Problem
+    from cutplane.model.results.certificate import Certificate as Certificate
+    from cutplane.model.results.result import Answer as Answer
+    from cutplane.model.results.result import Result as Result
+    from cutplane.model.results.trace import Round as Round
     from cutplane.separation.odd_cut import minimum_odd_cut as minimum_odd_cut
     from cutplane.separation.pictures import cut_tree as cut_tree
     from cutplane.separation.pictures import labelled_graph as labelled_graph
@@ -49,17 +49,17 @@ __version__ = "0.1.0"
 
 # The public interface. Each name loads its module on first use, which keeps start-up quick.
 _HOMES = {
-    "Answer": "model.result",
-    "Blossom": "model.blossom",
-    "Certificate": "model.certificate",
+    "Answer": "model.results.result",
+    "Blossom": "model.cuts.blossom",
+    "Certificate": "model.results.certificate",
     "Comparison": "solving.compare",
     "InputError": "model.errors",
     "Loop": "solving.stepping",
     "LoopOptions": "lp.options",
     "NotApplicableError": "model.errors",
-    "Problem": "model.problem",
-    "Result": "model.result",
-    "Round": "model.trace",
+    "Problem": "model.problems.problem",
+    "Result": "model.results.result",
+    "Round": "model.results.trace",
     "Solver": "solving.solver",
     "SolverError": "model.errors",
     "VerificationError": "model.errors",

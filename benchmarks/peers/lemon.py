@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import Contender, Measurement, Skipped
 from benchmarks.peers.plain import PlainMatching, plain_matching
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 SOURCE = Path(__file__).with_name("lemon_driver.cpp")
 

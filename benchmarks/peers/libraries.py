@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from benchmarks.harness import Contender, Measurement, Skipped, method, stopwatch
 from benchmarks.peers.plain import plain_matching
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 Gains = dict[tuple[int, int], int]
 Solver = Callable[[], Iterable[tuple[int, int]]]

@@ -8,7 +8,7 @@ from benchmarks.harness import Objective, Skipped
 from cutplane.combinatorial.expansion import expand
 from cutplane.model.arrays import Ints
 from cutplane.model.errors import NotApplicableError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 @dataclass(frozen=True)

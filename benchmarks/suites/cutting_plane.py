@@ -74,7 +74,7 @@ def tsplib(name: str) -> Problem:
 
 def _own_share(problem: Problem) -> Measurement:
     """The percentage of the run that is spent outside the LP back end."""
-    from cutplane.lp.backends.highs import HighsBackend
+    from cutplane.backends.highs import HighsBackend
 
     spent, plain = [], HighsBackend.solve
 

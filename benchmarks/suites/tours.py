@@ -8,7 +8,7 @@ from benchmarks.harness import Contender, Measurement, Row, Target, shared_file,
 from benchmarks.peers import scip
 from benchmarks.suites.questions import unjudged
 from cutplane import Problem, applications, read, solve
-from cutplane.model.tree import tour_problem
+from cutplane.model.results.tree import tour_problem
 
 LIMIT = 60
 

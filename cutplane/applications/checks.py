@@ -19,8 +19,8 @@ from cutplane.applications.transportation.model import TransportResult
 from cutplane.applications.transversals.check import verify_transversal
 from cutplane.applications.transversals.model import TransversalResult
 from cutplane.model.errors import InputError
-from cutplane.model.result import Answer, Result
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.results.result import Answer, Result
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.verify.checks import verify as verify_matching
 from cutplane.verify.tree import verify as verify_tree
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Hashable
 from typing import Any
 
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.solving.conclusion import INTERRUPTED
 from cutplane.solving.solve import solve
 

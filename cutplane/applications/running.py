@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, NotApplicableError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.methods import Run, method_named
 from cutplane.solving.solve import solve_with
 

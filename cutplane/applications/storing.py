@@ -14,8 +14,8 @@ from cutplane.formats.documents.values import decode_number, expect, parse_docum
 from cutplane.formats.errors import shown
 from cutplane.formats.source import Source
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.rationals import Exact, Rationals, plain, simplest
-from cutplane.model.result import Answer
+from cutplane.model.numbers.rationals import Exact, Rationals, plain, simplest
+from cutplane.model.results.result import Answer
 
 VERSION = 1
 

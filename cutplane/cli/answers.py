@@ -13,7 +13,7 @@ from cutplane.cli.options import ProblemOptions
 from cutplane.cli.terminal import console, print_field, print_json, print_notes, print_table
 
 if TYPE_CHECKING:
-    from cutplane.model.result import Answer
+    from cutplane.model.results.result import Answer
 
 A = TypeVar("A", bound="Answer")
 

@@ -11,8 +11,8 @@ from cutplane.cli.terminal import console, print_field, print_json, print_notes,
 from cutplane.formats.documents.values import dump_document
 from cutplane.formats.output import write_csv, writing
 from cutplane.formats.writing import EDGE_COLUMNS, edge_rows
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.solve import solve
 
 SHOWN_CHANGES = 4

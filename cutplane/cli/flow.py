@@ -54,7 +54,7 @@ def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile
 
 def _print_flow(result: "FlowResult") -> None:
     from cutplane.formats.errors import listed
-    from cutplane.model.rationals import plain
+    from cutplane.model.numbers.rationals import plain
 
     if result.cut:
         print_field("Cut", f"around {listed(map(str, result.cut))}")

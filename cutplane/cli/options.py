@@ -12,7 +12,7 @@ from cutplane.cli.terminal import print_field, print_notes
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
-    from cutplane.model.problem import Problem
+    from cutplane.model.problems.problem import Problem
 
 SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 

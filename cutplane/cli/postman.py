@@ -15,7 +15,7 @@ from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.applications.routes.model import RouteResult
-    from cutplane.model.problem import Problem
+    from cutplane.model.problems.problem import Problem
 
 METHODS = "For the matching: primal-dual, lp, or another method of solve that gives a proof."
 OF_MATCHINGS = {"b", "lower", "perfect", "capacity", "minimise", "maximise", "row_b", "column_b"}
@@ -79,7 +79,7 @@ def read_problem(
 
 def _read_graph(file: Path, keywords: dict[str, Any], only: str | None, json: bool) -> "Problem":
     from cutplane.formats.reading import read_with_notes
-    from cutplane.model.problem import Problem
+    from cutplane.model.problems.problem import Problem
 
     reading = read_with_notes(file, **keywords)
     print_field("File", f"{file}: {reading.how}", stderr=json)

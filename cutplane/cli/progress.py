@@ -10,7 +10,7 @@ from rich.text import Text
 
 from cutplane.cli.terminal import console, plain, tell
 from cutplane.formats.errors import counted
-from cutplane.model.trace import Round
+from cutplane.model.results.trace import Round
 from cutplane.study.report.description import describe_sources
 
 LINE = "{:>5} {:>16} {:>6} {:>7} {:>7} {:>7} {:>11} "

@@ -13,7 +13,7 @@ from cutplane.cli.terminal import console, plain, print_field
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
-    from cutplane.model.result import Result
+    from cutplane.model.results.result import Result
     from cutplane.solving.compare import Comparison
 
 Report = Annotated[

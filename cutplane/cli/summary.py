@@ -2,8 +2,8 @@
 
 from cutplane.cli.terminal import STATUS_STYLES, console, print_field, print_table
 from cutplane.formats.errors import counted
-from cutplane.model.counts import support
-from cutplane.model.result import Answer, Result
+from cutplane.model.numbers.counts import support
+from cutplane.model.results.result import Answer, Result
 from cutplane.study.report.description import cuts_by_source, describe_sources
 from cutplane.study.report.description import describe_problem as describe_problem
 

@@ -13,8 +13,8 @@ from cutplane.cli.postman import GRAPH_OPTIONS
 from cutplane.cli.terminal import figure, print_field, print_json, print_notes, tell
 
 if TYPE_CHECKING:
-    from cutplane.model.problem import Problem
-    from cutplane.model.tree import ConstrainedResult
+    from cutplane.model.problems.problem import Problem
+    from cutplane.model.results.tree import ConstrainedResult
     from cutplane.solving.branch_and_cut import Progress
 
 OPTIONS = (*GRAPH_OPTIONS, "force", "forbid", "set_weight")
@@ -77,7 +77,7 @@ def tour(
 def read_problem(file: Path, options: ProblemOptions, json: bool = False) -> "Problem":
     from cutplane.formats.errors import counted
     from cutplane.formats.reading import read_with_notes
-    from cutplane.model.tree import tour_problem
+    from cutplane.model.results.tree import tour_problem
 
     reading = read_with_notes(file, **options.keywords())
     print_field("File", f"{file}: {reading.how}", stderr=json)

@@ -16,7 +16,7 @@ from cutplane.model.errors import InputError, VerificationError
 
 if TYPE_CHECKING:
     from cutplane.formats.source import Source
-    from cutplane.model.result import Answer
+    from cutplane.model.results.result import Answer
 
 EXACT = "checked in exact arithmetic"
 NO_PROOFS = (
@@ -122,7 +122,7 @@ def _tree(claim: Claim, document: dict[str, Any]) -> tuple["Answer", str]:
     from cutplane.formats.documents.result import decode_result
     from cutplane.formats.documents.tree import check_order
     from cutplane.formats.errors import counted
-    from cutplane.model.tree import ConstrainedResult
+    from cutplane.model.results.tree import ConstrainedResult
     from cutplane.verify.tree import verify
 
     options, is_tour = claim.problem_options, "tour" in document

@@ -18,9 +18,9 @@ from cutplane.combinatorial import primal_dual
 from cutplane.model.arrays import Ints, Mask, sum_by
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import NotApplicableError
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.result import Outcome
 
 MAX_SIZE = 10_000_000  # vertices and edges together
 

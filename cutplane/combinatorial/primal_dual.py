@@ -8,8 +8,8 @@ from cutplane.combinatorial.blossom.bounds import without_implied_capacities
 from cutplane.combinatorial.blossom.fractional import BUDGET, solve_relaxation
 from cutplane.combinatorial.blossom.repair import Start, repair, resume
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.result import Outcome
 
 SMALL_COUNT = 16  # if no edge can carry more, any start is within O(n + m) augmentations
 

@@ -4,8 +4,8 @@ from cutplane.extend.constrained import solve_constrained
 from cutplane.extend.export import write_lp
 from cutplane.extend.scip import add_blossom_separator
 from cutplane.extend.strengthen import strengthen
-from cutplane.model.constraint import Constraint, Separator
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.cuts.constraint import Constraint, Separator
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.verify.tree import verify
 
 __all__ = [

@@ -7,16 +7,16 @@ from cutplane.lp.branching.neighbourhood import Neighbourhood
 from cutplane.lp.branching.rules import Rule
 from cutplane.lp.branching.search import Strategy
 from cutplane.lp.options import LoopOptions
-from cutplane.model.constraint import Constraint, IntegerRow, Separator
+from cutplane.model.cuts.constraint import Constraint, IntegerRow, Separator
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.trace import Round
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.trace import Round
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.branch_and_cut import BranchAndCut, Progress
 from cutplane.solving.methods import Run
 from cutplane.solving.solve import check_request, loop_options
-from cutplane.verify.lagrangian import Constrained, check_fit
+from cutplane.verify.program import IntegerProgram, check_fit
 
 
 def solve_constrained(
@@ -69,7 +69,7 @@ def solve_constrained(
         if not callable(separator):
             raise InputError(f"a separator must be a function, not {separator!r}")
     with run.deadline.catching_interrupt():
-        method = BranchAndCut(Constrained(problem, rows), run, separators)
+        method = BranchAndCut(IntegerProgram(problem, rows), run, separators)
         if start is not None:
             method.start_from(start)
         strategy = Strategy(

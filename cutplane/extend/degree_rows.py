@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.backends.program import LinearProgram
+from cutplane.backends.program import LinearProgram
 from cutplane.lp.relaxation.point import TOLERANCE
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_COUNT
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 def checked_edges(edges: Any) -> Mapping[Any, Any]:

@@ -10,15 +10,15 @@ from pathlib import Path
 import highspy
 import numpy as np
 
+from cutplane.backends.highs import checked, load, new_highs
+from cutplane.backends.mip import as_bounds, degree_program
+from cutplane.backends.program import LinearProgram
 from cutplane.extend.program import with_blossoms, with_constraints
-from cutplane.lp.backends.highs import checked, load, new_highs
-from cutplane.lp.backends.program import LinearProgram
-from cutplane.lp.mip import as_bounds, degree_program
-from cutplane.model.blossom import Cut
-from cutplane.model.constraint import IntegerRow
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.errors import InputError
-from cutplane.model.result import Result
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.results.result import Result
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.verify.inequalities import inequalities_of
 
 # HiGHS writes these headings even with nothing under them, and CBC takes them for variables.

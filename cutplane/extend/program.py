@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from cutplane.lp.backends.program import LinearProgram
+from cutplane.backends.program import LinearProgram
 from cutplane.lp.relaxation.pool import CutPool, Row
-from cutplane.model.blossom import Cut
-from cutplane.model.constraint import IntegerRow
-from cutplane.model.instance import Instance
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.constraint import IntegerRow
+from cutplane.model.problems.instance import Instance
 
 
 def with_blossoms(program: LinearProgram, instance: Instance, cuts: list[Cut]) -> LinearProgram:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from cutplane.backends.program import LinearProgram
 from cutplane.extend.degree_rows import checked_edges
-from cutplane.lp.backends.program import LinearProgram
 from cutplane.model.errors import InputError
 
 

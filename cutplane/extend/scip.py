@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from cutplane.backends.program import LinearProgram
 from cutplane.extend.degree_rows import checked_edges, matching_inside
-from cutplane.lp.backends.program import LinearProgram
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.rows import RowWriter
 from cutplane.model.errors import InputError
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.separator import BlossomFinder
 
 TOLERANCE = 1e-4  # of a violation, well above SCIP's own of a bound

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import pulp
 
+from cutplane.backends.highs import HighsBackend
+from cutplane.backends.program import Basis, LinearProgram
 from cutplane.extend.degree_rows import matching_inside
 from cutplane.extend.program import with_rows
 from cutplane.extend.pulp_model import edge_variables, relaxation
-from cutplane.lp.backends.highs import HighsBackend
-from cutplane.lp.backends.program import Basis, LinearProgram
 from cutplane.lp.loop import Parts, cutting_planes
 from cutplane.lp.parts.separators import Separation
 from cutplane.lp.pausing import finish
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import CutPool, Row
 from cutplane.lp.step import Step
-from cutplane.model.blossom import Blossom, labelled_blossom
+from cutplane.model.cuts.blossom import Blossom, labelled_blossom
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.instance import Instance
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.result import Outcome
 
 
 def strengthen(

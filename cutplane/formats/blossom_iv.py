@@ -4,7 +4,7 @@ from cutplane.formats.cells import split
 from cutplane.formats.numbered import expect_count, numbered_edges, sizes
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 def read_blossom_iv(source: Source, options: ReadOptions) -> Found:

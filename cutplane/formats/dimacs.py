@@ -10,7 +10,7 @@ from cutplane.formats.numbered import expect_count, numbered_edges, sizes
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 OTHER_COMMANDS = {"min": "`cutplane flow`", "max": "`cutplane flow`"}
 SYNONYMS = {"edges": "edge", "col": "edge"}

@@ -6,10 +6,10 @@ from cutplane.formats.errors import counted, shown
 from cutplane.formats.repeats import first_of_pair
 from cutplane.model.arrays import Ints, sum_by
 from cutplane.model.errors import InputError
-from cutplane.model.graph import EdgeList
+from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import MAX_WEIGHT
-from cutplane.model.problem import Problem
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.problem import Problem
 
 POLICIES = ("keep", "first", "last", "min", "max", "sum", "error")
 

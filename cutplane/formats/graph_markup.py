@@ -14,7 +14,7 @@ from cutplane.formats.source import Source
 from cutplane.formats.tables.column_names import IDENTIFIER, WEIGHT, folded
 from cutplane.formats.tables.edges import EMPTY_WEIGHT_ADVICE
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 GML_GRAPH = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
 # networkx would round long decimals, so they are handed to it as text.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import Ints
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 ROUNDING = 1e-14  # the relative difference that arithmetic leaves between mirror images
 

@@ -10,7 +10,7 @@ from cutplane.formats.numbers import parse_number
 from cutplane.formats.rounding import plainest
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_WEIGHT
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 LOADS = ("row_b", "column_b")

@@ -8,7 +8,7 @@ from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.limits import MAX_VERTICES
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 def read_orlib(source: Source, options: ReadOptions) -> Found:

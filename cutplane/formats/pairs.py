@@ -6,8 +6,8 @@ import numpy as np
 
 from cutplane.formats.errors import shown
 from cutplane.model.errors import InputError
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import Problem
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.problems.problem import Problem
 
 
 def edges_joining(

@@ -14,7 +14,7 @@ from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 Edges: TypeAlias = tuple[Ints, Ints, NDArray[Any]]
 

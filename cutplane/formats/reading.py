@@ -23,9 +23,9 @@ from cutplane.formats.tables.degrees import read_degrees
 from cutplane.formats.tables.kinds import EDGES, MATRIX, POINTS, read_tabular
 from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.formats.tsplib import read_tsplib
-from cutplane.model.bounds import parse_sides
 from cutplane.model.errors import InputError
-from cutplane.model.problem import DEFAULTS, Problem
+from cutplane.model.problems.bounds import parse_sides
+from cutplane.model.problems.problem import DEFAULTS, Problem
 
 
 class Format(NamedTuple):

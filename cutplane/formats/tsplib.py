@@ -16,9 +16,9 @@ from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.pairs import edges_joining
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Floats, Ints
+from cutplane.model.graphs.metrics import METRICS
 from cutplane.model.limits import MAX_COORDINATE, MAX_VERTICES, MAX_WEIGHT
-from cutplane.model.metrics import METRICS
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 ENTRY = re.compile(r"(\w+)\s*:?\s*(.*)")
 REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "CAPACITY")

@@ -7,10 +7,10 @@ from cutplane.formats.documents.result import result_document
 from cutplane.formats.documents.values import dump_document
 from cutplane.formats.errors import FileError, FilePath, listed, shown
 from cutplane.formats.output import check_writable, write_csv, writing
-from cutplane.model.counts import support
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.numbers.counts import support
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 
 RESULT_SUFFIXES = (".json", ".csv")
 EDGE_COLUMNS = ("u", "v", "weight", "count", "index")

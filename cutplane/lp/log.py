@@ -9,7 +9,7 @@ import numpy as np
 
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.step import Step
-from cutplane.model.trace import Round, Snapshot
+from cutplane.model.results.trace import Round, Snapshot
 from cutplane.pricing.core import Core
 
 SKETCHED = 300  # vertices, up to which each round is kept for the report unasked

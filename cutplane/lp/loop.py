@@ -19,7 +19,7 @@ from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.step import Step
 from cutplane.model.deadline import Deadline
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 
 
 class Lp(Protocol):

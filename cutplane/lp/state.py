@@ -14,9 +14,9 @@ from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.step import Step
 from cutplane.lp.translator import Translator
 from cutplane.model.arrays import Floats
-from cutplane.model.blossom import Blossom, Cut
+from cutplane.model.cuts.blossom import Blossom, Cut
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.prices import Prices
 
 

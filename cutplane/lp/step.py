@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import Row
-from cutplane.model.blossom import Blossom
+from cutplane.model.cuts.blossom import Blossom
 
 
 @dataclass(eq=False)

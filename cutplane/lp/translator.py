@@ -11,7 +11,7 @@ from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import CutPool, Row
 from cutplane.lp.step import Step
 from cutplane.model.arrays import Ints
-from cutplane.model.blossom import Blossom, Cut, labelled_blossom, numbered_cut
+from cutplane.model.cuts.blossom import Blossom, Cut, labelled_blossom, numbered_cut
 from cutplane.model.errors import InputError
 from cutplane.pricing.core import Core
 

@@ -4,12 +4,14 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Real
-from typing import Literal
+from typing import Literal, TypeVar
 
 from cutplane.model.errors import InputError
+
+T = TypeVar("T")
 
 
 class Deadline:
@@ -66,3 +68,16 @@ class Deadline:
             raise KeyboardInterrupt
         self.interrupted = True
         self.stop()
+
+
+def check_deadline(deadline: Deadline | None) -> None:
+    """Raise TimeoutError if there is a deadline and it has expired."""
+    if deadline and deadline.expired():
+        raise TimeoutError
+
+
+def until_deadline(items: Iterable[T], deadline: Deadline) -> Iterator[T]:
+    """Yield the items, and raise TimeoutError if the deadline expires before the last."""
+    for item in items:
+        check_deadline(deadline)
+        yield item

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.model.arrays import Floats, Ints, locate
-from cutplane.model.blossom import Cut, with_forced_edges
-from cutplane.model.certificate import Certificate
-from cutplane.model.counts import SparseCounts
+from cutplane.model.cuts.blossom import Cut, with_forced_edges
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
-from cutplane.model.graph import ALL, CompleteGraph, EdgeList
-from cutplane.model.instance import Instance
-from cutplane.model.neighbors import best_at_each_vertex
-from cutplane.model.problem import Problem
+from cutplane.model.graphs.graph import ALL, CompleteGraph, EdgeList
+from cutplane.model.graphs.neighbors import best_at_each_vertex
+from cutplane.model.numbers.counts import SparseCounts
+from cutplane.model.problems.instance import Instance
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.verify.checks import check_infeasible, prove
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices

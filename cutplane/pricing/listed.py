@@ -3,11 +3,10 @@
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints, Vertices, distinct
-from cutplane.model.deadline import Deadline
-from cutplane.model.graph import EdgeList
-from cutplane.model.neighbors import on_time
-from cutplane.model.problem import Problem
-from cutplane.model.shortlist import Shortlists
+from cutplane.model.deadline import Deadline, check_deadline
+from cutplane.model.graphs.graph import EdgeList
+from cutplane.model.graphs.shortlist import Shortlists
+from cutplane.model.problems.problem import Problem
 from cutplane.pricing.auction import Auction
 
 BATCH = 1 << 16
@@ -23,7 +22,7 @@ def promising_edges(problem: Problem, graph: EdgeList, k: int, deadline: Deadlin
     if (first := _rows_of_assignment(problem, graph)) is not None:
         _estimate_duals(price, problem, graph, first, k, deadline)
     for start in range(0, graph.m, BATCH):
-        on_time(deadline)
+        check_deadline(deadline)
         batch = slice(start, start + BATCH)
         lists.offer_edges(start, *graph.ends(batch), _costs(problem, batch), price)
     return distinct(lists.items()[lists.items() >= 0])
@@ -72,7 +71,7 @@ def _estimate_duals(
     for _ in range(MOST_PHASES):
         auction.reopen(step := step / SHRINK)
         for _ in range(MOST_BIDS):
-            on_time(deadline)
+            check_deadline(deadline)
             auction.run(rows)
         if auction.waiting_count or step * SHRINK < spread(0):
             break

@@ -19,15 +19,15 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import Ints, exact_dot
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
-from cutplane.model.problem import Problem
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome
 from cutplane.pricing.core import Core
 from cutplane.pricing.repair import price_and_repair
 from cutplane.pricing.shifts import bulk_of, summed
-from cutplane.verify.bound import leaves_no_room, proved_bound
+from cutplane.verify.bound import no_solution_in_gap, proved_bound
 from cutplane.verify.prices import Prices
 from cutplane.verify.solution import checked_solution
 
@@ -120,7 +120,7 @@ class Refinement:
         problem, certificate = core.problem, core.lift_certificate(outcome.certificate)
         solution = checked_solution(problem, core.lift_solution(outcome.x))
         gap = proved_bound(problem, certificate, self.deadline) - solution.gain
-        if gap <= 0 or leaves_no_room(solution, certificate, gap, self.deadline):
+        if gap <= 0 or no_solution_in_gap(solution, certificate, gap, self.deadline):
             return None
         # A better solution gives up less than the gap. And the way to it is made of steps on at
         # most 4n edges, each of which was rounded by less than a unit.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cutplane.model.deadline import Deadline
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 from cutplane.pricing.core import Core
 
 

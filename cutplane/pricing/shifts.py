@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, big_ints
-from cutplane.model.certificate import BlossomForest, Certificate, no_pairs
-from cutplane.model.problem import Problem
-from cutplane.model.weights import common_step
+from cutplane.model.numbers.weights import common_step
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import BlossomForest, Certificate, no_pairs
 
 
 def bulk_of(

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from cutplane.model.arrays import Ints, distinct, no_ints
-from cutplane.model.deadline import Deadline
-from cutplane.model.graph import CompleteGraph, EdgeList
-from cutplane.model.metrics import METRICS
-from cutplane.model.neighbors import extreme_pairs, nearest_pairs, on_time
-from cutplane.model.problem import Problem
-from cutplane.model.space import Space
+from cutplane.model.deadline import Deadline, check_deadline
+from cutplane.model.graphs.graph import CompleteGraph, EdgeList
+from cutplane.model.graphs.metrics import METRICS
+from cutplane.model.graphs.neighbors import extreme_pairs, nearest_pairs
+from cutplane.model.graphs.space import Space
+from cutplane.model.problems.problem import Problem
 from cutplane.pricing.listed import promising_edges
 
 SPARE_NEIGHBORS = 7  # beyond the edges that a vertex needs to fill its degree
@@ -35,7 +35,7 @@ def starting_edges(problem: Problem, deadline: Deadline | None = None) -> Ints |
         return promising_edges(problem, graph, k, deadline)
     edges = [no_ints()]
     for batch in _among_points(graph, problem.sense, needed, deadline):
-        on_time(deadline)
+        check_deadline(deadline)
         edges.append(batch)
     return distinct(np.concatenate(edges))
 

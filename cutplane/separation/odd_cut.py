@@ -11,8 +11,8 @@ import numpy as np
 
 from cutplane.model.arrays import Ints, Mask, Vertices
 from cutplane.model.errors import InputError
-from cutplane.model.labels import distinct_labels, number_edges
 from cutplane.model.limits import MAX_FLOAT_WEIGHT
+from cutplane.model.problems.labels import distinct_labels, number_edges
 from cutplane.separation.cut_tree import cut_tree
 from cutplane.separation.flow import MAX_FLOW
 

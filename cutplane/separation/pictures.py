@@ -9,7 +9,7 @@ import numpy as np
 
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.separation import cut_tree as kernel
 from cutplane.separation.flow import MAX_FLOW
 from cutplane.separation.odd_cut import Edges, number_nodes, read_graph

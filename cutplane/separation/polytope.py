@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints
-from cutplane.model.blossom import Blossom, labelled_blossom
-from cutplane.model.counts import SparseCounts, support
+from cutplane.model.cuts.blossom import Blossom, labelled_blossom
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_TOTAL_COUNT, UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.problems.problem import Problem
 from cutplane.separation.separator import BlossomFinder, beyond_midpoint
 
 

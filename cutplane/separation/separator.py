@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from cutplane.model.arrays import Floats, Vertices
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.handles import component_handles, tree_handles
 from cutplane.separation.labelled import shrunk, split_graph, support_graph
 from cutplane.separation.support import Bounds, Support

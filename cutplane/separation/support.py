@@ -1,6 +1,6 @@
 """A fractional point as the separators see it.
 
-With slack variables, the blossom inequality of `cutplane.model.blossom` reads
+With slack variables, the blossom inequality of `cutplane.model.cuts.blossom` reads
 
     x(δ(W) - T) + (capacity - x)(T) + (b - degree)(W - L) + (degree - lower)(L) ≥ 1
 
@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints, Mask, Vertices
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 
 
 class Links(NamedTuple):

@@ -6,8 +6,8 @@ import cython
 import numpy as np
 
 from cutplane.model.arrays import Vertices
-from cutplane.model.blossom import Cut
-from cutplane.model.instance import Instance
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.support import Support
 
 NO_TEETH = np.zeros(0, np.int64)

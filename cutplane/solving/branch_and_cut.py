@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.lp.branching.best import Best
 from cutplane.lp.branching.search import Search, Strategy
 from cutplane.lp.branching.sides import Sides
 from cutplane.lp.loop import Parts
 from cutplane.lp.parts.presets import Kit, dual_method, first_relaxation
-from cutplane.model.constraint import Separator
+from cutplane.model.cuts.constraint import Separator
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.result import Result
-from cutplane.model.trace import Round
-from cutplane.model.tree import ConstrainedResult, Multipliers, Node, Tree
-from cutplane.model.weights import plain_number
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round
+from cutplane.model.results.tree import ConstrainedResult, Multipliers, Node, Tree
 from cutplane.pricing.core import Core
 from cutplane.solving.conclusion import MESSAGES
 from cutplane.solving.methods import Run, first_edges
+from cutplane.verify.bound import Lagrangian
 from cutplane.verify.checks import stated_bound
-from cutplane.verify.lagrangian import Constrained, Lagrangian
+from cutplane.verify.program import IntegerProgram
 from cutplane.verify.tree import prove_tree
 
 NOT_BRANCHED = "Branch and bound was not asked for, so the bound is that of the relaxation."
@@ -44,9 +45,11 @@ class Progress:
 class BranchAndCut:
     """Assembles a search. A caller may change ``parts`` before it calls `solve`."""
 
-    def __init__(self, model: Constrained, run: Run, separators: Sequence[Separator] = ()) -> None:
+    def __init__(
+        self, model: IntegerProgram, run: Run, separators: Sequence[Separator] = ()
+    ) -> None:
         self.model, self.run = model, run
-        problem, options = model.unforced, run.options
+        problem, options = model.base, run.options
         core = Core(problem, first_edges(problem, run.deadline) if options.pricing else None)
         relaxation = first_relaxation(core, backend_named(run.lp), options)
         self.kit = kit = Kit(core, relaxation, options, run.deadline, self._record)

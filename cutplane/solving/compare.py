@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
 from cutplane.model.markup import as_text, html_table
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.conclusion import INTERRUPTED
 from cutplane.solving.methods import method_named
 from cutplane.solving.solve import solve

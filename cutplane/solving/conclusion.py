@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from cutplane.model.certificate import Certificate
-from cutplane.model.counts import support
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Outcome, Result, Status, Stop
+from cutplane.model.numbers.counts import support
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome, Result, Status, Stop
 from cutplane.pricing.core import Core
 from cutplane.solving.infeasibility import explain_forced, explain_infeasible
 from cutplane.verify.checks import FLOAT_GAP, Proof, check_infeasible, prove

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.model.certificate import Certificate
-from cutplane.model.graph import EdgeList
+from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.verify.handles import Handles
 
 NAMED = 6  # vertices named in a list, before the rest are counted

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.pausing import Steps
 from cutplane.model.arrays import Ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.graph import EdgeList
-from cutplane.model.problem import Problem
-from cutplane.model.result import Outcome, Result
-from cutplane.model.trace import Round
+from cutplane.model.graphs.graph import EdgeList
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Outcome, Result
+from cutplane.model.results.trace import Round
 from cutplane.pricing.core import Core
 from cutplane.pricing.repair import price_and_repair
 from cutplane.pricing.start import starting_edges
@@ -119,7 +119,7 @@ METHODS = {
     "desler-hakimi-basic": Method("combinatorial.desler_hakimi.engine:run_basic"),
     "desler-hakimi-revised": Method("combinatorial.desler_hakimi.engine:run_revised"),
     "expansion": Method("combinatorial.expansion", repairs=True),
-    "mip": Method("lp.mip", proves=False),
+    "mip": Method("backends.mip", proves=False),
 }
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cutplane.model.certificate import BlossomForest, Certificate
-from cutplane.model.graph import EdgeList
+from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import BlossomForest, Certificate
 
 
 def odd_total(problem: Problem) -> Certificate | None:

@@ -7,15 +7,15 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.pausing import Steps, finish
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.trace import Round
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round
 from cutplane.pricing.refinement import Refinement
 from cutplane.solving.conclusion import MESSAGES, conclude, finer_unit, infeasible
 from cutplane.solving.methods import Method, Run, method_named

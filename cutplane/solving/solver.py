@@ -7,14 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from cutplane.lp.backends.names import backend_named
+from cutplane.backends.names import backend_named
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.pausing import Steps
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Outcome, Result
-from cutplane.model.trace import Round
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Outcome, Result
+from cutplane.model.results.trace import Round
 from cutplane.pricing.core import Core
 from cutplane.pricing.repair import price_and_repair
 from cutplane.solving.methods import METHODS, Method, Run

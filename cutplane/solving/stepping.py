@@ -9,8 +9,8 @@ from cutplane.lp.pausing import Steps
 from cutplane.lp.state import State
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.conclusion import conclude
 from cutplane.solving.methods import Run, method_named
 from cutplane.solving.solve import check_request, loop_options, signed, solving

@@ -9,7 +9,7 @@ from cutplane.formats.errors import listed, shown
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_EDGES, MAX_VERTICES, MAX_WEIGHT
-from cutplane.model.problem import DEFAULTS, Problem
+from cutplane.model.problems.problem import DEFAULTS, Problem
 from cutplane.study import families
 from cutplane.study.families import SIDE
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import Problem
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.problems.problem import Problem
 
 
 def text_suffix(problem: Problem) -> str:

@@ -13,7 +13,7 @@ from cutplane.formats.errors import shown
 from cutplane.formats.reading import read_with_notes
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
 from cutplane.model.plugins import function_named
-from cutplane.model.result import Answer
+from cutplane.model.results.result import Answer
 from cutplane.solving.methods import METHODS
 from cutplane.solving.solve import solve
 from cutplane.study.generators import generate
@@ -22,7 +22,7 @@ from cutplane.study.report.description import cuts_by_source
 from cutplane.study.spec import solve_keywords
 from cutplane.study.table import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
 
-PRELOADED = ("highspy", "scipy.sparse.csgraph", "scipy.spatial", "cutplane.lp.backends.highs")
+PRELOADED = ("highspy", "scipy.sparse.csgraph", "scipy.spatial", "cutplane.backends.highs")
 STATUS_BY_ERROR = {
     MemoryError: "memory",
     NotApplicableError: "skipped",

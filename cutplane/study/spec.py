@@ -12,9 +12,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from cutplane.backends.names import backend_named
 from cutplane.formats.errors import blaming, listed, shown
 from cutplane.formats.source import load
-from cutplane.lp.backends.names import backend_named
 from cutplane.lp.options import LoopOptions
 from cutplane.model.errors import InputError
 from cutplane.model.plugins import function_named

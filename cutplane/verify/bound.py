@@ -1,115 +1,276 @@
-"""The bound that a certificate proves."""
+"""The bound that multipliers prove, in exact integers.
+
+By weak duality, the bound is the multipliers times their right-hand sides, plus each edge's
+*reduced gain* at whichever of its bounds makes that the most. The reduced gain is the edge's
+weight less its *price*, which is its column of the LP times the multipliers.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from cutplane.model.arrays import BigInts, Ints, exact_dot
-from cutplane.model.certificate import Certificate
-from cutplane.model.deadline import Deadline
+from cutplane.model.arrays import (
+    BigInts,
+    Ints,
+    big_ints,
+    exact_dot,
+    exact_product,
+    locate,
+    magnitude,
+    no_ints,
+    sum_by,
+    widened,
+)
+from cutplane.model.cuts.constraint import IntegerRow
+from cutplane.model.deadline import Deadline, check_deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.neighbors import on_time
-from cutplane.model.problem import Problem
-from cutplane.model.weights import common_step
+from cutplane.model.numbers.weights import common_step
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.tree import Multipliers
+from cutplane.verify.domain import Domain
 from cutplane.verify.laminar import laminar_total
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
+from cutplane.verify.program import IntegerProgram, PlainProgram
+from cutplane.verify.reasons import multiplied_constraints, multiplied_side
 from cutplane.verify.solution import Solution
 from cutplane.verify.wellformed import check_wellformed
+
+
+class Lagrangian:
+    """The Lagrangian bound of some multipliers on a domain that is not empty; by default the root.
+
+    Reduced gains are rounded up to whole counts of ``unit``. Whatever passes over all the edges
+    raises TimeoutError at the deadline, and anything raises VerificationError if the multipliers
+    are malformed.
+    """
+
+    def __init__(
+        self,
+        program: IntegerProgram,
+        duals: Multipliers,
+        domain: Domain | None = None,
+        deadline: Deadline | None = None,
+    ) -> None:
+        self.program, self.duals, self.deadline = program, duals, deadline
+        self.domain, self.unit = domain or program.root, duals.certificate.unit
+        self.problem = program.feasibility if duals.ray else program.base
+        self._excess: tuple[int, Fraction | int] | None = None
+
+    @property
+    def value(self) -> Fraction:
+        """The bound before it is rounded. A Farkas ray proves infeasibility if it is negative."""
+        constant = 0 if self.duals.ray else self.program.constant
+        if isinstance(self.program, PlainProgram) and self._excess is None:
+            total = laminar_total(self.problem, self.duals.certificate)
+            if total is not None:
+                check_deadline(self.deadline)
+                return self.unit * total + constant
+        return self.total * self.unit - self._gained()[1] + constant
+
+    @property
+    def bound(self) -> Fraction | None:
+        """The most that a solution in the domain gains, or None if there is no solution."""
+        if not self.duals.ray:
+            return self.program.round_down(self.value)
+        if self.value >= 0:
+            raise VerificationError("infeasibility", "a ray leads to no contradiction")
+        return None
+
+    @cached_property
+    def total(self) -> Fraction | int:
+        """The bound in counts of ``unit``, with each weight rounded up to one."""
+        losses = exact_dot(np.minimum(self.reduced, 0), self.domain.least)
+        return self._dual_objective() + losses + self._gained()[0]
+
+    @cached_property
+    def reduced(self) -> BigInts:
+        """The reduced gains of the domain's stored edges."""
+        return self.reduced_gains(self.domain.edges)
+
+    def cuts_off(self, solution: Solution | None) -> bool:
+        """Tell whether the domain is proved to hold no solution that is better than this one."""
+        if self.duals.ray:
+            return self.value < 0
+        if solution is None:
+            return False
+        gap = self.program.round_down(self.value) - solution.gain
+        is_unrounded = isinstance(self.program, PlainProgram) and self.problem.graph.unit is None
+        certificate, deadline = self.duals.certificate, self.deadline
+        return gap <= 0 or (
+            is_unrounded and no_solution_in_gap(solution, certificate, gap, deadline)
+        )
+
+    def room(self, gain: Fraction) -> int:
+        """Return how much reduced gain a solution can forgo, and still beat this gain."""
+        return math.floor(self.total - (gain + self.program.step) / self.unit)
+
+    def prices(self, edges: Ints) -> BigInts:
+        """Return the prices of these edges, in counts of ``unit``."""
+        return -self._less_charges(edges, -self._prices.of(edges))
+
+    def reduced_gains(self, edges: Ints) -> BigInts:
+        """Return the reduced gains of these edges, in counts of ``unit``."""
+        if not len(edges):
+            return edges
+        return _difference(self.problem.gains(edges).rounded_up(self.unit), self.prices(edges))
+
+    def gaining(self) -> Iterator[tuple[Ints, BigInts]]:
+        """Yield, in batches, the usable edges that have a positive reduced gain, and that gain.
+
+        A pass that is run to its end also adds those gains up, so the bound needs no second one.
+        """
+        stored = np.flatnonzero((self.reduced > 0) & (self.domain.most > 0))
+        edges, reduced = self.domain.edges[stored], self.reduced[stored]
+        total, rounding = self._at_limits(edges, reduced, self.domain.most[stored])
+        yield edges, reduced
+        for edges, reduced in self.others(0):
+            yield edges, reduced
+            if len(edges):
+                limits = self.program.edge_limits(self.problem, edges)
+                more, error = self._at_limits(edges, reduced, limits)
+                total, rounding = total + more, rounding + error
+        self._excess = total, rounding
+
+    def others(self, margin: int) -> Iterator[tuple[Ints, BigInts]]:
+        """Yield the edges that the domain leaves free, with reduced gains above -margin, and those.
+
+        The search knows nothing of side constraints and derived cuts. That is safe but for the
+        edges which those make cheaper, so these are priced one by one.
+        """
+        if self.domain.closed:
+            return
+        charged, charges = self._charges
+        cheaper = charged[charges < 0]
+        yield self._above(cheaper, self.reduced_gains(cheaper), margin)
+        lowered = _lowered(self.duals.certificate, margin)
+        prices = Prices(self.problem, lowered) if margin else self._prices
+        for edges, excess in underpriced_edges(prices, self.deadline):
+            check_deadline(self.deadline)
+            new = ~locate(cheaper, edges)[1]
+            excess = _difference(excess[new], big_ints([margin])) if margin else excess[new]
+            yield self._above(edges[new], self._less_charges(edges[new], excess), margin)
+
+    @cached_property
+    def _prices(self) -> Prices:
+        check_wellformed(self.duals.certificate, self.problem.n, self.problem.m)
+        return Prices(self.problem, self.duals.certificate)
+
+    @cached_property
+    def _rows(self) -> list[tuple[IntegerRow, Fraction]]:
+        """The side constraints and derived cuts, with their multipliers in counts of ``unit``."""
+        rows = [*multiplied_constraints(self.duals.constraints, self.program.rows)]
+        rows += [(self.program.derived_row(cut), each) for cut, each in self.duals.cuts.items()]
+        return [(row, factor / self.unit) for row, factor in rows]
+
+    @cached_property
+    def _charges(self) -> tuple[Ints, BigInts]:
+        """The edges that those rows count, and what they add to each price, rounded down."""
+        edges, charges = [no_ints()], [no_ints()]
+        for row, factor in self._rows:
+            among, counts = row.edges, row.counts
+            if self.domain.closed and len(among) > len(self.domain.edges):
+                at, counts = row.on(self.domain.edges)
+                among = self.domain.edges[at]
+            scaled, divisor = exact_product(counts, factor.numerator), factor.denominator
+            edges.append(among)
+            charges.append(scaled if divisor == 1 else scaled.astype(object) // divisor)
+        if len(edges) <= 2:
+            return edges[-1], charges[-1]
+        charged, group = np.unique(np.concatenate(edges), return_inverse=True)
+        return charged, sum_by(group, np.concatenate(charges), len(charged))
+
+    def _dual_objective(self) -> Fraction | int:
+        """Return the multipliers times their right-hand sides, in counts of ``unit``."""
+        problem, certificate = self.problem, self.duals.certificate
+        forest, inequalities = certificate.blossoms, self._prices.inequalities
+        sides = np.where(certificate.vertex_duals > 0, problem.upper_degrees, problem.lower_degrees)
+        for vertex in np.flatnonzero(sides == UNBOUNDED)[:1]:
+            label = problem.vertices[vertex]
+            raise VerificationError("dual sign", f"vertex {label!r} has a positive dual, but no b")
+        if problem.cardinality is None and certificate.cardinality_dual:
+            raise VerificationError("dual sign", "there is a cardinality dual, but no cardinality")
+        set_sides = inequalities.right_hand_sides()
+        set_sides[self.program.subtours(forest)] -= 1
+        return (
+            exact_dot(certificate.vertex_duals, sides)
+            + int(certificate.cardinality_dual) * (problem.cardinality or 0)
+            + exact_dot(forest.duals, set_sides)
+            + sum(multiplied_side(z, row.low, row.high, "a constraint") for row, z in self._rows)
+        )
+
+    def _gained(self) -> tuple[int, Fraction | int]:
+        """Return `_at_limits` for all the edges that gain."""
+        while self._excess is None:
+            for _ in self.gaining():
+                pass
+        return self._excess
+
+    def _at_limits(self, edges: Ints, reduced: BigInts, limits: Ints) -> tuple[int, Fraction | int]:
+        """Return reduced·limits, and the weight that rounding up has added to that sum."""
+        for at in np.flatnonzero(limits == UNBOUNDED)[:1]:
+            name = self.problem.edge_name(edges[at])
+            raise VerificationError("reduced cost", f"{name} has no bound, and still gains")
+        total, unit = exact_dot(reduced, limits), self.problem.graph.unit
+        if not len(edges) or (unit and not unit % self.unit):
+            return total, 0
+        gains = self.problem.gains(edges)
+        rounded = exact_dot(gains.rounded_up(self.unit), limits) * self.unit
+        return total, rounded - gains.total(limits)
+
+    def _above(self, edges: Ints, reduced: BigInts, margin: int) -> tuple[Ints, BigInts]:
+        kept = (reduced > -margin) & ~locate(self.domain.edges, edges)[1]
+        return edges[kept], reduced[kept]
+
+    def _less_charges(self, edges: Ints, gains: BigInts) -> BigInts:
+        charged, charges = self._charges
+        if not len(charged):
+            return gains
+        at, found = locate(charged, edges)
+        return _difference(gains, charges[at] * found)
 
 
 def proved_bound(
     problem: Problem, certificate: Certificate, deadline: Deadline | None = None
 ) -> Fraction:
-    """An upper bound on the objective in maximising form, by weak duality.
-
-    The multipliers times their right-hand sides pay for every edge's price. Where an edge gains
-    more than its price, the excess is paid as often as the edge can be used. If all weights
-    count a unit, so does the optimum, and the bound is rounded down to one. Forced edges are put
-    in place first, and the certificate bounds the remainder.
-
-    Raises TimeoutError if a deadline is given and passes.
-    """
-    forced: Fraction | int = 0
-    if problem.force:
-        edges, counts = problem.forced()
-        forced, problem = problem.gains(edges).total(counts), problem.remainder()
-    if (paid := laminar_total(problem, certificate)) is not None:
-        on_time(deadline)
-        total = certificate.unit * paid
-    else:
-        total = _general_total(problem, certificate, deadline)
-    total, unit = total + forced if forced else total, problem.graph.unit
-    return total if unit is None else unit * (total // unit)
+    """Return the upper bound that a certificate proves on a problem's gain, with no constraints."""
+    program = PlainProgram(problem)
+    return program.round_down(Lagrangian(program, Multipliers(certificate), None, deadline).value)
 
 
-def _general_total(
-    problem: Problem, certificate: Certificate, deadline: Deadline | None
-) -> Fraction:
-    check_wellformed(certificate, problem.n, problem.m)
-    prices = Prices(problem, certificate)
-    total = paid_for_rows(prices, certificate) * certificate.unit
-    for edges, excess in underpriced_edges(prices):
-        on_time(deadline)
-        if len(edges):
-            total += _paid_for_excess(prices, edges, excess)
-    return total
-
-
-def _paid_for_excess(prices: Prices, edges: Ints, excess: BigInts) -> Fraction:
-    """``excess`` is that of the gain rounded up to the certificate's unit. Here it is exact."""
-    problem = prices.problem
-    limits, gains = problem.instance(edges).edge_limits(), problem.gains(edges)
-    for at in np.flatnonzero(limits == UNBOUNDED)[:1]:
-        name = problem.edge_name(edges[at])
-        raise VerificationError("reduced cost", f"{name} has no bound, and still gains")
-    charged = exact_dot(gains.rounded_up(prices.unit), limits) - exact_dot(excess, limits)
-    return gains.total(limits) - charged * prices.unit
-
-
-def leaves_no_room(
+def no_solution_in_gap(
     solution: Solution, certificate: Certificate, gap: Fraction, deadline: Deadline | None = None
 ) -> bool:
-    """Whether a bound that is ``gap`` above a solution still shows that none is better.
+    """Tell whether a bound that is ``gap`` above a solution still shows that none is better.
 
-    An edge is *in doubt* if its gain and its price differ by at most the gap. A better solution
-    has the same counts on all the others. So it is better by a whole combination of the weights in
-    doubt, and that exceeds the gap if those are multiples of a number which does.
+    A better solution has the same counts on every edge whose reduced gain exceeds the gap in size.
+    So it is better by a whole combination of the other edges' weights, and that exceeds the gap if
+    those weights are multiples of a number which does.
     """
     problem, step = solution.problem.remainder(), Fraction(0)
     margin = math.ceil(gap / certificate.unit) + 1
-    lowered = replace(certificate, cardinality_dual=certificate.cardinality_dual - margin)
-    prices = Prices(problem, lowered)
+    prices = Prices(problem, _lowered(certificate, margin))
     # The edges in use come first, since they usually settle it.
     for edges, excess in chain([prices.underpriced(solution.used)], underpriced_edges(prices)):
-        on_time(deadline)
+        check_deadline(deadline)
         step = common_step(step, problem.gains(edges[excess <= 2 * margin]).step())
         if 0 < step <= gap:
             return False
     return True
 
 
-def paid_for_rows(prices: Prices, certificate: Certificate) -> int:
-    """The multipliers times their right-hand sides, in counts of the certificate's unit."""
-    problem = prices.problem
-    total = _degree_part(problem, certificate) + _cardinality_part(problem, certificate)
-    return total + exact_dot(certificate.blossoms.duals, prices.inequalities.right_hand_sides())
+def _lowered(certificate: Certificate, margin: int) -> Certificate:
+    """Return the certificate with the price of every edge lowered by the margin."""
+    return replace(certificate, cardinality_dual=certificate.cardinality_dual - margin)
 
 
-def _degree_part(problem: Problem, certificate: Certificate) -> int:
-    duals = certificate.vertex_duals
-    sides = np.where(duals > 0, problem.upper_degrees, problem.lower_degrees)
-    for vertex in np.flatnonzero(sides == UNBOUNDED)[:1]:
-        label = problem.vertices[vertex]
-        raise VerificationError("dual sign", f"vertex {label!r} has a positive dual, but no b")
-    return exact_dot(duals, sides)
-
-
-def _cardinality_part(problem: Problem, certificate: Certificate) -> int:
-    if problem.cardinality is None and certificate.cardinality_dual:
-        raise VerificationError("dual sign", "there is a cardinality dual, but no cardinality")
-    return int(certificate.cardinality_dual) * (problem.cardinality or 0)
+def _difference(left: BigInts, right: BigInts) -> BigInts:
+    largest = magnitude(left) + magnitude(right)
+    return widened(left, largest) - widened(right, largest)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints, Mask, no_ints
-from cutplane.model.graph import CompleteGraph
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.verify.coarse import CoarsePrices
 
 BATCH = 1 << 15

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.model.certificate import Certificate
-from cutplane.model.counts import support
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.weights import plain_number
-from cutplane.verify.bound import leaves_no_room, proved_bound
+from cutplane.model.numbers.counts import support
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
+from cutplane.verify.bound import no_solution_in_gap, proved_bound
 from cutplane.verify.solution import Solution, checked_solution
 
 FLOAT_GAP = 1e-9  # of the objective: what a stored optimum on floats may be short of its bound
@@ -61,7 +61,7 @@ def verify(problem: Problem, result: Result) -> None:
         proof = prove(problem, result.x, result.certificate)
     else:
         raise VerificationError("status", f"unknown status {result.status!r}")
-    _check_figures(problem, result, proof)
+    check_figures(problem, result, proof)
 
 
 def prove(
@@ -79,7 +79,7 @@ def prove(
     if solution is None:
         return Proof(bound=stated_bound(problem, bound))
     gap = bound - solution.gain
-    if gap <= 0 or (unit is None and leaves_no_room(solution, certificate, gap, deadline)):
+    if gap <= 0 or (unit is None and no_solution_in_gap(solution, certificate, gap, deadline)):
         return Proof(objective, objective, 0.0, True)
     return Proof(objective, stated_bound(problem, bound), solution.relative_gap(bound))
 
@@ -152,21 +152,25 @@ def _clamped(value: Fraction) -> float:
     return math.inf if value > largest else float(max(value, Fraction(-largest)))
 
 
-def _check_figures(problem: Problem, result: Result, proof: Proof) -> None:
+def check_figures(problem: Problem, result: Result, proof: Proof) -> None:
+    """Raise VerificationError if the result states a figure that the proof does not support."""
     if result.objective != proof.objective:
         raise VerificationError(
             "objective", f"the result states {result.objective}, but x is worth {proof.objective}"
         )
-    if result.bound is not None and (
-        proof.bound is None or not problem.sign * result.bound >= problem.sign * proof.bound
-    ):
-        raise VerificationError(
-            "bound", f"the result states {result.bound}, but the certificate proves {proof.bound}"
-        )
+    check_bound(problem, result.bound, proof.bound)
     if result.gap is not None and (proof.gap is None or not result.gap >= proof.gap):
         raise VerificationError(
             "gap", f"the result states {result.gap}, but the certificate proves {proof.gap}"
         )
+
+
+def check_bound(problem: Problem, stated: float | None, proved: float | None) -> None:
+    """Raise VerificationError if a bound is stated that is tighter than the proved one."""
+    if stated is None or (proved is not None and problem.sign * stated >= problem.sign * proved):
+        return
+    detail = f"the result states {stated}, but the certificate proves {proved}"
+    raise VerificationError("bound", detail)
 
 
 def _required(certificate: Certificate | None) -> Certificate:

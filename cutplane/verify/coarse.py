@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Floats, Ints, exact_product, magnitude
-from cutplane.model.graph import CompleteGraph
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.verify.prices import Prices
 
 BITS = 57  # of a gain or of one term of a price, so that their sums fit 64

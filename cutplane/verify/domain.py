@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cutplane.model.arrays import Ints, distinct, locate, no_ints
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

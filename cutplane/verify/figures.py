@@ -3,8 +3,8 @@
 from typing import Any, TypeVar
 
 from cutplane.model.errors import VerificationError
-from cutplane.model.rationals import Exact, Rationals, plain
-from cutplane.model.result import Answer
+from cutplane.model.numbers.rationals import Exact, Rationals, plain
+from cutplane.model.results.result import Answer
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.model.arrays import BigInts, Ints, Mask, Vertices, big_ints
-from cutplane.model.certificate import BlossomForest
 from cutplane.model.errors import VerificationError
+from cutplane.model.results.certificate import BlossomForest
 
 
 class Handles:

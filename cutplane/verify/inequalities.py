@@ -5,12 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Mask, locate, sum_by
-from cutplane.model.blossom import Blossom, Cut, labelled_blossom, with_forced_edges
-from cutplane.model.certificate import BlossomForest
+from cutplane.model.cuts.blossom import Blossom, Cut, labelled_blossom, with_forced_edges
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import BlossomForest
+from cutplane.model.results.result import Result
 from cutplane.verify.handles import Handles
 
 

@@ -16,9 +16,9 @@ import numpy as np
 
 from cutplane.model import limits
 from cutplane.model.arrays import Ints
-from cutplane.model.certificate import Certificate
-from cutplane.model.graph import EdgeList
-from cutplane.model.problem import Problem
+from cutplane.model.graphs.graph import EdgeList
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 
 UNBOUNDED = cython.declare(cython.longlong, limits.UNBOUNDED)
 MAX_DUAL = cython.declare(cython.longlong, 1 << 58)  # so that a gain less a price fits 64 bits

@@ -10,9 +10,8 @@ from itertools import chain
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, no_ints
-from cutplane.model.deadline import Deadline
-from cutplane.model.graph import CompleteGraph, EdgeList
-from cutplane.model.neighbors import on_time
+from cutplane.model.deadline import Deadline, check_deadline
+from cutplane.model.graphs.graph import CompleteGraph, EdgeList
 from cutplane.verify.cells import CellWalk
 from cutplane.verify.coarse import CoarsePrices
 from cutplane.verify.prices import Prices
@@ -40,7 +39,7 @@ def underpriced_edges(
         coarse = CoarsePrices(prices)
         found = _listed(graph, coarse) if isinstance(graph, EdgeList) else _unlisted(graph, coarse)
         for edges in _in_order(found, HELD_A_VERTEX * graph.n):
-            on_time(deadline)
+            check_deadline(deadline)
             yield prices.underpriced(edges) if len(edges) else (edges, edges)
 
 

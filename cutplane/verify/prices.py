@@ -3,8 +3,8 @@
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Vertices, locate, magnitude, sum_by, widened
-from cutplane.model.certificate import Certificate
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.verify.inequalities import Inequalities
 
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.arrays import Ints, locate, sum_by
-from cutplane.model.counts import SparseCounts, support
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.laminar import feasible_support
 
 

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints, Mask
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.metrics import Metric
-from cutplane.model.pairings import NearPairs
-from cutplane.model.space import TILE, Tiles
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.graphs.metrics import Metric
+from cutplane.model.graphs.pairings import NearPairs
+from cutplane.model.graphs.space import TILE, Tiles
 from cutplane.verify.coarse import CoarsePrices
 from cutplane.verify.sieve import Sieve
 

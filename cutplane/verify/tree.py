@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.model.constraint import IntegerRow
+from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.tree import (
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.tree import (
     ConstrainedResult,
     Multipliers,
     Node,
@@ -24,10 +24,10 @@ from cutplane.model.tree import (
     cycle_through_first,
     tour_problem,
 )
-from cutplane.verify.checks import Proof, prove, stated_bound
+from cutplane.verify.bound import Lagrangian
+from cutplane.verify.checks import Proof, check_bound, check_figures, prove, stated_bound
 from cutplane.verify.domain import Domain
-from cutplane.verify.figures import check_stated
-from cutplane.verify.lagrangian import Constrained, Lagrangian, check_fit
+from cutplane.verify.program import IntegerProgram, check_fit
 from cutplane.verify.solution import Solution, checked_solution
 
 
@@ -49,8 +49,8 @@ def verify(problem: Problem, result: ConstrainedResult) -> None:
     if len(result.multipliers) != len(rows):
         counts = f"{len(result.multipliers)} for {len(rows)} constraints"
         raise VerificationError("multipliers", counts)
-    model = Constrained(problem, rows, result.is_tour)
-    status, proof = prove_tree(model, result.x, result.tree)
+    program = IntegerProgram(problem, rows, result.is_tour)
+    status, proof = prove_tree(program, result.x, result.tree)
     if result.status == "infeasible" and status != "infeasible":
         raise VerificationError("infeasibility", "the tree leaves room for a solution")
     if (result.status == "optimal" and status != "optimal") or (
@@ -60,21 +60,19 @@ def verify(problem: Problem, result: ConstrainedResult) -> None:
             "optimality",
             f"the solution is worth {proof.objective}, but the proved bound is {proof.bound}",
         )
-    for figure in ("objective", "bound", "gap"):
-        check_stated(figure, getattr(result, figure), getattr(proof, figure))
-    if result.root_bound is not None:
-        check_stated("bound", result.root_bound, _root_bound(model, result))
+    check_figures(problem, result, proof)
+    check_bound(problem, result.root_bound, _root_bound(program, result))
 
 
-def prove_tree(model: Constrained, x: Any, tree: Tree | None) -> tuple[Any, Proof]:
+def prove_tree(program: IntegerProgram, x: Any, tree: Tree | None) -> tuple[Any, Proof]:
     """The status and the figures that a solution and a tree establish."""
-    problem = model.problem
-    solution = None if x is None else checked_constrained(model, x)
-    objective = prove(model.unforced, x, None).objective
+    problem = program.problem
+    solution = None if x is None else checked_constrained(program, x)
+    objective = prove(program.base, x, None).objective
     if tree is None:
         return "limit", Proof(objective)
     gain = None if solution is None else solution.gain
-    bounds = [*_leaf_bounds(model, tree, gain), *([] if gain is None else [gain])]
+    bounds = [*_leaf_bounds(program, tree, gain), *([] if gain is None else [gain])]
     if not bounds:
         return "infeasible", Proof()
     bound = max(bounds)
@@ -85,31 +83,36 @@ def prove_tree(model: Constrained, x: Any, tree: Tree | None) -> tuple[Any, Proo
     return "limit", Proof(objective, stated_bound(problem, bound), solution.relative_gap(bound))
 
 
-def checked_constrained(model: Constrained, x: Any) -> Solution:
-    solution = checked_solution(model.problem, x)
-    for number, row in enumerate(model.rows):
+def checked_constrained(program: IntegerProgram, x: Any) -> Solution:
+    solution = checked_solution(program.problem, x)
+    for number, row in enumerate(program.rows):
         if not row.holds_for(solution.used, solution.counts):
             raise VerificationError("constraint", f"the solution breaks constraint {number}")
-    if model.is_tour and len(cycle_through_first(model.problem, solution.used)) < model.problem.n:
+    if (
+        program.is_tour
+        and len(cycle_through_first(program.problem, solution.used)) < program.problem.n
+    ):
         raise VerificationError("tour", "the solution is several cycles, not one")
     return solution
 
 
-def _leaf_bounds(model: Constrained, tree: Tree, gain: Fraction | None) -> Iterator[Fraction]:
+def _leaf_bounds(program: IntegerProgram, tree: Tree, gain: Fraction | None) -> Iterator[Fraction]:
     """The bound of each leaf that may hold a solution."""
-    if model.is_empty:
+    if program.is_empty:
         return
     _check_shape(tree)
-    waiting: list[tuple[Any, Domain]] = [(0, model.root)]
+    waiting: list[tuple[Any, Domain]] = [(0, program.root)]
     while waiting:
         number, domain = waiting.pop()
         node = tree.nodes[number]
         if domain.is_empty:
             continue
         if node.edge is not None:
-            halves = _fixed(model, node, number, domain, gain).split(*_split(model, node, number))
+            halves = _fixed(program, node, number, domain, gain).split(
+                *_split(program, node, number)
+            )
             waiting += zip((node.down, node.up), halves, strict=True)
-        elif (bound := _held(model, node, number, domain).bound) is not None:
+        elif (bound := _dual_bound(program, node, number, domain).bound) is not None:
             yield bound
 
 
@@ -125,51 +128,51 @@ def _check_shape(tree: Tree) -> None:
             seen.add(child)
 
 
-def _split(model: Constrained, node: Node, number: int) -> tuple[int, int]:
+def _split(program: IntegerProgram, node: Node, number: int) -> tuple[int, int]:
     edge, at = node.edge, node.at
-    if not (isinstance(edge, int) and 0 <= edge < model.problem.m):
+    if not (isinstance(edge, int) and 0 <= edge < program.problem.m):
         raise VerificationError("cover", f"node {number} branches on no edge of the problem")
     if not (isinstance(at, int) and 0 <= at < UNBOUNDED):
         raise VerificationError("cover", f"node {number} does not split at a count")
     return edge, at
 
 
-def _held(model: Constrained, node: Node, number: int, domain: Domain) -> Lagrangian:
+def _dual_bound(program: IntegerProgram, node: Node, number: int, domain: Domain) -> Lagrangian:
     if not isinstance(node.duals, Multipliers):
         raise VerificationError("certificate", f"node {number} has no duals")
-    return Lagrangian(model, node.duals, domain)
+    return Lagrangian(program, node.duals, domain)
 
 
 def _fixed(
-    model: Constrained, node: Node, number: int, domain: Domain, gain: Fraction | None
+    program: IntegerProgram, node: Node, number: int, domain: Domain, gain: Fraction | None
 ) -> Domain:
     """The domain after the node's fixings, none of which may lose a better solution."""
     if not len(node.fixings) and node.listed is None:
         return domain
     listed = node.fixings[:0, 0] if node.listed is None else node.listed
     named = np.append(node.fixings[:, 0], listed)
-    if named.dtype != np.int64 or (named < 0).any() or (named >= model.problem.m).any():
+    if named.dtype != np.int64 or (named < 0).any() or (named >= program.problem.m).any():
         raise VerificationError("fixing", f"node {number} fixes an edge that the problem lacks")
     before = domain.listing(named)
-    held = _held(model, node, number, before)
-    if gain is None or held.duals.ray:
+    dual_bound = _dual_bound(program, node, number, before)
+    if gain is None or dual_bound.duals.ray:
         raise VerificationError("fixing", f"node {number} fixes edges, with no solution to beat")
-    after, room = before.narrowed(node.fixings), held.room(gain)
+    after, room = before.narrowed(node.fixings), dual_bound.room(gain)
     if room < 0:  # nothing here is better
         return after
-    wrong = [before.edges[_least_forgone(held, after) <= room]]
+    wrong = [before.edges[_least_forgone(dual_bound, after) <= room]]
     if node.listed is not None:
-        wrong += [edges[before.bounds(edges)[1] > 0] for edges, _ in held.others(room + 1)]
+        wrong += [edges[before.bounds(edges)[1] > 0] for edges, _ in dual_bound.others(room + 1)]
         after = after.closed_on(listed)
     for edge in np.concatenate(wrong)[:1]:
-        name = model.problem.edge_name(edge)
+        name = program.problem.edge_name(edge)
         raise VerificationError("fixing", f"the duals of node {number} do not fix {name}")
     return after
 
 
-def _least_forgone(held: Lagrangian, after: Domain) -> Any:
+def _least_forgone(dual_bound: Lagrangian, after: Domain) -> Any:
     """For each edge, the least reduced gain that a solution forgoes at a count now ruled out."""
-    before, reduced = held.domain, held.reduced
+    before, reduced = dual_bound.domain, dual_bound.reduced
     # The bound pays for one end of the range. Cutting that end off forgoes nothing.
     from_least = np.where(
         after.least > before.least, 0, np.maximum(after.most, -1) + 1 - before.least
@@ -181,10 +184,11 @@ def _least_forgone(held: Lagrangian, after: Domain) -> Any:
     return np.where(unchanged, np.inf, forgone)
 
 
-def _root_bound(model: Constrained, result: ConstrainedResult) -> int | float | None:
-    if result.certificate is None:
+def _root_bound(program: IntegerProgram, result: ConstrainedResult) -> int | float | None:
+    if result.certificate is None or result.root_bound is None:
         return None
     multipliers = {at: value for at, value in enumerate(result.multipliers) if value}
-    duals = Multipliers(result.certificate, multipliers)
-    bound = Lagrangian(model, duals, model.root).bound
-    return None if bound is None else stated_bound(model.problem, bound)
+    root = result.tree.nodes[0].duals if result.tree and result.tree.nodes else None
+    duals = Multipliers(result.certificate, multipliers, cuts=root.cuts if root else {})
+    bound = Lagrangian(program, duals, program.root).bound
+    return None if bound is None else stated_bound(program.problem, bound)

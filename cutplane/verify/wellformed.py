@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.arrays import distinct
-from cutplane.model.certificate import Certificate
 from cutplane.model.errors import VerificationError
+from cutplane.model.results.certificate import Certificate
 
 
 def check_wellformed(certificate: Certificate, n: int, m: int) -> None:

@@ -10,7 +10,7 @@ import pytest
 from cutplane import Problem, solve
 from cutplane.combinatorial import primal_dual
 from cutplane.model.deadline import Deadline
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 from cutplane.verify.checks import check_infeasible, prove
 from tests.combinatorial.nested import nested_problem
 from tests.helpers import random_points

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cutplane.formats import rounding
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.weights import Weights
 
 KEY = '<key id="w" for="edge" attr.name="weight" attr.type="double"/>'
 EDGE = '<edge source="1" target="{}"><data key="w">{{}}</data></edge>'

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from cutplane.model.graph import CompleteGraph
+from cutplane.model.graphs.graph import CompleteGraph
 
 # The weight of the edge (i, j) is written ij.
 LAYOUTS = {

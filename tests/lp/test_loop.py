@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cutplane import LoopOptions, Problem, solve, verify
-from cutplane.lp.backends.highs import HighsBackend
+from cutplane.backends.highs import HighsBackend
 from tests.combinatorial.nested import nested_problem
 from tests.helpers import brute_force, random_points, random_problem
 

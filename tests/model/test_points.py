@@ -10,9 +10,9 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 from cutplane import NotApplicableError, Problem, solve, verify
-from cutplane.model import space
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.metrics import METRICS
+from cutplane.model.graphs import space
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.graphs.metrics import METRICS
 from cutplane.solving.methods import METHODS
 from tests.helpers import brute_force
 
@@ -67,7 +67,7 @@ def test_the_columns_of_others_go_by_name():
 @pytest.mark.parametrize("metric", METRICS)
 def test_a_radius_keeps_exactly_the_edges_within_it(metric, rows, monkeypatch):
     monkeypatch.setattr(space, "TILE", (37, 50))
-    monkeypatch.setattr("cutplane.model.pairings.RUNS_A_POINT", 5)
+    monkeypatch.setattr("cutplane.model.graphs.pairings.RUNS_A_POINT", 5)
     points = np.round(cloud(220, METRICS[metric].dimensions or 5) * 4) + 0.25
     points[:10] = points[-10:]
     others = None if rows is None else points[rows:]

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from cutplane import InputError, Problem, solve, verify
-from cutplane.model.metrics import METRICS
+from cutplane.model.graphs.metrics import METRICS
 
 PATH = [("a", "b"), ("b", "c")]
 

@@ -4,8 +4,8 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 
 
 def make_instance(edges, upper, lower=None, capacity=None):

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from cutplane.model.bounds import as_numbers
-from cutplane.model.counts import SparseCounts
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
+from cutplane.model.numbers.counts import SparseCounts
+from cutplane.model.problems.bounds import as_numbers
+from cutplane.model.problems.problem import Problem
 from cutplane.separation.polytope import separate, separate_primal
 from tests.separation.points import degrees, inequality, random_point, subsets
 

@@ -9,7 +9,7 @@ import pytest
 
 import cutplane
 from cutplane import Problem, VerificationError
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.weights import Weights
 from tests.cli.conftest import cli  # noqa: F401
 from tests.helpers import random_problem, solutions
 

@@ -7,8 +7,8 @@ import pytest
 
 from cutplane import InputError, Problem, VerificationError, solve, verify
 from cutplane.lp.parts.optimum import Optimum
-from cutplane.model.certificate import Certificate
-from cutplane.model.result import Outcome
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome
 from tests.helpers import brute_force, random_points, random_problem
 
 BOTH = pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cutplane.model.certificate import BlossomForest, Certificate
+from cutplane.model.results.certificate import BlossomForest, Certificate
 
 
 def random_certificate(problem, rng, size=20):

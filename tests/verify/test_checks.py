@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cutplane import Problem, Result, VerificationError, solve, verify
-from cutplane.model.certificate import BlossomForest, Certificate
+from cutplane.model.results.certificate import BlossomForest, Certificate
 
 # A triangle with a pendant edge. The duals are a = 4 and 6 on the triangle's blossom.
 PROBLEM = Problem([("a", "b"), ("b", "c"), ("c", "a"), ("a", "d")], [10, 6, 9, 1])

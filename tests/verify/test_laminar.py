@@ -8,8 +8,10 @@ import pytest
 
 from cutplane import VerificationError, solve
 from cutplane._kernels import why_interpreted
-from cutplane.verify.bound import _general_total
+from cutplane.model.results.tree import Multipliers
+from cutplane.verify.bound import Lagrangian
 from cutplane.verify.laminar import feasible_support, laminar_total
+from cutplane.verify.program import PlainProgram
 from cutplane.verify.solution import checked_solution
 from tests.combinatorial.nested import nested_problem
 from tests.helpers import random_points, random_problem
@@ -20,7 +22,9 @@ pytestmark = pytest.mark.skipif(bool(why_interpreted()), reason="interpreted, it
 
 def general_total(problem, certificate):
     try:
-        return _general_total(problem, certificate, None) / certificate.unit
+        bound = Lagrangian(PlainProgram(problem), Multipliers(certificate))
+        list(bound.gaining())  # after which the compiled pass is not taken
+        return bound.value / certificate.unit
     except VerificationError:
         return "refused"
 

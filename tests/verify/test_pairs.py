@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from cutplane import Problem
-from cutplane.model import space
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.metrics import METRICS
+from cutplane.model.graphs import space
+from cutplane.model.graphs.metrics import METRICS
+from cutplane.model.results.certificate import Certificate
 from cutplane.pricing.start import starting_edges
 from cutplane.verify import pairs, sweep
 from cutplane.verify.pairs import underpriced_edges
@@ -87,7 +87,7 @@ def nearly_tight(problem, rng):
 @pytest.mark.parametrize("metric", METRICS)
 def test_the_search_finds_exactly_the_underpriced_pairs(metric, sense, monkeypatch):
     monkeypatch.setattr(space, "TILE", (4, 7))
-    monkeypatch.setattr("cutplane.model.points.LISTED_A_POINT", -1)
+    monkeypatch.setattr("cutplane.model.problems.points.LISTED_A_POINT", -1)
     monkeypatch.setattr(pairs, "SWEPT", 0)
     rng, barely = np.random.default_rng(0), 0
     for problem in problems(metric, sense, rng):

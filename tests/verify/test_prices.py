@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cutplane import Problem
-from cutplane.model.metrics import METRICS
+from cutplane.model.graphs.metrics import METRICS
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices

@@ -9,7 +9,7 @@ import pytest
 import cutplane
 from cutplane import InputError, VerificationError
 from cutplane.extend import solve_constrained, verify
-from cutplane.model.tree import Tree
+from cutplane.model.results.tree import Tree
 from tests.lp.branching.test_search import with_budget
 
 
@@ -92,7 +92,7 @@ def test_the_tree_is_stored_whole(result, tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(VerificationError):
         verify(result.problem, cutplane.read_result(path, result.problem))
-    document["tree"]["version"] = 2
+    document["tree"]["version"] = 3
     path.write_text(json.dumps(document))
-    with pytest.raises(InputError, match="tree's version is 2"):
+    with pytest.raises(InputError, match="tree's version is 3"):
         cutplane.read_result(path, result.problem)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutplane.applications.flows.model import FlowResult, Network
 from cutplane.model.errors import VerificationError
-from cutplane.model.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Exact, Rationals
 from cutplane.verify.figures import check_figures, check_stated, required, sized
 
 

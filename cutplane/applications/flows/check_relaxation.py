@@ -3,7 +3,7 @@
 from cutplane.applications.flows.check import verify_flow
 from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.figures import check_stated
 
 

@@ -8,7 +8,7 @@ from cutplane.formats.dimacs import DimacsFile, parse_dimacs
 from cutplane.formats.numbers import numbers
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 
 
 def read_dimacs_network(source: Source) -> tuple[Network, Terminals]:

@@ -12,11 +12,11 @@ import numpy as np
 from cutplane.applications.flows.check import checked_cost, proved_bound
 from cutplane.applications.flows.equations import Equation, solve_equations
 from cutplane.applications.flows.model import FlowOutcome, Network
-from cutplane.lp.backends.program import Backend, LinearProgram, LpSolution
+from cutplane.backends.program import Backend, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats, Mask, magnitude
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 
 TOLERANCE = 1e-7  # relative; CBC reports 8 digits
 COST_RANGE = 10**6  # of the costs that a back end sees, around the ones that matter

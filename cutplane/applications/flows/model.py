@@ -12,11 +12,11 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.bounds import is_sequence
 from cutplane.model.errors import InputError
-from cutplane.model.labels import number_edges
-from cutplane.model.rationals import Exact, Rationals, plain
-from cutplane.model.result import Answer, Status
+from cutplane.model.numbers.rationals import Exact, Rationals, plain
+from cutplane.model.problems.bounds import is_sequence
+from cutplane.model.problems.labels import number_edges
+from cutplane.model.results.result import Answer, Status
 
 Terminals: TypeAlias = tuple[Hashable, Hashable] | None  # the source and sink of a maximum flow
 

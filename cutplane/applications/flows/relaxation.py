@@ -10,9 +10,9 @@ from cutplane.applications.flows.model import FlowResult, Network
 from cutplane.model.arrays import exact_product
 from cutplane.model.errors import NotApplicableError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.rationals import Rationals
-from cutplane.model.result import Answer
+from cutplane.model.numbers.rationals import Rationals
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

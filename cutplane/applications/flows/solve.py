@@ -15,8 +15,8 @@ from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_
 from cutplane.applications.running import LP, engine_named, expect
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.rationals import Rationals, plain
+from cutplane.model.numbers.rationals import Rationals, plain
+from cutplane.model.problems.problem import Problem
 from cutplane.solving.conclusion import why_stopped
 from cutplane.solving.infeasibility import named
 from cutplane.verify.figures import check_figures, stated

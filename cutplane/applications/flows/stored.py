@@ -19,7 +19,7 @@ from cutplane.formats.documents.values import decode_label, decode_number, encod
 from cutplane.formats.errors import shown
 from cutplane.formats.source import Source
 from cutplane.model.errors import VerificationError
-from cutplane.model.rationals import Exact, Rationals, plain
+from cutplane.model.numbers.rationals import Exact, Rationals, plain
 from cutplane.verify.figures import check_stated
 
 FORMAT = "cutplane-flow-result"

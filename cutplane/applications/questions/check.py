@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from cutplane.applications.questions.model import BottleneckResult, on_better_edges, worst_gain
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.weights import plain_number
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.checks import among_the_largest, check_infeasible
 from cutplane.verify.figures import check_stated, required
 from cutplane.verify.solution import checked_solution

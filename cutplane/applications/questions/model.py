@@ -7,11 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import Ints, locate
-from cutplane.model.counts import support
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.points import graph_on
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.numbers.counts import support
+from cutplane.model.problems.points import graph_on
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -22,7 +22,7 @@ from cutplane.applications.questions.variants import Variants
 from cutplane.model.arrays import Ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 class Region:

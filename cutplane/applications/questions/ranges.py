@@ -20,9 +20,9 @@ from cutplane.applications.running import expect
 from cutplane.model.arrays import Floats, Ints, Mask
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, SolverError
-from cutplane.model.labels import edge_positions
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.result import Result
+from cutplane.model.problems.labels import edge_positions
+from cutplane.model.results.result import Result
 from cutplane.verify.checks import verify
 from cutplane.verify.domain import own_limits
 

@@ -12,11 +12,11 @@ from cutplane.applications.questions.murty import Region, ranked
 from cutplane.applications.questions.variants import StoppedError, Variants
 from cutplane.applications.running import expect
 from cutplane.model.arrays import Ints, distinct
-from cutplane.model.bounds import parse_count
-from cutplane.model.counts import SparseCounts, support
 from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.problems.bounds import parse_count
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.checks import verify
 from cutplane.verify.pairs import underpriced_edges

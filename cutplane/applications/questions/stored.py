@@ -10,11 +10,11 @@ from cutplane.formats.documents.result import answer_fields, decode_result, resu
 from cutplane.formats.documents.values import expect, parse_document
 from cutplane.formats.source import Source
 from cutplane.model.arrays import distinct
-from cutplane.model.counts import support
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.numbers.counts import support
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.verify.checks import verify
 from cutplane.verify.figures import check_stated
 

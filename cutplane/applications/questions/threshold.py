@@ -20,14 +20,14 @@ from cutplane.applications.questions.model import (
 )
 from cutplane.applications.questions.variants import StoppedError
 from cutplane.applications.running import expect
-from cutplane.model.certificate import Certificate
-from cutplane.model.counts import SparseCounts, support
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.weights import plain_number
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
 from cutplane.solving.methods import method_named
 from cutplane.solving.solve import solve
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from cutplane.applications.questions.model import of_fixed_size
 from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.solver import Solver
 
 

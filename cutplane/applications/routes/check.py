@@ -18,11 +18,11 @@ from cutplane.applications.routes.model import (
     odd_vertices,
 )
 from cutplane.model.arrays import Ints
-from cutplane.model.certificate import Certificate
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.weights import plain_number
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.checks import FLOAT_GAP, check_infeasible
 from cutplane.verify.figures import check_figures, check_stated, required

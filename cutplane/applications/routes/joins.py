@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cutplane.applications.polling import in_time
 from cutplane.applications.routes.check import figures, verify_cycle, verify_join
 from cutplane.applications.routes.model import (
     CycleResult,
@@ -26,7 +25,7 @@ from cutplane.applications.routes.paths import ShortestPaths, has_exact_distance
 from cutplane.applications.routes.walks import cycles_of, euler_walks
 from cutplane.applications.running import Solver, as_problem, proving_solver
 from cutplane.model.arrays import Ints
-from cutplane.model.deadline import Deadline
+from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.errors import InputError, NotApplicableError
 from cutplane.solving.conclusion import why_stopped
 from cutplane.solving.infeasibility import named
@@ -108,7 +107,7 @@ def negative_cycle(
 def _lightest_if_negative(join: JoinResult, deadline: Deadline) -> Walk | None:
     weights = join.problem.graph.weights()
     walks = [] if join.x is None else euler_walks(join.problem, join.x, deadline)
-    cycles = in_time((cycle for walk in walks for cycle in cycles_of(walk)), deadline)
+    cycles = until_deadline((cycle for walk in walks for cycle in cycles_of(walk)), deadline)
     weighed = ((weights[list(c.edges)].total(np.ones(len(c.edges), int)), c) for c in cycles)
     least, cycle = min(weighed, key=lambda pair: pair[0], default=(0, None))
     return cycle if least < 0 else None

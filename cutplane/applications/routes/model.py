@@ -12,9 +12,9 @@ import numpy as np
 
 from cutplane.model.arrays import Ints, Mask, Vertices
 from cutplane.model.errors import InputError, NotApplicableError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Answer, Result
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer, Result
 
 UNREACHABLE = -1
 

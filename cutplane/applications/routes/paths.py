@@ -5,8 +5,8 @@ import numpy as np
 from cutplane.applications.routes.model import UNREACHABLE, Parity
 from cutplane.model.deadline import Deadline
 from cutplane.model.limits import MAX_WEIGHT
-from cutplane.model.problem import Problem
-from cutplane.model.rationals import exact_sum
+from cutplane.model.numbers.rationals import exact_sum
+from cutplane.model.problems.problem import Problem
 
 
 def has_exact_distances(problem: Problem) -> bool:

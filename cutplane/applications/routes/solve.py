@@ -15,9 +15,9 @@ from cutplane.applications.routes.joins import bound_alone, solve_parity, with_g
 from cutplane.applications.routes.model import Parity, RouteResult
 from cutplane.applications.routes.walks import euler_walks
 from cutplane.applications.running import as_problem
-from cutplane.model.bounds import parse_count
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
+from cutplane.model.problems.bounds import parse_count
 from cutplane.solving.infeasibility import named
 
 

@@ -17,8 +17,8 @@ from cutplane.formats.errors import shown
 from cutplane.formats.source import Source
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result, Status
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result, Status
 
 FORMAT = "cutplane-route-result"
 

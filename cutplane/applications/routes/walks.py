@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutplane.applications.polling import in_time
 from cutplane.applications.routes.model import Walk, odd_vertices
 from cutplane.model.arrays import Ints
-from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
+from cutplane.model.deadline import Deadline, until_deadline
+from cutplane.model.problems.problem import Problem
 
 Step = tuple[int, int]  # a vertex, and the edge by which it was reached
 NO_EDGE = -1
@@ -27,8 +26,8 @@ def euler_walks(
     tail, head = (end.tolist() for end in problem.graph.ends(edges))
     odd = np.flatnonzero(odd_vertices(problem, x)).tolist()
     tail, head, names = tail + [hub] * len(odd), head + odd, edges.tolist() + [NO_EDGE] * len(odd)
-    unused: list[dict[int, Step]] = [{} for _ in in_time(range(hub + 1), deadline)]
-    for link in in_time(reversed(range(len(names))), deadline):
+    unused: list[dict[int, Step]] = [{} for _ in until_deadline(range(hub + 1), deadline)]
+    for link in until_deadline(reversed(range(len(names))), deadline):
         u, v, edge = tail[link], head[link], names[link]
         unused[u][link], unused[v][link] = (v, edge), (u, edge)
     walks: list[Walk] = []

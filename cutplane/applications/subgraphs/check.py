@@ -7,7 +7,7 @@ from cutplane.applications.subgraphs.model import (
     fewest_artificials,
 )
 from cutplane.model.errors import VerificationError
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.checks import prove, verify
 from cutplane.verify.figures import check_stated
 from cutplane.verify.inequalities import inequalities_of

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from cutplane.model.arrays import Ints
-from cutplane.model.blossom import Blossom
-from cutplane.model.bounds import as_numbers
+from cutplane.model.cuts.blossom import Blossom
 from cutplane.model.errors import NotApplicableError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.result import Answer, Result
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.bounds import as_numbers
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer, Result
 
 
 class Added(Enum):

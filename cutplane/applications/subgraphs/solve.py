@@ -17,9 +17,9 @@ from cutplane.applications.subgraphs.model import (
     fewest_artificials,
 )
 from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.weights import plain_number
+from cutplane.model.numbers.weights import plain_number
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.solving.conclusion import why_stopped
 from cutplane.verify.checks import prove
 from cutplane.verify.inequalities import inequalities_of

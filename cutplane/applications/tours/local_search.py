@@ -11,10 +11,10 @@ from cutplane.applications.tours.lin_kernighan import MISSING, Lengths, LinKerni
 from cutplane.lp.branching.best import Best
 from cutplane.lp.relaxation.point import Point
 from cutplane.model.arrays import Ints, Vertices, locate
-from cutplane.model.counts import SparseCounts
 from cutplane.model.deadline import Deadline
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.neighbors import best_at_each_vertex
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.graphs.neighbors import best_at_each_vertex
+from cutplane.model.numbers.counts import SparseCounts
 from cutplane.pricing.core import Core
 
 TABLED = 1500  # cities, up to which all lengths are stored

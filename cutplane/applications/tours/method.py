@@ -11,11 +11,11 @@ from cutplane.lp.branching.search import Strategy
 from cutplane.lp.loop import Parts
 from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.step import Step
-from cutplane.model.problem import Problem
-from cutplane.model.tree import tour_problem
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.tree import tour_problem
 from cutplane.solving.branch_and_cut import BranchAndCut
 from cutplane.solving.methods import Run
-from cutplane.verify.lagrangian import Constrained
+from cutplane.verify.program import IntegerProgram
 
 MANY_CITIES = 500
 SPARE = 0.7  # nonbasic edges in the LP, for each city
@@ -27,7 +27,7 @@ def branch_and_cut(
     """With no ``branching``, the search will end with the root's bound."""
     rule = None if branching is None else Rule(branching, "branching")
     strategy = Strategy(branching=rule, node_choice=Rule(node_choice, "node_choice"))
-    method = BranchAndCut(Constrained(tour_problem(problem), [], is_tour=True), run)
+    method = BranchAndCut(IntegerProgram(tour_problem(problem), [], is_tour=True), run)
     method.parts = _parts(method, kinds, rule is not None)
     if problem.n > MANY_CITIES:  # the rows are long, so each idle column costs much
         method.kit.pricer.few, method.kit.pricer.spare = 0, SPARE

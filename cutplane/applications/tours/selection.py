@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from cutplane.lp.state import LpRow, State
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 
 ALIKE = 0.7  # the share of their union that two handles have in common
 MAX_AGE = 8

@@ -6,9 +6,9 @@ from typing import Any
 from cutplane.lp.options import LoopOptions
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.trace import Round
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.trace import Round
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.methods import Run
 from cutplane.solving.solve import check_request, loop_options
 

@@ -13,9 +13,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from cutplane.model.arrays import Floats, Vertices, no_ints
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.cut_tree import cut_tree
 
 NOISE = 1e-7

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from cutplane.applications.transportation.model import Route, Transportation, TransportResult
 from cutplane.model.errors import VerificationError
-from cutplane.model.rationals import Exact, plain
-from cutplane.model.result import Result
+from cutplane.model.numbers.rationals import Exact, plain
+from cutplane.model.results.result import Result
 from cutplane.verify.checks import FLOAT_GAP, verify
 from cutplane.verify.figures import check_stated, stated
 

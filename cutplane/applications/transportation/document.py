@@ -12,7 +12,7 @@ from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
 from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.model.errors import InputError
-from cutplane.model.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Exact, Rationals
 
 MAX_DEGREE = 10  # of a polynomial
 ROUTE_KEYS = ("cost", "lower", "capacity")

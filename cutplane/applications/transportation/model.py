@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutplane.model.arrays import Ints, sum_by
-from cutplane.model.bounds import is_sequence, parse_count
 from cutplane.model.errors import InputError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.rationals import Exact, Rationals, plain
-from cutplane.model.result import Answer, Result
-from cutplane.model.weights import Weights
+from cutplane.model.numbers.rationals import Exact, Rationals, plain
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.bounds import is_sequence, parse_count
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer, Result
 
 MAX_COST_VALUES = 5_000_000  # that tables and functions are read at, in all
 ROUNDING = 8 * sys.float_info.epsilon  # by how much, relatively, computed floats may fall short

@@ -8,8 +8,8 @@ from cutplane.applications.running import expect, proving_solver
 from cutplane.applications.transportation.check import proved_bound, verify_transport
 from cutplane.applications.transportation.model import Transportation, TransportResult
 from cutplane.model.deadline import Deadline
-from cutplane.model.rationals import plain
-from cutplane.model.result import Result
+from cutplane.model.numbers.rationals import plain
+from cutplane.model.results.result import Result
 from cutplane.solving.infeasibility import named
 
 

@@ -14,7 +14,7 @@ from cutplane.applications.transportation.model import Route, Transportation, Tr
 from cutplane.formats.documents.certificate import decode_certificate, encode_certificate
 from cutplane.formats.documents.values import decode_label, decode_number, encode_label
 from cutplane.formats.source import Source
-from cutplane.model.result import Result
+from cutplane.model.results.result import Result
 from cutplane.verify.checks import Proof, prove
 
 FORMAT = "cutplane-transport-result"

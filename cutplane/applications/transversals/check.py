@@ -12,7 +12,7 @@ from cutplane.applications.transversals.model import (
 )
 from cutplane.model.arrays import Mask
 from cutplane.model.errors import VerificationError
-from cutplane.model.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Exact, Rationals
 from cutplane.verify.figures import check_figures, required, sized
 
 Represents = Mapping[Hashable, tuple[Hashable, Hashable]]

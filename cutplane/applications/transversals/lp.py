@@ -14,10 +14,10 @@ from cutplane.applications.transversals.model import (
     TransversalCertificate,
     TransversalOutcome,
 )
-from cutplane.lp.backends.program import Backend
+from cutplane.backends.program import Backend
 from cutplane.model.arrays import Mask, Vertices
 from cutplane.model.deadline import Deadline
-from cutplane.model.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Exact, Rationals
 
 
 def run(families: SetFamilies, deadline: Deadline, backend: Backend) -> TransversalOutcome:

@@ -10,8 +10,8 @@ import numpy as np
 
 from cutplane.model.arrays import Vertices
 from cutplane.model.errors import InputError
-from cutplane.model.rationals import Exact, Rationals
-from cutplane.model.result import Answer
+from cutplane.model.numbers.rationals import Exact, Rationals
+from cutplane.model.results.result import Answer
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from cutplane.applications.transversals.model import (
     TransversalResult,
 )
 from cutplane.model.deadline import Deadline
-from cutplane.model.rationals import plain
+from cutplane.model.numbers.rationals import plain
 from cutplane.solving.conclusion import why_stopped
 from cutplane.verify.figures import check_figures, stated
 

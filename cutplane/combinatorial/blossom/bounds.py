@@ -6,7 +6,7 @@ import numpy as np
 from cython.cimports.cutplane.combinatorial.memory import cells, exported, unset
 
 from cutplane.model import limits
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 UNBOUNDED = cython.declare(cython.longlong, limits.UNBOUNDED)
 

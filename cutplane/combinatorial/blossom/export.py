@@ -10,7 +10,7 @@ from cython.cimports.cutplane.combinatorial.memory import Arena, exported, unset
 
 from cutplane.combinatorial.blossom.factor import SCALE
 from cutplane.model.arrays import Ints
-from cutplane.model.certificate import BlossomForest, Certificate
+from cutplane.model.results.certificate import BlossomForest, Certificate
 
 DUAL_UNIT, RAY_UNIT = Fraction(1, SCALE), Fraction(1)
 

@@ -8,7 +8,7 @@ import numpy as np
 from cython.cimports.cutplane.combinatorial.blossom.numbering import Numbering
 from cython.cimports.cutplane.combinatorial.memory import cells, zeros
 
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 SCALE = 4  # costs and duals count quarters of a gain, so that half-integral duals are even
 

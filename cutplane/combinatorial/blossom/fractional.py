@@ -19,11 +19,11 @@ import numpy as np
 from cutplane.combinatorial.blossom.factor import SCALE
 from cutplane.combinatorial.blossom.repair import Start, repair
 from cutplane.model.arrays import Ints, magnitude, widened
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome
 
 BUDGET = 4  # augmentations for each vertex and edge, before scaling takes over
 LEVEL_BITS = 8

@@ -5,7 +5,7 @@ import cython
 import numpy as np
 from cython.cimports.cutplane.combinatorial.memory import cells, zeros
 
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 CACHED = cython.declare(cython.int, 8192)  # so many vertices' records fit a processor's cache
 PATCH = cython.declare(cython.int, 1024)

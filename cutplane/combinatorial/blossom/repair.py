@@ -19,9 +19,9 @@ from cutplane.combinatorial.blossom.factor import SCALE
 from cutplane.combinatorial.blossom.halves import search_halves
 from cutplane.model.arrays import BigInts, Ints, magnitude
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.result import Outcome
 
 HALVED_LIMIT = 2**52  # of a cost or dual, so that the whole search still starts within its limit
 

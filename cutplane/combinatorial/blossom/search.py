@@ -34,7 +34,7 @@ from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
 from cython.cimports.cutplane.combinatorial.heap import Heap
 
 from cutplane.model.deadline import Deadline
-from cutplane.model.result import Status
+from cutplane.model.results.result import Status
 
 if cython.compiled:
     from cython.cimports.cutplane.combinatorial.memory import prefetch

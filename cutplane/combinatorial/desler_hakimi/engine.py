@@ -17,11 +17,11 @@ from cutplane.combinatorial.arithmetic import Arithmetic, exactly
 from cutplane.combinatorial.desler_hakimi import dijkstra, labelling, subgraph
 from cutplane.combinatorial.desler_hakimi.reduction import Reduction
 from cutplane.model.arrays import Mask, magnitude
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
-from cutplane.model.rationals import exact_sum
-from cutplane.model.result import Outcome
+from cutplane.model.numbers.rationals import exact_sum
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome
 
 Algorithm = Callable[[Arithmetic, Any], bool]  # says whether a Subgraph's degrees can be met
 

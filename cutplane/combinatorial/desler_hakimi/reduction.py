@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Mask, Vertices, big_ints, sum_by
-from cutplane.model.certificate import Certificate
 from cutplane.model.errors import NotApplicableError
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.rationals import exact_sum
+from cutplane.model.numbers.rationals import exact_sum
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.certificate import Certificate
 
 
 @dataclass(frozen=True, eq=False)

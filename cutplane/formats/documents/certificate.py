@@ -9,8 +9,8 @@ import numpy as np
 from cutplane.formats.documents.values import decode_number, expect, expect_keys
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, BigInts, Ints, big_ints
-from cutplane.model.certificate import BlossomForest, Certificate
 from cutplane.model.errors import InputError
+from cutplane.model.results.certificate import BlossomForest, Certificate
 
 FOREST_KEYS = tuple(field.name for field in fields(BlossomForest))
 CERTIFICATE_KEYS = tuple(field.name for field in fields(Certificate))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from cutplane.formats.documents.result import result_document
 
 if TYPE_CHECKING:
-    from cutplane.model.result import Result
+    from cutplane.model.results.result import Result
     from cutplane.solving.compare import Comparison
 
 FORMAT, VERSION = "cutplane-comparison", 1

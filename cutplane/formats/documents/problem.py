@@ -18,9 +18,9 @@ from cutplane.formats.errors import shown
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.errors import InputError
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import DEFAULTS, Problem
-from cutplane.model.weights import Weights
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.problem import DEFAULTS, Problem
 
 FORMAT, VERSION = "cutplane-problem", 2
 METRICS_SINCE_2 = ("sqeuclidean", "cityblock", "chebyshev", "cosine", "mahalanobis")

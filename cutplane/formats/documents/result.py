@@ -20,13 +20,13 @@ from cutplane.formats.errors import FilePath, blaming, listed, shown
 from cutplane.formats.pairs import edges_joining
 from cutplane.formats.source import load
 from cutplane.model.arrays import INT64_SAFE, Ints
-from cutplane.model.counts import SparseCounts, support
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import Problem
-from cutplane.model.result import Answer, Result, Stop
-from cutplane.model.trace import Round
-from cutplane.model.tree import ConstrainedResult, tour_problem
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Answer, Result, Stop
+from cutplane.model.results.trace import Round
+from cutplane.model.results.tree import ConstrainedResult, tour_problem
 
 FORMAT, VERSION = "cutplane-result", 1
 NOT_FIGURES = ("snapshot", "sketch", "sources")

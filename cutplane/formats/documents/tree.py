@@ -1,16 +1,24 @@
 """A branch-and-cut tree and its side constraints as JSON, with every number exact."""
 
-from fractions import Fraction
 from typing import Any
 
 from cutplane.formats.documents.certificate import decode_certificate, encode_certificate, indices
+from cutplane.formats.documents.derivations import (
+    decode_derivations,
+    decode_multipliers,
+    encode_derivation,
+    encode_multipliers,
+    exact,
+    items,
+)
 from cutplane.formats.documents.values import decode_number, encode_label, expect, expect_keys
 from cutplane.formats.errors import shown
-from cutplane.model.constraint import Constraint, IntegerRow
+from cutplane.model.cuts.constraint import Constraint, IntegerRow
+from cutplane.model.cuts.reasons import Derivation, premises_first
 from cutplane.model.errors import InputError, VerificationError
-from cutplane.model.tree import ConstrainedResult, Multipliers, Node, Tree
+from cutplane.model.results.tree import ConstrainedResult, Multipliers, Node, Tree
 
-FORMAT, VERSION = "cutplane-tree", 1
+FORMAT, VERSION = "cutplane-tree", 2
 NODE_KEYS = ("duals", "edge", "at", "down", "up", "fixings", "listed")
 
 
@@ -35,10 +43,10 @@ def decode_tree_fields(document: dict[str, Any]) -> dict[str, Any]:
         "proved": expect(document.get("proved"), bool, "proved"),
         "root_bound": None if bound is None else decode_number(bound, "root_bound"),
         "is_tour": "tour" in document,
-        "constraints": tuple(map(_decode_row, _list(document, "constraints"))),
-        "trusted": tuple(expect(at, int, "each of trusted") for at in _list(document, "trusted")),
+        "constraints": tuple(map(_decode_row, items(document, "constraints"))),
+        "trusted": tuple(expect(at, int, "each of trusted") for at in items(document, "trusted")),
         "multipliers": tuple(
-            _exact(each, "a multiplier") for each in _list(document, "multipliers")
+            exact(each, "a multiplier") for each in items(document, "multipliers")
         ),
         "tree": None if tree is None else _decode_tree(tree),
     }
@@ -62,9 +70,9 @@ def _encode_row(row: IntegerRow) -> dict[str, Any]:
 def _decode_row(value: Any) -> Constraint:
     keys = ("edges", "counts", "unit", "at_least", "at_most")
     expect_keys(expect(value, dict, "each constraint"), keys, "a constraint")
-    unit = _exact(value.get("unit"), "a constraint's unit")
+    unit = exact(value.get("unit"), "a constraint's unit")
     edges = indices(value.get("edges"), "a constraint's edges").tolist()
-    counts = [expect(count, int, "a constraint's count") for count in _list(value, "counts")]
+    counts = [expect(count, int, "a constraint's count") for count in items(value, "counts")]
     if unit <= 0 or len(set(edges)) != len(edges) or len(edges) != len(counts):
         raise InputError("a constraint needs a positive unit, and one count for each of its edges")
     low, high = (
@@ -81,6 +89,7 @@ def _encode_tree(tree: Tree) -> dict[str, Any]:
     """Nodes share duals, so those are stored once, and named by their positions."""
     shared = list(dict.fromkeys(node.duals for node in tree.nodes if node.duals))
     numbers = {duals: at for at, duals in enumerate(shared)}
+    cuts = {cut: at for at, cut in enumerate(premises_first(c for d in shared for c in d.cuts))}
     nodes = []
     for node in tree.nodes:
         entry: dict[str, Any] = {"duals": node.duals and numbers[node.duals]}
@@ -92,29 +101,37 @@ def _encode_tree(tree: Tree) -> dict[str, Any]:
     duals = [
         {
             "certificate": encode_certificate(each.certificate),
-            "constraints": [[at, str(value)] for at, value in each.constraints.items()],
+            "constraints": encode_multipliers(each.constraints),
+            "cuts": encode_multipliers({cuts[cut]: value for cut, value in each.cuts.items()}),
             "ray": each.ray,
         }
         for each in shared
     ]
-    return {"format": FORMAT, "version": VERSION, "nodes": nodes, "duals": duals}
+    derived = [encode_derivation(cut, cuts) for cut in cuts]
+    return {"format": FORMAT, "version": VERSION, "nodes": nodes, "duals": duals, "cuts": derived}
 
 
 def _decode_tree(value: Any) -> Tree:
-    if expect(value, dict, "tree").get("format") != FORMAT or value.get("version") != VERSION:
-        found = shown(value.get("version"))
-        raise InputError(f"the tree's version is {found}, and this release reads {VERSION}")
-    shared = [_decode_duals(each) for each in _list(value, "duals")]
-    return Tree(tuple(_decode_node(each, shared) for each in _list(value, "nodes")))
+    """Return the tree. Version 1 is version 2 without derived cuts."""
+    version = expect(value, dict, "tree").get("version")
+    if value.get("format") != FORMAT or version not in range(1, VERSION + 1):
+        found = shown(version)
+        raise InputError(f"the tree's version is {found}, and this release reads 1 to {VERSION}")
+    cuts = decode_derivations(items(value, "cuts"))
+    shared = [_decode_duals(each, cuts) for each in items(value, "duals")]
+    return Tree(tuple(_decode_node(each, shared) for each in items(value, "nodes")))
 
 
-def _decode_duals(value: Any) -> Multipliers:
+def _decode_duals(value: Any, cuts: list[Derivation]) -> Multipliers:
     certificate = decode_certificate(expect(value, dict, "each of duals").get("certificate"))
-    pairs = _list(value, "constraints")
-    if certificate is None or any(type(pair) is not list or len(pair) != 2 for pair in pairs):
-        raise InputError("each of duals needs a certificate, and pairs for its constraints")
-    constraints = {expect(at, int, "a constraint"): _exact(z, "a multiplier") for at, z in pairs}
-    return Multipliers(certificate, constraints, expect(value.get("ray", False), bool, "ray"))
+    if certificate is None:
+        raise InputError("each of duals needs a certificate")
+    return Multipliers(
+        certificate,
+        decode_multipliers(value, "constraints"),
+        expect(value.get("ray", False), bool, "ray"),
+        decode_multipliers(value, "cuts", cuts),
+    )
 
 
 def _decode_node(value: Any, shared: list[Multipliers]) -> Node:
@@ -124,7 +141,7 @@ def _decode_node(value: Any, shared: list[Multipliers]) -> Node:
     )
     if duals is not None and not 0 <= duals < len(shared):
         raise InputError(f"a node names the duals {duals}, which the tree lacks")
-    rows = _list(value, "fixings")
+    rows = items(value, "fixings")
     if any(type(row) is not list or len(row) != 3 for row in rows):
         raise InputError("each fixing must be an edge, its least count and its greatest")
     listed = value.get("listed")
@@ -133,13 +150,3 @@ def _decode_node(value: Any, shared: list[Multipliers]) -> Node:
         fixings=indices([entry for row in rows for entry in row], "fixings").reshape(-1, 3),
         listed=None if listed is None else indices(listed, "listed"),
     )
-
-
-def _list(record: dict[str, Any], key: str) -> list[Any]:
-    return expect(record.get(key, []), list, key)
-
-
-def _exact(value: Any, name: str) -> Fraction:
-    if isinstance(number := decode_number(value, name), float):
-        raise InputError(f'{name} must be exact, like "1/2", but is {number}')
-    return Fraction(number)

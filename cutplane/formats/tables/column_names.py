@@ -2,7 +2,7 @@
 
 import re
 
-from cutplane.model.frames import LATITUDE, LONGITUDE
+from cutplane.model.problems.frames import LATITUDE, LONGITUDE
 
 
 def _words(text: str) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from cutplane.formats.tables.column_names import LABEL, ROLE
 from cutplane.formats.tables.header import heads_numbers, mostly_numbers
 from cutplane.formats.tables.margins import find_margins, refuse_amounts, settle_margins
 from cutplane.formats.tables.table import Table
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 def matrix_problem(table: Table, options: ReadOptions) -> Found:

@@ -21,7 +21,7 @@ from cutplane.formats.tables.column_names import (
 from cutplane.formats.tables.header import has_fractions, mostly_numbers
 from cutplane.formats.tables.table import Table
 from cutplane.model.arrays import Mask, Vertices
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 EMPTY_WEIGHT_ADVICE = "say --empty-weight skip to leave such edges out, or --empty-weight NUMBER"
 KONECT = re.compile(rb"\s*%[ \t]*(bip|sym|asym)(?:[ \t]+[a-z0-9]+)?[ \t,;]*\n")

@@ -16,10 +16,10 @@ from cutplane.formats.tables.header import mostly_numbers
 from cutplane.formats.tables.table import Table, read_table
 from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.model.arrays import Floats
-from cutplane.model.frames import LATITUDE, LONGITUDE
+from cutplane.model.graphs.metrics import whitened
 from cutplane.model.limits import MAX_COORDINATE
-from cutplane.model.metrics import whitened
-from cutplane.model.problem import Problem
+from cutplane.model.problems.frames import LATITUDE, LONGITUDE
+from cutplane.model.problems.problem import Problem
 
 OF_COVARIATES = ("cosine", "mahalanobis", "sqeuclidean", "cityblock", "chebyshev")
 CHOOSE = "choose the coordinates with --columns"

@@ -8,10 +8,10 @@ import numpy as np
 
 from cutplane.lp.branching.sides import Sides
 from cutplane.model.arrays import Ints
-from cutplane.model.counts import SparseCounts
 from cutplane.model.errors import VerificationError
+from cutplane.model.numbers.counts import SparseCounts
 from cutplane.pricing.core import Core
-from cutplane.verify.lagrangian import Constrained
+from cutplane.verify.program import IntegerProgram
 from cutplane.verify.solution import Solution
 from cutplane.verify.tree import checked_constrained
 
@@ -19,7 +19,7 @@ from cutplane.verify.tree import checked_constrained
 class Best:
     """Takes a solution only on the checker's word, and if no separator objects."""
 
-    def __init__(self, model: Constrained, core: Core, sides: Sides) -> None:
+    def __init__(self, model: IntegerProgram, core: Core, sides: Sides) -> None:
         self.model, self.core, self.sides = model, core, sides
         self.x: Any = None
         self.solution: Solution | None = None

@@ -11,13 +11,13 @@ from cutplane.lp.parts.presets import Kit
 from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.step import Step
-from cutplane.model.certificate import Certificate
-from cutplane.model.neighbors import best_at_each_vertex
-from cutplane.model.result import Outcome
-from cutplane.model.tree import Multipliers
+from cutplane.model.graphs.neighbors import best_at_each_vertex
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Outcome
+from cutplane.model.results.tree import Multipliers
 from cutplane.pricing.core import ADDED_AT_A_VERTEX
+from cutplane.verify.bound import Lagrangian
 from cutplane.verify.domain import Domain
-from cutplane.verify.lagrangian import Lagrangian
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ class Bounding:
         """Hold duals against the node, and bring the edges that they miss into the core."""
         core = self.kit.core
         held = Lagrangian(self.best.model, duals, self.domain, self.kit.deadline)
-        edges, reduced = held.gaining
+        edges, reduced = map(np.concatenate, zip(*held.gaining(), strict=True))
         missing = np.flatnonzero(core.numbers(edges) < 0)
         if len(missing):
             edges = edges[missing]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import Ints, no_ints
-from cutplane.verify.lagrangian import Lagrangian
+from cutplane.verify.bound import Lagrangian
 
 LISTED_AT_A_VERTEX = 60  # edges, beyond which the nodes go on pricing instead
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from cutplane.lp.backends.program import LinearProgram
+from cutplane.backends.mip import degree_program, solve_integer
+from cutplane.backends.program import LinearProgram
 from cutplane.lp.branching.best import Best
-from cutplane.lp.mip import degree_program, solve_integer
 from cutplane.lp.parts.presets import Kit
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.model.arrays import Ints, Mask, no_ints
 from cutplane.model.deadline import Deadline
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 
 WIDE_GAP = 0.005  # beyond which the tree is unlikely to close soon
 SHARES = 0.1, 5.0  # of the tree's time, that may go on fruitless searches at a narrow or wide gap

@@ -26,10 +26,10 @@ from cutplane.lp.pausing import finish
 from cutplane.lp.relaxation.point import Point
 from cutplane.model.arrays import Ints
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.result import Stop
-from cutplane.model.tree import Node, Tree
+from cutplane.model.results.result import Stop
+from cutplane.model.results.tree import Node, Tree
+from cutplane.verify.bound import Lagrangian
 from cutplane.verify.domain import Domain
-from cutplane.verify.lagrangian import Lagrangian
 
 AT_THE_ROOT, BELOW = Patience(15, 0.01), Patience(2, 0.1)
 

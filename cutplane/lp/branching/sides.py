@@ -14,10 +14,10 @@ from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.step import Step
 from cutplane.model.arrays import Ints, no_ints
-from cutplane.model.constraint import IntegerRow, Separator
+from cutplane.model.cuts.constraint import IntegerRow, Separator
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_TOTAL_COUNT
-from cutplane.model.tree import Multipliers
+from cutplane.model.results.tree import Multipliers
 from cutplane.verify.domain import own_limits
 
 FEW = 10  # constraints, which are in the LP from the start

@@ -16,7 +16,7 @@ from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.state import State
 from cutplane.lp.step import Step
 from cutplane.lp.translator import Translator
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.errors import InputError
 
 MAX_DROPS = 10  # of one cut while the bound stands still

@@ -10,7 +10,7 @@ from cython.cimports.cutplane.lp.parts.moats.agenda import Agenda
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Floats, Ints, Vertices
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 NONE = cython.declare(cython.int, -1)
 HOP = cython.declare(cython.double, 2.0**-20)  # among equal losses, short paths come first

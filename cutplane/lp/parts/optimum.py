@@ -13,7 +13,7 @@ from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.point import Point
 from cutplane.lp.step import Step
 from cutplane.model.errors import SolverError
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 
 MAX_REFINEMENTS = 40
 NOISY_REFINEMENTS = 6

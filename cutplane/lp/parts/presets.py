@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from cutplane.lp.backends.program import Backend
+from cutplane.backends.program import Backend
 from cutplane.lp.log import Log, round_of
 from cutplane.lp.loop import Parts
 from cutplane.lp.options import LoopOptions
@@ -19,7 +19,7 @@ from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.lp.step import Step
 from cutplane.lp.translator import Translator
 from cutplane.model.deadline import Deadline
-from cutplane.model.trace import Round
+from cutplane.model.results.trace import Round
 from cutplane.pricing.core import Core
 
 LARGE = 8000  # vertices

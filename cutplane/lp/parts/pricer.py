@@ -5,9 +5,9 @@ import numpy as np
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.lp.step import Step
-from cutplane.model.certificate import Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.neighbors import best_at_each_vertex
+from cutplane.model.graphs.neighbors import best_at_each_vertex
+from cutplane.model.results.certificate import Certificate
 from cutplane.pricing.core import Core
 from cutplane.pricing.start import FEW_EDGES
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Floats, Ints
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 
 @cython.final

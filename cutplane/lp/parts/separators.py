@@ -11,10 +11,10 @@ from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.pool import CutPool, Row
 from cutplane.lp.step import Step
 from cutplane.model.arrays import Floats
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.components import component_labels
 from cutplane.separation.separator import BlossomFinder
 

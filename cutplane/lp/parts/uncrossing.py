@@ -10,7 +10,7 @@ import numpy as np
 from cutplane.lp.relaxation.point import TOLERANCE
 from cutplane.lp.relaxation.pool import CutPool
 from cutplane.model.arrays import Floats, Mask, Vertices, distinct, locate
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.separation.separator import BlossomFinder
 
 MAX_STEPS = 30

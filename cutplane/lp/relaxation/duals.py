@@ -18,9 +18,9 @@ from cutplane.model.arrays import (
     exact_product,
     no_ints,
 )
-from cutplane.model.blossom import Cut
-from cutplane.model.certificate import BlossomForest, Certificate, no_pairs
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.results.certificate import BlossomForest, Certificate, no_pairs
 
 
 @dataclass(frozen=True, eq=False)

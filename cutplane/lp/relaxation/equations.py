@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from cutplane.lp.relaxation.pool import CutPool
 from cutplane.model.arrays import Ints, Mask, no_ints
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 LARGE = 15_000  # vertices
 

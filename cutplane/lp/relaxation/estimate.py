@@ -7,7 +7,7 @@ import numpy as np
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Floats
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 RANKS = cython.declare(cython.int, 12)  # of a vertex's offers, how many are put in order
 DAMPING = cython.declare(cython.double, 0.7)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cutplane.model.arrays import Ints, Vertices
-from cutplane.model.instance import Instance
+from cutplane.model.problems.instance import Instance
 
 
 class Incidence(NamedTuple):

@@ -12,7 +12,7 @@ from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.objective import Costs
 from cutplane.lp.relaxation.pool import Row
 from cutplane.model.arrays import Floats, Ints, Mask, exact_dot, no_ints
-from cutplane.model.result import Status
+from cutplane.model.results.result import Status
 
 TOLERANCE = 1e-6
 

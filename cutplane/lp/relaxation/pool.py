@@ -15,8 +15,8 @@ from cutplane.lp.relaxation.family import Family
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.rows import RowWriter
 from cutplane.model.arrays import BigInts, Ints, Mask, Vertices, no_ints
-from cutplane.model.blossom import Cut
-from cutplane.model.instance import Instance
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.problems.instance import Instance
 
 NO_VERTICES, NO_EDGES = np.zeros(0, np.int32), no_ints()
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.backends.program import Backend, Basis, LinearProgram, LpSolution
+from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution
 from cutplane.lp.relaxation.equations import Equations
 from cutplane.lp.relaxation.objective import Objective
 from cutplane.lp.relaxation.point import TOLERANCE, Point
@@ -17,8 +17,8 @@ from cutplane.lp.step import Step
 from cutplane.model.arrays import Floats, Ints, Mask, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 
 FAR = 100  # from the origin; beyond it, a solver that prints eight digits loses the tolerance
 TRIFLE, LOOSEST = 1e-6, 0.05  # by which a blossom is loosened: for each vertex, and in all

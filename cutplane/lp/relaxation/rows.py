@@ -9,8 +9,8 @@ import numpy as np
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.blossom import Cut
-from cutplane.model.instance import Instance
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.problems.instance import Instance
 
 
 @cython.final

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 
-from cutplane.model.result import Result
-from cutplane.model.trace import Round
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round
 from cutplane.study.report.walk import number, snapshot_of
 
 WIDTH, HEIGHT = 1040, 290

@@ -7,11 +7,11 @@ import numpy as np
 
 from cutplane.formats.errors import counted
 from cutplane.model.arrays import Ints
-from cutplane.model.graph import CompleteGraph
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.trace import Round
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round
 
 
 def describe_problem(problem: Problem, neighbors: int | None = None) -> str:

@@ -7,10 +7,10 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.markup import as_text
-from cutplane.model.problem import Problem
-from cutplane.model.trace import Snapshot
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.trace import Snapshot
 from cutplane.study.report.labels import labels
 from cutplane.study.report.layout import Layout
 from cutplane.study.report.walk import fractional, number

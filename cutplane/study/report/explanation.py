@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from cutplane.formats.errors import counted
-from cutplane.model.result import Result
-from cutplane.model.trace import Round, Snapshot
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round, Snapshot
 from cutplane.study.report.walk import Narrator, consequences, fractional, headline, spread
 
 MOST_ROUNDS, MOST_CUTS, MOST_TERMS = 40, 40, 120

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cutplane.formats.errors import counted
 from cutplane.lp.options import EXACT_SEPARATORS
 from cutplane.model.markup import as_text
-from cutplane.model.result import Result
+from cutplane.model.results.result import Result
 from cutplane.study.report.description import cuts_by_source
 
 CAPTION = (

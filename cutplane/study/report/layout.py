@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from cutplane.model.arrays import Floats, Ints, no_ints
-from cutplane.model.graph import CompleteGraph, EdgeList
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
+from cutplane.model.graphs.graph import CompleteGraph, EdgeList
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.study.report.walk import snapshot_of
 
 WIDTH, HEIGHT, MARGIN = 760, 620, 40

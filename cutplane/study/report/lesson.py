@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from cutplane.formats.errors import counted
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.errors import InputError
-from cutplane.model.problem import Problem
-from cutplane.model.trace import Snapshot
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.trace import Snapshot
 from cutplane.study.report.diagrams import graph_diagram, tree_diagram
 from cutplane.study.report.odd_cuts import OddCuts
 from cutplane.study.report.walk import NOISE, fractional

@@ -8,10 +8,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from cutplane.model.blossom import Cut
-from cutplane.model.counts import SparseCounts
-from cutplane.model.problem import Problem
-from cutplane.model.trace import Snapshot
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.numbers.counts import SparseCounts
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.trace import Snapshot
 from cutplane.separation.pictures import cut_tree, labelled_graph
 from cutplane.study.report.walk import NOISE
 

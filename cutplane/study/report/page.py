@@ -15,13 +15,13 @@ from cutplane.formats.errors import FilePath, counted
 from cutplane.formats.output import writing
 from cutplane.formats.writing import output_suffix
 from cutplane.lp.log import SKETCHED
-from cutplane.model.blossom import Cut
-from cutplane.model.counts import support
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.errors import InputError
 from cutplane.model.markup import as_text
-from cutplane.model.result import Result
-from cutplane.model.trace import Round, Snapshot
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.numbers.counts import support
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round, Snapshot
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.compare import Comparison
 from cutplane.study.report import diagrams, drawing, layout
 from cutplane.study.report.chart import bound_chart

@@ -9,12 +9,12 @@ import numpy as np
 
 from cutplane.formats.errors import counted
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.blossom import Cut
-from cutplane.model.graph import CompleteGraph
-from cutplane.model.problem import Problem
-from cutplane.model.result import Result
-from cutplane.model.trace import Round, Snapshot
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.cuts.blossom import Cut
+from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
+from cutplane.model.results.trace import Round, Snapshot
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.study.report.description import describe_sources
 
 NOISE = 1e-6

@@ -16,7 +16,7 @@ from cutplane.applications import (
 )
 from cutplane.applications.flows.johnson import gains
 from cutplane.applications.flows.model import FlowCertificate
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 from tests.helpers import random_points, random_problem
 
 METHODS = ["network-simplex", "primal-dual", "gains-simplex", "lp"]

@@ -13,7 +13,7 @@ from cutplane import InputError, Problem, VerificationError, applications
 from cutplane.applications.tours import local_search
 from cutplane.applications.tours.subtours import violated_subtours
 from cutplane.model.deadline import Deadline
-from cutplane.model.tree import tour_problem
+from cutplane.model.results.tree import tour_problem
 from tests.helpers import DATA, needs_data, random_points
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from cutplane import InputError, VerificationError
 from cutplane.applications import SetFamilies, common_transversal, verify
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 
 CREWS = {"Ann": ["a", "b"], "Bo": ["b"], "Cy": ["c"]}
 MACHINES = {"lathe": ["a", "b"], "mill": ["b", "c"]}

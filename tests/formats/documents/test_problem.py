@@ -10,7 +10,7 @@ import pytest
 
 import cutplane
 from cutplane import InputError, Problem
-from cutplane.model.problem import DEFAULTS
+from cutplane.model.problems.problem import DEFAULTS
 from tests.helpers import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"

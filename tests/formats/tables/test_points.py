@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import cutplane
-from cutplane.model.graph import CompleteGraph
+from cutplane.model.graphs.graph import CompleteGraph
 
 
 def test_named_columns(reading, edges):

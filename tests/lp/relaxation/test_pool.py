@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cutplane.lp.relaxation.pool import CutPool
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 from tests.helpers import random_problem
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import cutplane
 from benchmarks.suites.cutting_plane import geometric, odd_halves
-from cutplane.lp.backends.highs import HighsBackend
-from cutplane.lp.backends.program import LpSolution
+from cutplane.backends.highs import HighsBackend
+from cutplane.backends.program import LpSolution
 from cutplane.lp.parts import presets
 
 

@@ -10,7 +10,7 @@ import pytest
 import cutplane
 from cutplane import Comparison, Problem
 from cutplane.formats.errors import counted
-from cutplane.model.tree import ConstrainedResult
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.study.generators import generate
 from cutplane.study.report.flowchart import flowchart
 from cutplane.study.report.page import report_page

@@ -18,10 +18,9 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.flows.model import FlowOutcome, Network
-from cutplane.applications.polling import in_time
-from cutplane.model.deadline import Deadline
-from cutplane.model.rationals import Rationals
-from cutplane.model.result import Status
+from cutplane.model.deadline import Deadline, until_deadline
+from cutplane.model.numbers.rationals import Rationals
+from cutplane.model.results.result import Status
 
 Column = dict[int, Fraction]  # its nonzero entries, by vertex
 
@@ -85,17 +84,22 @@ class Simplex:
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self.network, self.deadline, n, m = network, deadline, network.n, network.m
-        self.in_time: Callable[[Iterable[Any]], Iterator[Any]] = partial(in_time, deadline=deadline)
+        self.until_deadline: Callable[[Iterable[Any]], Iterator[Any]] = partial(
+            until_deadline, deadline=deadline
+        )
         supply = (network.supply - network.net_outflow(network.lower)).tolist()
-        blocks = self.in_time(np.array_split(np.arange(m), m // 1000 + 1))
+        blocks = self.until_deadline(np.array_split(np.arange(m), m // 1000 + 1))
         self.columns = [column for arcs in blocks for column in network.columns(arcs)]
-        self.columns += [{v: Fraction(1 if supply[v] >= 0 else -1)} for v in self.in_time(range(n))]
+        self.columns += [
+            {v: Fraction(1 if supply[v] >= 0 else -1)} for v in self.until_deadline(range(n))
+        ]
         room = network.capacity - network.lower
         self.capacity = [
-            None if network.unlimited[k] else Fraction(room[k]) for k in self.in_time(range(m))
+            None if network.unlimited[k] else Fraction(room[k])
+            for k in self.until_deadline(range(m))
         ]
         self.capacity += [None] * n
-        self.flow = [ZERO] * m + [abs(Fraction(amount)) for amount in self.in_time(supply)]
+        self.flow = [ZERO] * m + [abs(Fraction(amount)) for amount in self.until_deadline(supply)]
         # 1 for a nonbasic arc that can rise, -1 for one that can fall, and else 0.
         self.freedom = np.array([int(most != 0) for most in self.capacity[:m]] + [0] * n, int)
         self.basis = GainForest(self.columns, list(range(m, m + n)))
@@ -120,11 +124,11 @@ class Simplex:
         return "limit"
 
     def set_costs(self, cost: Iterable[Fraction]) -> None:
-        self.cost = list(self.in_time(cost))
+        self.cost = list(self.until_deadline(cost))
         self.relations.clear()
-        self.rough_cost[:] = [_rough(c) for c in self.in_time(self.cost[: self.network.m])]
+        self.rough_cost[:] = [_rough(c) for c in self.until_deadline(self.cost[: self.network.m])]
         priced: set[int] = set()
-        for v in self.in_time(range(self.network.n)):
+        for v in self.until_deadline(range(self.network.n)):
             if v not in priced:
                 priced.update(self.find_potentials(self.basis.walk(v)[0][-1]))
 
@@ -153,7 +157,9 @@ class Simplex:
             arcs = np.flatnonzero((freedom != 0) & ~(loss > error))
         if self.stalled <= PATIENCE + network.n:
             arcs = arcs[np.argsort(loss[arcs], kind="stable")]
-        return next((arc for arc in self.in_time(map(int, arcs)) if self._is_profitable(arc)), None)
+        return next(
+            (arc for arc in self.until_deadline(map(int, arcs)) if self._is_profitable(arc)), None
+        )
 
     def pivot(self, entering: int) -> bool:
         """Steps 3 and 4. Says whether anything limits the change."""

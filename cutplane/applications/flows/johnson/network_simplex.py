@@ -19,7 +19,7 @@ from cutplane.combinatorial.arithmetic import NARROW_LIMIT, Arithmetic, exactly
 from cutplane.model.arrays import BigInts, magnitude, widened
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import NotApplicableError
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 
 
 class RootedForest:

@@ -17,7 +17,7 @@ from cutplane.combinatorial.arithmetic import Arithmetic, exactly
 from cutplane.model.arrays import BigInts, Vertices, exact_product, magnitude
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import NotApplicableError
-from cutplane.model.rationals import Rationals
+from cutplane.model.numbers.rationals import Rationals
 
 NUMBERS = ("cost", "capacity", "flow", "potential", "excess")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.model.arrays import BigInts, exact_product, widened
-from cutplane.model.rationals import Rationals, exact_sum
+from cutplane.model.numbers.rationals import Rationals, exact_sum
 
 
 class WholeNetwork:

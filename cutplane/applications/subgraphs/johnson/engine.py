@@ -4,10 +4,10 @@ import numpy as np
 
 from cutplane.applications.subgraphs.johnson.forest import MORE, Cluster, End, Move
 from cutplane.applications.subgraphs.johnson.search import Search
-from cutplane.model.certificate import BlossomForest, Certificate
 from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
-from cutplane.model.result import Outcome
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import BlossomForest, Certificate
+from cutplane.model.results.result import Outcome
 
 
 def run(problem: Problem, deadline: Deadline) -> Outcome:

@@ -12,7 +12,7 @@ import numpy as np
 
 from cutplane.applications.subgraphs.johnson.forest import FEWER, MORE, End, Forest, Move
 from cutplane.model.deadline import Deadline
-from cutplane.model.problem import Problem
+from cutplane.model.problems.problem import Problem
 
 
 class Search:

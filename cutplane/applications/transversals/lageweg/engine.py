@@ -21,7 +21,7 @@ from cutplane.applications.transversals.model import (
 from cutplane.combinatorial.arithmetic import Arithmetic, exactly
 from cutplane.model.arrays import BigInts, magnitude
 from cutplane.model.deadline import Deadline
-from cutplane.model.rationals import Rationals, exact_sum
+from cutplane.model.numbers.rationals import Rationals, exact_sum
 
 
 def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:

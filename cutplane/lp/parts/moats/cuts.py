@@ -13,9 +13,9 @@ from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import CutPool, Row
 from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.model.arrays import Ints, Mask, Vertices, no_ints
-from cutplane.model.blossom import Cut
-from cutplane.model.instance import Instance
+from cutplane.model.cuts.blossom import Cut
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 
 OVERRUN = 0.5  # how far a moat grows past an obstacle, in median blossom duals
 

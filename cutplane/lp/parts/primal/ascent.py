@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutplane.lp.backends.program import Backend
+from cutplane.backends.program import Backend
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.parts.primal.cone import Cone
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
 from cutplane.separation.components import component_labels
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutplane.lp.backends.program import Backend
+from cutplane.backends.program import Backend
 from cutplane.lp.loop import Parts, cutting_planes
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.parts.optimum import MAX_REFINEMENTS
@@ -15,8 +15,8 @@ from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.lp.step import Step
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
-from cutplane.model.instance import Instance
-from cutplane.model.result import Outcome
+from cutplane.model.problems.instance import Instance
+from cutplane.model.results.result import Outcome
 
 FAR = 2  # a bound at this distance is in no tight blossom, so farther ones are brought in to it
 FINE_SCALE = 2.0**-10  # of the costs, at which the solver overlooks no gain

@@ -23,7 +23,7 @@ from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.step import Step
 from cutplane.model.arrays import Ints
-from cutplane.model.result import Outcome
+from cutplane.model.results.result import Outcome
 from cutplane.pricing.core import Core
 from cutplane.separation.separator import beyond_midpoint
 

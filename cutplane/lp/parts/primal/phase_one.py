@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from cutplane.model.arrays import Ints
-from cutplane.model.bounds import as_numbers
-from cutplane.model.certificate import Certificate
-from cutplane.model.instance import Instance
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.problem import Problem
+from cutplane.model.problems.bounds import as_numbers
+from cutplane.model.problems.instance import Instance
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 
 
 class PhaseOne:

@@ -9,7 +9,7 @@ from cutplane.lp.parts.moats.growth import Moats, Residual
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.pool import Row
 from cutplane.model.arrays import no_ints
-from cutplane.model.blossom import Cut
+from cutplane.model.cuts.blossom import Cut
 
 N, M = 46, 110
 

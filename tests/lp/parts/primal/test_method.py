@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cutplane import Problem, solve, verify
+from cutplane.backends.names import backend_named
 from cutplane.cli import main
-from cutplane.lp.backends.names import backend_named
 from cutplane.lp.loop import cutting_planes
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.parts.presets import Kit, first_relaxation

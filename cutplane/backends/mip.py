@@ -1,0 +1,94 @@
+"""The baseline: HiGHS's branch and bound on the degree constraints. It gives no certificate."""
+
+import threading
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, vstack
+
+from cutplane.backends.fallbacks import solve_without_matrix
+from cutplane.backends.highs import Model, interrupter, load, new_highs
+from cutplane.backends.program import LinearProgram
+from cutplane.model.arrays import Floats, Ints
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import SolverError
+from cutplane.model.limits import UNBOUNDED
+from cutplane.model.problems.instance import Instance
+from cutplane.model.process import call_until
+from cutplane.model.results.result import Outcome
+
+UNPROVED = "HiGHS's branch and bound says so, within its tolerances; mip carries no certificate."
+APART = (
+    4000  # edges, beyond which HiGHS can be deaf for seconds, and so gets a process to be killed
+)
+GRACE = 0.4  # seconds, for HiGHS to stop and hand over its best solution
+
+
+def run(instance: Instance, deadline: Deadline) -> Outcome:
+    if instance.m <= APART:
+        return _solve(instance, deadline)
+    return call_until(deadline, partial(_solve, instance), GRACE) or Outcome("limit")
+
+
+def _solve(instance: Instance, deadline: Deadline) -> Outcome:
+    return solve_integer(degree_program(instance), deadline)
+
+
+def degree_program(instance: Instance) -> LinearProgram:
+    """The relaxation without blossoms: a row for each vertex, and last the cardinality."""
+    ends, edges = np.append(instance.tail, instance.head), np.tile(np.arange(instance.m), 2)
+    matrix = coo_array((np.ones(len(ends)), (ends, edges)), shape=(instance.n, instance.m))
+    lower, upper = instance.lower, instance.upper
+    if instance.cardinality is not None:
+        matrix = vstack([matrix, coo_array(np.ones((1, instance.m)))])
+        lower, upper = (np.append(side, instance.cardinality) for side in (lower, upper))
+    limits = as_bounds(instance.edge_limits())
+    return LinearProgram(
+        -instance.gain.astype(float), matrix, as_bounds(lower), as_bounds(upper), 0 * limits, limits
+    )
+
+
+def as_bounds(counts: Ints) -> Floats:
+    return np.where(counts == UNBOUNDED, np.inf, counts)
+
+
+def solve_integer(
+    program: LinearProgram,
+    deadline: Deadline,
+    start: Ints | None = None,
+    options: dict[str, Any] | None = None,
+) -> Outcome:
+    """Solve a bounded program with every column an integer."""
+    if not program.matrix.nnz:
+        trivial = solve_without_matrix(program)
+        x = trivial.x.astype(np.int64) if trivial.status == "optimal" else None
+        return Outcome(trivial.status, x, message=UNPROVED)
+    highs = new_highs({"mip_rel_gap": 0.0, "time_limit": deadline.remaining()} | (options or {}))
+    load(highs, program, integer=True)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+    if not _run_interruptibly(highs, deadline):
+        return Outcome("limit")
+    status, info = highs.getModelStatus(), highs.getInfo()
+    counts = {"nodes": max(info.mip_node_count, 0), "pivots": max(info.simplex_iteration_count, 0)}
+    if status == Model.kInfeasible:
+        return Outcome("infeasible", counts=counts, message=UNPROVED)
+    if status not in (Model.kOptimal, Model.kTimeLimit, Model.kInterrupt):
+        raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    feasible = info.primal_solution_status == 2
+    x = np.rint(highs.getSolution().col_value).astype(np.int64) if feasible else None
+    if status == Model.kOptimal:
+        return Outcome("optimal", x, counts=counts, message=UNPROVED)
+    return Outcome("limit", x, counts=counts)
+
+
+def _run_interruptibly(highs: Any, deadline: Deadline) -> bool:
+    """Whether HiGHS has ended. Some of its phases never poll; there it is left to stop alone."""
+    highs.cbMipInterrupt.subscribe(interrupter(deadline))
+    worker = threading.Thread(target=highs.run)
+    worker.start()
+    while worker.is_alive() and not deadline.expired():
+        worker.join(0.05)
+    worker.join(GRACE)
+    return not worker.is_alive()

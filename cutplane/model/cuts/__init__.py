@@ -1,0 +1,1 @@
+"""Valid inequalities, and the reasons why they hold."""

@@ -1,0 +1,1 @@
+"""Listed graphs, and complete graphs of points."""

@@ -1,0 +1,1 @@
+"""Exact numbers: weights, rationals and sparse counts."""

@@ -1,0 +1,1 @@
+"""A problem, as its user states it and as the solvers see it."""

@@ -1,0 +1,178 @@
+"""What a problem is made of, as the solvers and the checker see it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from cutplane.model.arrays import Ints, locate, magnitude, sum_by
+from cutplane.model.errors import NotApplicableError
+from cutplane.model.graphs.graph import ALL, Graph, Selection
+from cutplane.model.limits import (
+    MAX_WEIGHT,
+    UNBOUNDED,
+)
+from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.instance import Instance, TrueGains
+
+
+class ProblemData:
+    """Arrays that are known to be valid. `Problem` adds the ways in, and the user's view."""
+
+    vertices: Sequence[Hashable]
+    graph: Graph
+    sense: str
+    perfect: bool
+    max_cardinality: bool
+    cardinality: int | None
+    # The bounds in vertex and edge order, with UNBOUNDED for infinity.
+    upper_degrees: Ints
+    lower_degrees: Ints
+    _given_lower: Ints
+    _capacity: Ints | int
+    # Positions of edges, ascending.
+    force: tuple[int, ...] = ()
+    forbid: tuple[int, ...] = ()
+    _least: tuple[int, ...] = ()  # how often each forced edge must be used
+    _spent: tuple[Ints, Ints] | None = None  # of a `remainder`: what was `forced`
+
+    @property
+    def n(self) -> int:
+        return self.graph.n
+
+    @property
+    def m(self) -> int:
+        return self.graph.m
+
+    def pairs(self, edges: Selection) -> list[tuple[Hashable, Hashable]]:
+        """The labels of the ends of the edges at these positions."""
+        tail, head = self.graph.ends(edges if isinstance(edges, slice) else np.asarray(edges, int))
+        labels = self.vertices
+        return [(labels[u], labels[v]) for u, v in zip(tail.tolist(), head.tolist(), strict=True)]
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "max" else -1
+
+    def gains(self, edges: Selection = ALL) -> Weights:
+        """The weights in maximising form."""
+        weights = self.graph.weights(edges)
+        return weights if self.sense == "max" else -weights
+
+    def capacities(self, edges: Selection = ALL) -> Ints:
+        if isinstance(self._capacity, int):
+            size = len(range(self.m)[edges]) if isinstance(edges, slice) else len(edges)
+            capacity = np.full(size, self._capacity, np.int64)
+        else:
+            capacity = self._capacity[edges]
+        if not (self.forbid or self._spent):
+            return capacity
+        if edges is ALL:  # look up the few in the many
+            capacity = capacity.copy()
+            if self._spent:
+                forced, counts = self._spent
+                capacity[forced] -= counts * (capacity[forced] < UNBOUNDED)
+            capacity[list(self.forbid)] = 0
+            return capacity
+        edges = np.arange(*edges.indices(self.m)) if isinstance(edges, slice) else edges
+        if self._spent:
+            at, spent = locate(self._spent[0], edges)
+            capacity = capacity - self._spent[1][at] * (spent & (capacity < UNBOUNDED))
+        return capacity * ~locate(np.array(self.forbid), edges)[1]
+
+    def forced(self) -> tuple[Ints, Ints]:
+        """The forced edges, and how often each must be used."""
+        return np.array(self.force, np.int64), np.array(self._least, np.int64)
+
+    def unforced(self) -> Self:
+        return self._copy()._set(force=(), _least=()) if self.force else self
+
+    def within(self, edges: Ints, least: Ints, most: Ints) -> Self:
+        """With least ≤ x[edges] ≤ most as well, for distinct edges. No range may be empty."""
+        problem, floors = self._copy(), dict(zip(self.force, self._least, strict=True))
+        for edge, count in zip(edges[least > 0].tolist(), least[least > 0].tolist(), strict=True):
+            floors[edge] = max(floors.get(edge, 0), count)
+        if (capped := (most > 0) & (most < self.capacities(edges))).any():
+            capacity = self._copy()._set(forbid=()).capacities().copy()
+            capacity[edges[capped]] = most[capped]
+            problem._set(_capacity=capacity, graph=self.graph.listed())
+        force, forbid = sorted(floors), sorted({*self.forbid, *edges[most == 0].tolist()})
+        return problem._set(
+            force=tuple(force), _least=tuple(map(floors.get, force)), forbid=tuple(forbid)
+        )
+
+    def on_edges(self, edges: Ints) -> Self:
+        """The problem on these edges alone, which ascend and include the forced ones."""
+        capacity = self._capacity if isinstance(self._capacity, int) else self._capacity[edges]
+        places = (locate(edges, np.array(chosen, np.int64)) for chosen in (self.force, self.forbid))
+        force, forbid = (tuple(at[kept].tolist()) for at, kept in places)
+        changed = {"_capacity": capacity, "force": force, "forbid": forbid}
+        return self._copy()._set(graph=self.graph.listed(edges), **changed)
+
+    def remainder(self) -> Self:
+        """What is left to choose once the forced edges are in place.
+
+        Where those edges alone exceed a b or the cardinality, that bound is negative.
+        """
+        if not self.force:
+            return self
+        edges, counts = self.forced()
+        ends = np.concatenate(self.graph.ends(edges))
+        taken = sum_by(ends, np.tile(counts, 2), self.n).astype(np.int64)
+        upper, size = self.upper_degrees, self.cardinality
+        lower = np.maximum(self.lower_degrees - taken, 0)
+        return self.unforced()._set(
+            _spent=(edges, counts),
+            upper_degrees=np.where(upper == UNBOUNDED, upper, upper - taken),
+            lower_degrees=lower,
+            _given_lower=lower,
+            perfect=False,
+            cardinality=None if size is None else size - sum(self._least),
+        )
+
+    def instance(self, edges: Selection = ALL, unit: Fraction | None = None) -> Instance:
+        """The problem on these edges, with gains rounded up to whole counts of ``unit``."""
+        if self.force:
+            raise NotApplicableError("this takes no problem with forced edges")
+        gains, unit = self.gains(edges), unit or self.gain_unit()
+        counts = gains.values if gains.unit == unit else gains.rounded_up(unit)
+        if magnitude(counts) > MAX_WEIGHT:
+            counts = np.clip(counts, -MAX_WEIGHT, MAX_WEIGHT)
+        return Instance(
+            *self.graph.ends(edges),
+            gain=np.ascontiguousarray(counts, np.int64),
+            capacity=self.capacities(edges),
+            lower=self.lower_degrees,
+            upper=self.upper_degrees,
+            cardinality=self.cardinality,
+            true_gains=None if gains.unit else TrueGains(gains, unit),
+        )
+
+    def gain_unit(self) -> Fraction:
+        """The weights' own unit, or for floats without one, 2^-44 of the largest."""
+        return self.graph.unit or Fraction(2) ** (math.frexp(self.graph.largest_weight())[1] - 44)
+
+    def with_constant_gain(self, gain: int) -> Self:
+        """The same constraints, with the objective 0 (feasibility) or 1 (cardinality)."""
+        graph = self.graph.with_constant_weight(gain)
+        return self._copy()._set(graph=graph, sense="max", max_cardinality=False)
+
+    def with_graph(self, graph: Graph) -> Self:
+        """The same settings on a graph with the same edges, which may weigh otherwise."""
+        return self._copy()._set(graph=graph)
+
+    def edge_name(self, edge: int) -> str:
+        u, v = self.pairs(np.array([edge]))[0]
+        return f"edge {edge} ({u!r}, {v!r})"
+
+    def _copy(self) -> Self:
+        return type(self).__new__(type(self))._set(**vars(self))
+
+    def _set(self, **fields: Any) -> Self:
+        """The one way to write a field, for a problem that nobody has seen yet."""
+        vars(self).update(fields)
+        return self

@@ -1,0 +1,104 @@
+"""Numbering the user's vertex labels."""
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cutplane.model.arrays import Vertices, distinct
+from cutplane.model.errors import InputError
+from cutplane.model.problems import frames
+from cutplane.model.problems.numbering import number_ends
+
+
+def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+    """The labels, and each edge's ends as positions among them. Declared vertices come first."""
+    if hasattr(edges, "shape"):
+        if np.ma.is_masked(edges):
+            raise InputError("the array of edges has a masked entry; leave its row out")
+        array = frames.values_of(edges)
+        if array.size and (array.ndim != 2 or array.shape[1] != 2):
+            raise InputError(f"an array of edges must be m×2, not of shape {array.shape}")
+        if array.size and array.dtype.kind in "iu":
+            return _number_integers(array, vertices)
+        if array.dtype.kind == "f" and (abs(array) >= 2 / np.finfo(array.dtype).eps).any():
+            frames.warn(
+                f"the edges are an array of {array.dtype}, in which labels this large may have "
+                "run together; give them as integers"
+            )
+        edges = array.tolist()
+    if not isinstance(edges, Iterable) or isinstance(edges, str):
+        raise InputError(f"edges must be a sequence of pairs, not {edges!r}")
+    index = _declared(vertices)
+    tail, head = number_ends(edges if type(edges) is list else list(edges), index)
+    _refuse_missing(index)
+    return list(index), tail, head
+
+
+def distinct_labels(vertices: Any) -> Sequence[Hashable]:
+    """The labels as a sequence, refusing any that occurs twice."""
+    if isinstance(vertices, range):
+        return vertices
+    labels = _as_list(vertices)
+    if set(map(type, labels)) <= {str, int} and len(set(labels)) == len(labels):
+        return labels
+    index = _declared(labels)
+    if len(index) < len(labels):
+        twice = next(label for at, label in enumerate(labels) if index[label] != at)
+        raise InputError(f"vertex {twice!r} is listed twice")
+    _refuse_missing(index)
+    return labels
+
+
+def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+    if array.min() >= 0 and (largest := int(array.max())) <= 4 * array.size:
+        present = np.zeros(largest + 1, bool)
+        present[array] = True
+        labels, ends = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[array.T]
+    else:
+        labels = distinct(array.ravel())
+        ends = np.searchsorted(labels, array.T)
+    index = _declared(vertices)
+    if index:
+        ends = np.array([index.setdefault(label, len(index)) for label in labels.tolist()])[ends]
+    tail, head = np.ascontiguousarray(ends, np.int32)
+    return list(index) or labels.tolist(), tail, head
+
+
+def _as_list(vertices: Any) -> list[Any]:
+    if not isinstance(vertices, Iterable):
+        raise InputError(f"vertices must be a sequence of labels, not {vertices!r}")
+    return vertices.tolist() if hasattr(vertices, "tolist") else list(vertices)
+
+
+def _declared(vertices: Any) -> dict[Hashable, int]:
+    index: dict[Hashable, int] = {}
+    for label in [] if vertices is None else _as_list(vertices):
+        try:
+            index.setdefault(label, len(index))
+        except TypeError:
+            raise InputError(f"vertex {label!r} is not hashable") from None
+    return index
+
+
+def _refuse_missing(labels: Collection[Hashable]) -> None:
+    if set(map(type, labels)) <= {str, int, tuple}:
+        return
+    for label in labels:
+        if isinstance(label, float | np.floating) and label != label:
+            raise InputError("a vertex label is NaN, which marks a missing value")
+        if type(label).__name__ in ("NAType", "NaTType"):
+            raise InputError(f"a vertex label is {label}, which marks a missing value")
+
+
+def edge_positions(edges: Any, m: int, name: str) -> tuple[int, ...]:
+    """Positions in a problem's edges, ascending and once each."""
+    if edges is None:
+        return ()
+    if isinstance(edges, str) or not hasattr(edges, "__iter__"):
+        raise InputError(f"{name} must be a list of positions in problem.edges, not {edges!r}")
+    edges = list(edges)
+    for edge in edges:
+        if isinstance(edge, bool) or not (isinstance(edge, int | np.integer) and 0 <= edge < m):
+            raise InputError(f"{name}: there is no edge {edge!r}; positions run from 0 to {m - 1}")
+    return tuple(sorted(set(map(int, edges))))

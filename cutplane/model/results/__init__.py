@@ -1,0 +1,1 @@
+"""Results, and the certificates and trees that prove them."""

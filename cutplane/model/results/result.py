@@ -1,0 +1,140 @@
+"""What solvers return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from cutplane.model.arrays import Ints, no_ints
+from cutplane.model.markup import html_facts, html_table
+from cutplane.model.numbers.counts import SparseCounts, support
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.trace import Round
+
+if TYPE_CHECKING:
+    from cutplane.model.problems.problem import Problem
+
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
+Stop: TypeAlias = Literal["time", "interrupt", "callback", "precision", "no cuts"]
+SHOWN_EDGES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An engine's claim about an `Instance`, which `solve` checks before anyone sees it.
+
+    At a limit, ``x`` is a feasible solution if the engine has one, and ``certificate`` any duals.
+    """
+
+    status: Status
+    x: Ints | None = None
+    certificate: Certificate | None = None
+    counts: Mapping[str, int] = field(default_factory=dict)
+    message: str = ""
+    stopped: Stop | None = None  # why, if it was not the deadline
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Answer:
+    """What every solver in the package reports, for matchings, flows and transversals alike.
+
+    ``bound`` is a proved limit on the objective. ``counts`` holds the method's operation counts.
+    ``message`` says in a sentence why the problem is infeasible or unbounded, why the solver
+    stopped early, or what the proof leaves out.
+    """
+
+    status: Status
+    objective: int | float | None = None
+    bound: int | float | None = None
+    method: str = ""
+    seconds: float = 0.0
+    message: str = ""
+    counts: Mapping[str, int] = field(default_factory=dict, repr=False)
+
+    def _repr_html_(self) -> str:
+        """The form that notebooks show."""
+        return html_facts(self._facts())
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "method": self.method,
+            "seconds": f"{self.seconds:.3f}",
+            "note": self.message or None,
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Answer):
+    """The answer to a `Problem`.
+
+    ``x`` tells how often each edge is used, and is None without a solution. ``gap`` is the
+    proved distance from objective to bound, relative to the solution's total absolute weight.
+    ``stopped`` is None of a finished solve. Otherwise it says why the status is ``"limit"``:
+    ``"time"``, ``"interrupt"``, ``"callback"``, ``"precision"``, or ``"no cuts"`` if the
+    relaxation has converged.
+    """
+
+    problem: Problem = field(repr=False)
+    x: Ints | SparseCounts | None = field(default=None, repr=False)
+    gap: float | None = None
+    certificate: Certificate | None = field(default=None, repr=False)
+    trace: tuple[Round, ...] = field(default=(), repr=False)
+    stopped: Stop | None = None
+
+    @property
+    def edges(self) -> list[tuple[Hashable, Hashable, int]]:
+        """The edges in use, as (u, v, count), in the order of the problem's edges."""
+        used, counts = self._support()
+        pairs = self.problem.pairs(used)
+        return [(u, v, count) for (u, v), count in zip(pairs, counts.tolist(), strict=True)]
+
+    def to_networkx(self) -> Any:
+        """The edges in use, with ``weight`` and ``count``; a MultiGraph if some are parallel."""
+        import networkx as nx
+
+        edges = self.edges
+        parallel = len({frozenset(edge[:2]) for edge in edges}) < len(edges)
+        graph = nx.MultiGraph() if parallel else nx.Graph()
+        graph.add_nodes_from(self.problem.vertices)
+        weights = self.problem.graph.weights(self._support()[0]).numbers().tolist()
+        for (u, v, count), weight in zip(edges, weights, strict=True):
+            graph.add_edge(u, v, weight=weight, count=count)
+        return graph
+
+    def to_sparse(self) -> Any:
+        """The symmetric matrix of counts, in the order of ``problem.vertices``.
+
+        A loop stands twice on the diagonal, so that each row sums to its vertex's degree.
+        """
+        from scipy.sparse import csr_array
+
+        used, counts = self._support()
+        half = csr_array((counts, self.problem.graph.ends(used)), shape=(self.problem.n,) * 2)
+        return half + half.T
+
+    def to_frame(self) -> Any:
+        """A pandas table of u, v, weight and count, indexed by position among the edges."""
+        import pandas as pd
+
+        used, _ = self._support()
+        frame = pd.DataFrame(self.edges, pd.Index(used, name="edge"), ["u", "v", "count"])
+        frame.insert(2, "weight", self.problem.graph.weights(used).numbers())
+        return frame
+
+    def _repr_html_(self) -> str:
+        used, counts = self._support()
+        proof = "checked in exact arithmetic" if self.certificate else "none"
+        more = {"rounds": len(self.trace) or None, "proof": proof, "edges used": len(used) or None}
+        first = used[:SHOWN_EDGES]
+        weights = self.problem.graph.weights(first).numbers().tolist()
+        edges = zip(self.problem.pairs(first), weights, counts.tolist(), strict=False)
+        rows = [(*ends, weight, count) for ends, weight, count in edges]
+        rows += [("…",) * 4] * (len(used) > SHOWN_EDGES)
+        return html_facts(self._facts() | more) + html_table(("u", "v", "weight", "count"), rows)
+
+    def _support(self) -> tuple[Ints, Ints]:
+        return support(no_ints() if self.x is None else self.x)

@@ -1,0 +1,143 @@
+"""A branch-and-cut tree, which is the proof of a result under side constraints or of a tour."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from cutplane.model.arrays import Ints
+from cutplane.model.cuts.constraint import Constraint
+from cutplane.model.cuts.reasons import Derivation
+from cutplane.model.errors import InputError
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """Duals of the b-matching's rows, and of the side ``constraints`` by their positions.
+
+    A constraint's multiplier is positive for ``at_most`` and negative for ``at_least``, in the
+    maximising form. A ``ray`` bounds the zero objective below zero, so there is no solution.
+    ``cuts`` gives each derived cut, by its derivation, a positive multiplier.
+    """
+
+    certificate: Certificate
+    constraints: Mapping[int, Fraction] = field(default_factory=dict)
+    ray: bool = False
+    cuts: Mapping[Derivation, Fraction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """The solutions that keep the bounds put on edges by the nodes above.
+
+    A leaf's ``duals`` bound those solutions, or refute them; an empty leaf needs none. An inner
+    node parts them into x[edge] ≤ at and x[edge] ≥ at + 1, which are the nodes at the positions
+    ``down`` and ``up``. First it may fix edges, with its duals for the reason that no better
+    solution is lost: a row (e, least, most) of ``fixings`` narrows edge e, and if ``listed`` is
+    given, every edge becomes 0 that is not in it, and is not named by a fixing or a node above.
+    """
+
+    duals: Multipliers | None = None
+    edge: int | None = None
+    at: int = 0
+    down: int | None = None
+    up: int | None = None
+    fixings: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64), repr=False)
+    listed: Ints | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """The root comes first among the ``nodes``, and each node before its children."""
+
+    nodes: tuple[Node, ...]
+
+    @property
+    def leaves(self) -> list[Node]:
+        return [node for node in self.nodes if node.edge is None]
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __repr__(self) -> str:
+        return f"<Tree: {len(self)} nodes, {len(self.leaves)} leaves>"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConstrainedResult(Result):
+    """The answer to a `Problem` under side constraints, or the shortest tour.
+
+    Attributes:
+        tree: Proves ``bound``.
+        proved: Whether it settles the status too, as ``"optimal"`` or ``"infeasible"``.
+        root_bound: The bound before branching, proved by ``certificate`` and ``multipliers``.
+        constraints: Those given, then those that separators found.
+        multipliers: One for each constraint: positive for ``at_most`` and negative for
+            ``at_least``, in the maximising form of the problem.
+        trusted: The positions of the constraints from separators. The proof takes them on trust.
+        is_tour: Whether the solution must be connected, so that subtour inequalities hold.
+    """
+
+    tree: Tree | None = field(default=None, repr=False)
+    proved: bool = False
+    root_bound: int | float | None = None
+    constraints: tuple[Constraint, ...] = field(default=(), repr=False)
+    multipliers: tuple[Fraction, ...] = field(default=(), repr=False)
+    trusted: tuple[int, ...] = field(default=(), repr=False)
+    is_tour: bool = field(default=False, repr=False)
+
+    @property
+    def tour(self) -> list[Hashable] | None:
+        """The vertices in the order of the tour, from the first one, which is not repeated."""
+        if not self.is_tour or self.x is None:
+            return None
+        order = cycle_through_first(self.problem, self._support()[0])
+        return [self.problem.vertices[vertex] for vertex in order]
+
+    def _facts(self) -> dict[str, object]:
+        return super()._facts() | {
+            "root bound": self.root_bound,
+            "nodes": self.tree and len(self.tree),
+        }
+
+
+def tour_problem(problem: Problem) -> Problem:
+    """The least 2-factor on a problem's edges, of which a tour is a connected solution."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not {type(problem).__name__}")
+    if problem.n < 3:
+        raise InputError(f"a tour needs at least three cities, and there are {problem.n}")
+    sides = {label[0] if isinstance(label, tuple) and label else None for label in problem.vertices}
+    if sides == {"row", "column"}:
+        raise InputError(
+            "a tour needs symmetric distances, but this problem joins rows to columns, "
+            "as a matrix does that is not symmetric"
+        )
+    given = problem.capacity
+    capacity = np.minimum(given, 1).astype(np.int64) if isinstance(given, list) else min(given, 1)
+    return problem.replace(
+        b=2,
+        lower=0,
+        perfect=True,
+        capacity=capacity,
+        sense="min",
+        max_cardinality=False,
+        cardinality=None,
+    )
+
+
+def cycle_through_first(problem: Problem, two_factor: Ints) -> list[int]:
+    """The vertices, in order, of the cycle among these edges that holds vertex 0."""
+    ends = np.column_stack(problem.graph.ends(two_factor)).ravel()
+    by_vertex = np.argsort(ends, kind="stable").reshape(-1, 2).tolist()  # the two ends at each
+    vertex_at, cycle, leaving = ends.tolist(), [0], by_vertex[0][0]
+    while vertex := vertex_at[leaving ^ 1]:
+        cycle.append(vertex)
+        leaving = sum(by_vertex[vertex]) - (leaving ^ 1)
+    return cycle

@@ -27,7 +27,8 @@ class Constraint:
     """at_least ≤ coefficients·x ≤ at_most, such as a budget or a quota.
 
     ``coefficients`` holds one number for each edge, or maps positions in the problem's edges to
-    numbers. Decimals are read as typed, so 0.1 + 0.2 is at most 0.3.
+    numbers. Decimals are read as typed, so 0.1 + 0.2 is at most 0.3. ``name`` is what messages
+    and summaries call the constraint.
 
     ``derivation`` is None, unless cutplane has derived the constraint from others, as
     ``state.chvatal_gomory`` does. It then holds the multipliers from which the checker rebuilds it.
@@ -37,6 +38,7 @@ class Constraint:
     _: KW_ONLY
     at_least: Any = -math.inf
     at_most: Any = math.inf
+    name: str | None = None
     derivation: Derivation | None = field(default=None, init=False, repr=False)
 
 

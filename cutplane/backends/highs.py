@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from cutplane.backends.fallbacks import farkas_ray, solve_without_matrix
+from cutplane.backends.guard import solve_without_matrix
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats, Mask
 from cutplane.model.deadline import Deadline
@@ -22,11 +22,11 @@ DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
 
 
-class HighsBackend:
+class Highs:
     """A program with the very matrix of the last one is not loaded, but edited in place."""
 
-    def __init__(self) -> None:
-        self.highs = new_highs(SIMPLEX_OPTIONS)
+    def __init__(self, **options: Any) -> None:
+        self.highs = new_highs(SIMPLEX_OPTIONS | options)
         self._loaded: LinearProgram | None = None
         self._reached: Basis | None = None  # which HiGHS still holds, with its factors
 
@@ -69,7 +69,9 @@ class HighsBackend:
         # HiGHS's own perturbation would drown ours, and cost many pivots to take out again.
         multiplier = 0.0 if program.perturbed else 1.0
         set_options(self.highs, {"dual_simplex_cost_perturbation_multiplier": multiplier})
-        if start is not None and not (reached and reached.same_as(start)):
+        if start is not None and not (
+            reached and all(map(np.array_equal, vars(reached).values(), vars(start).values()))
+        ):
             basis = highspy.HighsBasis()
             basis.col_status = _statuses(start.columns, start.at_upper)
             basis.row_status = _statuses(start.rows, np.isinf(program.row_lower))
@@ -98,7 +100,9 @@ class HighsBackend:
             status, _ = self._run(deadline)
         return status
 
-    def _basis(self, program: LinearProgram, x: Floats) -> Basis:
+    def _basis(self, program: LinearProgram, x: Floats) -> Basis | None:
+        if self.highs.getOptionValue("solver")[1] != "simplex":
+            return None  # asking for it would crash HiGHS, which has no factors
         status, basic = self.highs.getBasicVariables()
         checked(status, "give the basis")
         columns, rows = np.zeros(len(x), bool), np.zeros(len(basic), bool)
@@ -108,9 +112,10 @@ class HighsBackend:
 
     def _ray(self, program: LinearProgram, deadline: Deadline) -> Floats:
         _, exists, ray = self.highs.getDualRay()
-        return np.asarray(ray) if exists else farkas_ray(self, program, deadline)
+        return np.asarray(ray) if exists else np.zeros(0)
 
 
+HighsBackend = Highs
 CONCLUSIONS = (Model.kOptimal, Model.kInfeasible, Model.kUnbounded)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, vstack
 
-from cutplane.backends.fallbacks import solve_without_matrix
+from cutplane.backends.guard import solve_without_matrix
 from cutplane.backends.highs import Model, interrupter, load, new_highs
 from cutplane.backends.program import LinearProgram
 from cutplane.model.arrays import Floats, Ints

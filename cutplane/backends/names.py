@@ -1,18 +1,57 @@
-"""The back ends by name. Each library is imported on first use."""
+"""From whatever ``lp=`` may be to a back end. Each library is imported on first use."""
+
+import sys
+from importlib import import_module
+from typing import Any
 
 from cutplane.backends.program import Backend
 from cutplane.model.errors import InputError
 
+# For each name: the module here, the class, and the arguments.
+BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "highs": ("highs", "Highs", {}),
+    "highs:ipm": ("highs", "Highs", {"solver": "ipm"}),
+}
+CHOICES = f"{', '.join(BUILT_IN)}, pulp, pulp:SOLVER, module:Class, or an object with solve()"
 
-def backend_named(name: str) -> Backend:
-    """``highs``, ``pulp`` or ``pulp:SOLVER``."""
-    library, _, solver = str(name).partition(":")
-    if library == "highs" and not solver:
-        from cutplane.backends.highs import HighsBackend
 
-        return HighsBackend()
-    if library == "pulp":
+def backend_named(lp: Any) -> Backend:
+    """Return a back end that is ready for the loop.
+
+    ``lp`` is a built-in name, ``"module:Class"``, a PuLP solver, or a `Backend`. The result solves
+    programs without entries, gives a ray for every infeasible one, and raises a SolverError that
+    names a user's back end if that fails or returns nonsense.
+    """
+    from cutplane.backends.guard import Guarded
+
+    if isinstance(lp, Guarded):
+        return lp
+    backend = _from_name(lp) if isinstance(lp, str) else lp
+    if "pulp" in sys.modules and isinstance(backend, sys.modules["pulp"].LpSolver):
         from cutplane.backends.pulp import PulpBackend
 
-        return PulpBackend(solver or "CBC")
-    raise InputError(f"unknown LP back end {name!r}; choose highs, pulp or pulp:SOLVER")
+        backend = PulpBackend(backend)
+    if isinstance(backend, type):
+        raise InputError(f"lp must be an object, not a class; give {backend.__name__}()")
+    if not callable(getattr(backend, "solve", None)):
+        raise InputError(f"unknown LP back end {lp!r}; choose {CHOICES}")
+    return Guarded(backend, lp if isinstance(lp, str) else type(lp).__name__)
+
+
+def _from_name(name: str) -> Any:
+    """Return the object that a name stands for, or None."""
+    module, _, attribute = name.partition(":")
+    if name in BUILT_IN:
+        module, attribute, options = BUILT_IN[name]
+        return getattr(import_module(f"{__package__}.{module}"), attribute)(**options)
+    if module == "pulp":
+        from cutplane.backends.pulp import solver_named
+
+        return solver_named(attribute or "CBC")
+    if not attribute or module in BUILT_IN:
+        return None
+    try:
+        return getattr(import_module(module), attribute)()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"cannot make the LP back end {name!r}: {cause}") from error

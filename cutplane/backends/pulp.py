@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from cutplane.backends.fallbacks import farkas_ray, solve_without_matrix
+from cutplane.backends.guard import solve_without_matrix
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
 from cutplane.backends.zoom import solve_by_zooming
 from cutplane.model.deadline import Deadline
@@ -57,18 +58,19 @@ class PulpModel:
         return pulp.LpAffineExpression([(self.variables[at], value) for at, value in terms])
 
 
+def solver_named(solver: str) -> Any:
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        known = {name.upper(): name for name in pulp.listSolvers()}
+        for name in ALIASES.get(solver.upper(), (solver.upper(),)):
+            if name in known and (found := pulp.getSolver(known[name], msg=False)).available():
+                return found
+        available = ", ".join(pulp.listSolvers(onlyAvailable=True))
+    raise InputError(f"PuLP cannot run a solver {solver!r} here; it can run {available}")
+
+
 class PulpBackend:
-    def __init__(self, solver: str) -> None:
-        self.name = solver
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            known = {name.upper(): name for name in pulp.listSolvers()}
-            for name in ALIASES.get(solver.upper(), (solver.upper(),)):
-                if name in known:
-                    self.solver = pulp.getSolver(known[name], msg=False)
-                    if self.solver.available():
-                        return
-            available = ", ".join(pulp.listSolvers(onlyAvailable=True))
-        raise InputError(f"PuLP cannot run a solver {solver!r} here; it can run {available}")
+    def __init__(self, solver: Any) -> None:
+        self.solver = copy(solver)
 
     def solve(
         self, program: LinearProgram, deadline: Deadline, start: Basis | None = None
@@ -77,15 +79,12 @@ class PulpBackend:
         if empty.all() or (empty & ((program.row_lower > 0) | (program.row_upper < 0))).any():
             return solve_without_matrix(_only_rows(program, empty))
         if program.matrix.nnz > LARGE and math.isfinite(deadline.remaining()):
-            apart = partial(_solve_afresh, self.name, program)
+            apart = partial(_solve_afresh, self.solver, program)
             return call_until(deadline, apart) or OUT_OF_TIME
         return self._solve_here(program, deadline)
 
     def _solve_here(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
-        solution = solve_by_zooming(partial(self._solve_once, deadline=deadline), program)
-        if solution.status == "infeasible":
-            return replace(solution, duals=farkas_ray(self, program, deadline))
-        return solution
+        return solve_by_zooming(partial(self._solve_once, deadline=deadline), program)
 
     def _solve_once(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
         built = PulpModel(program)
@@ -120,7 +119,7 @@ class PulpBackend:
             raise SolverError(f"{self.solver.name} failed: {error}") from error
 
 
-def _solve_afresh(solver: str, program: LinearProgram, deadline: Deadline) -> LpSolution:
+def _solve_afresh(solver: Any, program: LinearProgram, deadline: Deadline) -> LpSolution:
     return PulpBackend(solver)._solve_here(program, deadline)
 
 

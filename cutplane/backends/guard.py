@@ -1,0 +1,118 @@
+"""What stands between the loop and any back end: it checks answers, and fills their gaps."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy.sparse import eye_array, hstack
+
+from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import InputError, SolverError
+
+STATUSES = ("optimal", "infeasible", "unbounded", "limit")
+
+
+class Guarded:
+    """A back end that also solves programs without entries, and always gives a Farkas ray.
+
+    Unless the back end is one of this package's, the form of each answer is checked.
+    """
+
+    def __init__(self, backend: Backend, name: str) -> None:
+        self.backend, self.name = backend, name
+        self._built_in = type(backend).__module__.startswith(f"{__package__}.")
+
+    def solve(
+        self, program: LinearProgram, deadline: Deadline, start: Basis | None = None
+    ) -> LpSolution:
+        if not program.matrix.nnz:
+            return solve_without_matrix(program)
+        solution = self.ask(program, deadline, start)
+        if solution.status != "infeasible" or solution.duals.any():
+            return solution
+        # The duals of the least total violation of the rows are a ray.
+        elastic = self.ask(_elastic(program), deadline, None)
+        if elastic.status == "limit":
+            return elastic
+        if elastic.status != "optimal":
+            raise self._error(f"calls a program {elastic.status} that has an optimum")
+        return replace(solution, duals=elastic.duals, pivots=solution.pivots + elastic.pivots)
+
+    def ask(self, program: LinearProgram, deadline: Deadline, start: Basis | None) -> LpSolution:
+        """Return the back end's own answer, or raise a SolverError that names it."""
+        if self._built_in:
+            return self.backend.solve(program, deadline, start)
+        try:
+            answer = self.backend.solve(program, deadline, start)
+        except Exception as error:
+            raise self._error(f"raised {type(error).__name__}: {error}") from error
+        try:
+            return _well_formed(answer, program, deadline)
+        except InputError as error:
+            raise self._error(str(error)) from None
+
+    def _error(self, fault: str) -> SolverError:
+        return SolverError(f"the LP back end {self.name} {fault}")
+
+
+def solve_without_matrix(program: LinearProgram) -> LpSolution:
+    """Solve a program without entries, which solvers call empty even when it is infeasible."""
+    ray = (program.row_lower > 0) * 1.0 - (program.row_upper < 0)
+    if ray.any():
+        return LpSolution("infeasible", duals=ray)
+    best = np.select([program.cost > 0, program.cost < 0], [-np.inf, np.inf])
+    x = np.clip(best, program.lower, program.upper)
+    return LpSolution("optimal" if np.isfinite(x).all() else "unbounded", x, ray)
+
+
+def _elastic(program: LinearProgram) -> LinearProgram:
+    """Return the program that minimises the total violation of this one's rows."""
+    rows, columns = program.matrix.shape
+    return LinearProgram(
+        cost=np.append(np.zeros(columns), np.ones(2 * rows)),
+        matrix=hstack([program.matrix, eye_array(rows), -eye_array(rows)], format="csc"),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+        lower=np.append(program.lower, np.zeros(2 * rows)),
+        upper=np.append(program.upper, np.full(2 * rows, np.inf)),
+    )
+
+
+def _well_formed(answer: Any, program: LinearProgram, deadline: Deadline) -> LpSolution:
+    """Return a copy of the answer in NumPy arrays, or raise InputError with what is wrong."""
+    if not isinstance(answer, LpSolution):
+        raise InputError(f"returned a {type(answer).__name__}, not an LpSolution")
+    if not isinstance(answer.status, str) or answer.status not in STATUSES:
+        raise InputError(f"returned the status {answer.status!r}, not one of {', '.join(STATUSES)}")
+    # A solver's own clock may run out a moment before ours.
+    if answer.status == "limit" and deadline.remaining() > 0.1 and not deadline.expired():
+        raise InputError("returned the status 'limit' before the deadline")
+    if not isinstance(answer.pivots, Integral) or answer.pivots < 0:
+        raise InputError(f"returned {answer.pivots!r} for pivots, which is not a count")
+    rows, columns = program.matrix.shape
+    solution = LpSolution(answer.status, pivots=int(answer.pivots))
+    if answer.status == "infeasible" and answer.duals is not None and np.size(answer.duals):
+        return replace(solution, duals=_vector("a ray", answer.duals, rows))
+    if answer.status != "optimal":
+        return solution
+    if (basis := answer.basis) is not None:
+        if not isinstance(basis, Basis):
+            raise InputError(f"returned a {type(basis).__name__}, not a Basis")
+        sizes = {"columns": columns, "rows": rows, "at_upper": columns}
+        basis = Basis(*(_vector(f"basis.{k}", getattr(basis, k), n) != 0 for k, n in sizes.items()))
+    x, duals = _vector("x", answer.x, columns), _vector("duals", answer.duals, rows)
+    return replace(solution, x=x, duals=duals, basis=basis)
+
+
+def _vector(name: str, values: Any, size: int) -> Any:
+    try:
+        vector = np.array(values, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"returned {name} with values that are not numbers") from None
+    if vector.shape != (size,):
+        raise InputError(f"returned {name} of shape {vector.shape}, not ({size},)")
+    if not np.isfinite(vector).all():
+        raise InputError(f"returned {name} with a value that is NaN or infinite")
+    return vector

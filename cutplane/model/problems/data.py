@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
 from cutplane.model.arrays import Ints, locate, magnitude, sum_by
-from cutplane.model.errors import NotApplicableError
+from cutplane.model.errors import InputError, NotApplicableError
 from cutplane.model.graphs.graph import ALL, Graph, Selection
 from cutplane.model.limits import (
     MAX_WEIGHT,
     UNBOUNDED,
 )
 from cutplane.model.numbers.weights import Weights
+from cutplane.model.problems.frames import warn
 from cutplane.model.problems.instance import Instance, TrueGains
+from cutplane.model.problems.origin import Origin, in_edge_order, is_series
+from cutplane.model.problems.positions import edge_positions, is_integer
 
 
 class ProblemData:
@@ -39,6 +43,7 @@ class ProblemData:
     forbid: tuple[int, ...] = ()
     _least: tuple[int, ...] = ()  # how often each forced edge must be used
     _spent: tuple[Ints, Ints] | None = None  # of a `remainder`: what was `forced`
+    _origin: Origin | None = None  # the table that the edges were read from
 
     @property
     def n(self) -> int:
@@ -111,7 +116,8 @@ class ProblemData:
         places = (locate(edges, np.array(chosen, np.int64)) for chosen in (self.force, self.forbid))
         force, forbid = (tuple(at[kept].tolist()) for at, kept in places)
         changed = {"_capacity": capacity, "force": force, "forbid": forbid}
-        return self._copy()._set(graph=self.graph.listed(edges), **changed)
+        origin = self._origin and self._origin.on_edges(edges)
+        return self._copy()._set(graph=self.graph.listed(edges), _origin=origin, **changed)
 
     def remainder(self) -> Self:
         """What is left to choose once the forced edges are in place.
@@ -168,6 +174,58 @@ class ProblemData:
     def edge_name(self, edge: int) -> str:
         u, v = self.pairs(np.array([edge]))[0]
         return f"edge {edge} ({u!r}, {v!r})"
+
+    def _positions(self, edges: Any, name: str) -> Ints:
+        """Return the positions of edges given as positions or pairs of labels, in their order.
+
+        Raises:
+            InputError: An item names no edge, or several. The message begins with ``name``.
+        """
+        positions = edge_positions(edges, self.vertices, self.graph, name)
+        is_own = edges is self.force or edges is self.forbid
+        if type(edges) is tuple and len(edges) == 2 and all(map(is_integer, edges)) and not is_own:
+            with suppress(InputError):
+                edge_positions([edges], self.vertices, self.graph, name)
+                warn(
+                    f"{name}: {edges} is taken as two positions, but it is also a pair of labels; "
+                    f"write {list(edges)} for the positions, or [{edges}] for that one edge"
+                )
+        if hasattr(edges, "get_indexer") and edges.nlevels == 1 and self._origin:
+            index = self._origin.index
+            if index is not None and (self._origin.of_edges(index, name)[positions] != edges).any():
+                raise InputError(
+                    f"{name} is an index of integers, which may be labels of the frame's rows or "
+                    "positions of edges, and here those differ; give pairs of labels, or a list"
+                )
+        return positions
+
+    def _aligned(self, values: Any, name: str) -> Any:
+        """Return a column of values in the order of the edges. Anything else comes back as it is.
+
+        A pandas Series is aligned by its index, which labels the rows of the problem's frame or
+        holds pairs of vertices. Other columns go by position, with a value for each edge or for
+        each row of the table.
+        """
+        if is_series(values) and values.index.nlevels == 2 and len(values) == self.m:
+            if (pairs := values.index.tolist()) == self.pairs(ALL):
+                return values.to_numpy()
+            with suppress(InputError):
+                if len(set(positions := self._positions(pairs, name))) == self.m:
+                    return values.to_numpy()[np.argsort(positions)]
+        return in_edge_order(values, self._origin, self.m, name)
+
+    def _column(self, name: str) -> Any:
+        """Return another column of the problem's table: a number for each edge, exactly as typed.
+
+        Raises:
+            InputError: The problem has no table, or that has no such column of numbers.
+        """
+        if self._origin is None or self._origin.columns is None:
+            raise InputError(
+                f"there is no column {name!r}: this problem was not read from a table that has "
+                "a row for each edge"
+            )
+        return self._origin.columns.numbers(name, self._origin.rows)
 
     def _copy(self) -> Self:
         return type(self).__new__(type(self))._set(**vars(self))

@@ -25,8 +25,9 @@ from cutplane.model.markup import html_facts, html_table
 from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems import bounds, frames
 from cutplane.model.problems.data import ProblemData
-from cutplane.model.problems.labels import distinct_labels, edge_positions, number_edges
+from cutplane.model.problems.labels import distinct_labels, number_edges
 from cutplane.model.problems.matrices import matrix_edges
+from cutplane.model.problems.origin import Origin
 from cutplane.model.problems.points import graph_on, labels_of, space_of
 
 DEFAULTS: dict[str, Any] = {
@@ -84,6 +85,8 @@ class Problem(ProblemData):
         max_cardinality: bool = False,
         cardinality: int | None = None,
     ) -> None:
+        if frames.is_frame(edges):
+            self._set(_origin=Origin(len(edges), edges.index))
         self._set_edges(*number_edges(edges, vertices), weights)
         self._configure(
             b=b,
@@ -220,7 +223,9 @@ class Problem(ProblemData):
         if "force" in options:
             problem._set_forced(options.pop("force"))
         if "forbid" in options:
-            problem._set(forbid=edge_positions(options.pop("forbid"), self.m, "forbid"))
+            forbid = options.pop("forbid")
+            forbid = self._positions(() if forbid is None else forbid, "forbid").tolist()
+            problem._set(forbid=tuple(sorted(set(forbid))))
         return problem._configure(**options)
 
     def blossom(self, handle: Any, teeth: Any = (), slack_teeth: Any = ()) -> Blossom:
@@ -311,7 +316,7 @@ class Problem(ProblemData):
 
     def with_edges(self, tail: Any, head: Any, weights: Weights, capacities: Ints) -> Self:
         """The same vertices and settings, on other edges."""
-        problem = self._copy()._set(_capacity=capacities)
+        problem = self._copy()._set(_capacity=capacities, _origin=None)
         problem._set_edges(self.vertices, tail, head, weights)
         return problem._configure()
 
@@ -321,27 +326,31 @@ class Problem(ProblemData):
         if weights is None:
             weights = Weights(np.ones(len(tail), np.int64))
         elif not isinstance(weights, Weights):
+            unweighted = Weights(np.zeros(len(tail), np.int64))
+            self._set(vertices=labels, graph=EdgeList(len(labels), tail, head, unweighted))
             weights = Weights.parse(
-                _one_per_edge(weights, len(tail), "weights"),
+                _one_per_edge(self._aligned(weights, "weights"), len(tail), "weights"),
                 lambda at: f"the weight of edge {at} ({labels[tail[at]]!r}, {labels[head[at]]!r})",
             )
         self._set(vertices=labels, graph=EdgeList(len(labels), tail, head, weights))
 
     def _set_forced(self, force: Any) -> None:
-        edges = edge_positions(
-            list(force) if isinstance(force, Mapping) else force, self.m, "force"
+        edges = self._positions(() if force is None else force, "force").tolist()
+        counts = force.values() if isinstance(force, Mapping) else [1] * len(edges)
+        floors = sorted(
+            (edge, bounds.parse_count(count, f"the least count of edge {edge}", False))
+            for edge, count in zip(edges, counts, strict=True)
         )
-        least = dict.fromkeys(edges, 1)
-        for edge in edges if isinstance(force, Mapping) else ():
-            least[edge] = bounds.parse_count(force[edge], f"the least count of edge {edge}", False)
-        least = {edge: count for edge, count in least.items() if count}
+        least = {edge: count for edge, count in floors if count}
         self._set(force=tuple(least), _least=tuple(least.values()))
 
     def _new_weights(self, weights: Any) -> Any:
         if not isinstance(weights, Mapping):
             return weights
-        edges = list(weights)
-        edge_positions(edges, self.m, "weights")
+        edges = self._positions(weights, "weights")
+        if len(set(edges)) < len(edges):
+            twice = int(np.bincount(edges).argmax())
+            raise InputError(f"weights names {self.edge_name(twice)} twice")
         new = Weights.parse(
             weights.values(), lambda at: f"the weight of {self.edge_name(edges[at])}"
         )
@@ -392,7 +401,7 @@ class Problem(ProblemData):
             self._set(_capacity=bounds.parse_count(capacity, "capacity"))
             return
         counts = bounds.parse_counts(
-            _one_per_edge(capacity, self.m, "capacities"),
+            _one_per_edge(self._aligned(capacity, "capacity"), self.m, "capacities"),
             lambda at: f"the capacity of {self.edge_name(at)}",
         )
         # With a capacity for each, a complete graph's edges are listed anyway.

@@ -1,0 +1,104 @@
+"""The table that a problem's edges came from, so that its other columns can be matched to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from cutplane.model.arrays import Ints
+from cutplane.model.errors import InputError
+from cutplane.model.problems.frames import warn
+
+
+class Columns(Protocol):
+    def numbers(self, name: str, rows: Ints | None) -> Any:
+        """Return a column's numbers in these rows, or in all, exactly as they were typed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Which row of a table each edge stands for.
+
+    Attributes:
+        height: The number of rows, with those that gave no edge.
+        index: The rows' labels, if the table is a pandas frame.
+        rows: The row of each edge. None means that edge i is row i.
+        merged: Pairs (row, other row) that were added up to one edge, as a 2×k array.
+        columns: Gives the table's other columns.
+    """
+
+    height: int
+    index: Any = None
+    rows: Ints | None = None
+    merged: Ints | None = None
+    columns: Columns | None = None
+
+    def on_edges(self, edges: Ints) -> Origin:
+        """Return the origin of these edges alone."""
+        return replace(self, rows=edges if self.rows is None else self.rows[edges])
+
+    def of_edges(self, values: Any, name: str) -> Any:
+        """Return each edge's value, given one for each row."""
+        if self.rows is None:
+            return values
+        array = np.asarray(values) if hasattr(values, "dtype") else np.fromiter(values, object)
+        if self.merged is not None:
+            kept, other = self.merged[:, np.isin(self.merged[0], self.rows)]
+            for at in np.flatnonzero(array[kept] != array[other])[:1]:
+                raise InputError(
+                    f"{name} has {array[kept[at]]} and {array[other[at]]} in two rows that were "
+                    "merged into one edge; merge the rows in the table, as you mean them"
+                )
+        return array[self.rows]
+
+    def by_index(self, series: Any, name: str) -> Any:
+        """Return each edge's value in a pandas Series, or None if its index lacks an edge's row."""
+        if series.index.equals(self.index):
+            return self.of_edges(series.to_numpy(), name)
+        if not (series.index.is_unique and self.index.is_unique):
+            if len(series) == self.height and series.index.isin(self.index).all():
+                raise InputError(
+                    f"{name} is a Series in another order than the edges, and it cannot be aligned "
+                    "since labels repeat in the index; call reset_index() on the frame first"
+                )
+            return None
+        places = series.index.get_indexer(self.index)
+        if (places[slice(None) if self.rows is None else self.rows] < 0).any():
+            return None
+        if series.name is None and len(series) == self.height and _is_default(series.index):
+            return None  # as from pd.Series(array), where the order may be all that was meant
+        return self.of_edges(series.to_numpy()[places], name)
+
+
+def is_series(values: Any) -> bool:
+    """Return whether this is a pandas Series, without importing pandas."""
+    return hasattr(values, "iloc") and values.ndim == 1
+
+
+def in_edge_order(values: Any, origin: Origin | None, m: int, name: str) -> Any:
+    """Return a column's values for m edges: a pandas Series by its index, any other by position."""
+    if is_series(values):
+        has_index = origin is not None and origin.index is not None
+        if origin and has_index and (aligned := origin.by_index(values, name)) is not None:
+            return aligned
+        shuffled = values.index.dtype.kind in "iu" and not values.index.is_monotonic_increasing
+        if (has_index or shuffled) and len(values) in (m, origin.height if origin else m):
+            why = "is not that of the edges' frame" if has_index else "is out of order"
+            warn(
+                f"{name} is a Series whose index {why}, so it is not aligned but taken by "
+                "position; if that is meant, pass its .to_numpy()"
+            )
+        values = values.to_numpy()
+    elif type(values).__module__.partition(".")[0] in ("polars", "pyarrow", "narwhals"):
+        values = values.to_pylist() if hasattr(values, "to_pylist") else values.to_list()
+    elif not isinstance(values, list | tuple | np.ndarray):
+        return values
+    if origin and len(values) == origin.height != m:
+        return origin.of_edges(values, name)
+    return values
+
+
+def _is_default(index: Any) -> bool:
+    return index.dtype.kind == "i" and np.array_equal(index, np.arange(len(index)))

@@ -1,0 +1,71 @@
+"""Edges named by their labels, and columns matched to edges."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cutplane import InputError, Problem, solve
+
+PATH = pd.DataFrame({"u": list("abc"), "v": list("bcd"), "w": [1, 10, 2]})
+
+
+def test_pairs_of_labels_go_where_positions_go():
+    problem = Problem(PATH[["u", "v"]], PATH.w)
+    assert solve(problem.replace(force=[("a", "b")])).objective == 3
+    assert problem.replace(forbid=[("d", "c"), 0]).forbid == (0, 2)
+    assert problem.replace(forbid=PATH[PATH.w > 1][["u", "v"]]).forbid == (1, 2)
+    assert problem.replace(weights={("c", "b"): 7}).weights.tolist() == [1, 7, 2]
+    assert problem.replace(force={("b", "c"): 1, 0: 0}).force == (1,)
+
+
+def test_two_sides_answer_to_their_plain_names():
+    problem = Problem.from_matrix([[1, 2], [3, 4]], bipartite=True)
+    assert problem.replace(force=[(1, 0)]).force == (2,)
+    assert problem.replace(force=[(("column", 1), ("row", 0))]).force == (1,)
+
+
+def test_pairs_of_points_are_found_without_a_list():
+    problem = Problem.from_points(np.random.default_rng(0).random((30_000, 2)))
+    assert problem.pairs(list(problem.replace(force=[(29_999, 5)]).force)) == [(5, 29_999)]
+
+
+@pytest.mark.parametrize(
+    ("force", "message"),
+    [
+        ([("a", "c")], r"no edge \('a', 'c'\)"),
+        ([("a", "z")], "no vertex 'z'"),
+        ([(0, 1)], "labels, not positions"),
+        (("a", "b"), "an edge is a pair"),
+        ([("a", "b")], r"2 parallel edges.*\[0, 1\]"),
+    ],
+)
+def test_a_pair_that_names_no_one_edge_is_refused(force, message):
+    with pytest.raises(InputError, match=message):
+        Problem([("a", "b"), ("b", "a"), ("b", "c")]).replace(force=force)
+
+
+def test_integers_that_may_be_labels_or_positions_are_named():
+    with pytest.warns(UserWarning, match="two positions, but it is also a pair of labels"):
+        assert Problem([(1, 2), (2, 3), (3, 4)]).replace(forbid=(1, 2)).forbid == (1, 2)
+    shuffled = PATH.sort_values("w")
+    with pytest.raises(InputError, match="labels of the frame's rows or positions"):
+        Problem(shuffled[["u", "v"]]).replace(force=shuffled.index[shuffled.w == 10])
+
+
+def test_a_series_is_aligned_by_its_index():
+    edges, weights = PATH[["u", "v"]], PATH.w.sort_values()
+    assert Problem(edges, weights).weights.tolist() == [1, 10, 2]
+    assert Problem(edges, capacity=weights).capacity == [1, 10, 2]
+    assert Problem(edges[1:], weights).weights.tolist() == [10, 2]
+    by_pair = PATH.set_index(["v", "u"]).w.sort_values()
+    assert Problem(edges).replace(weights=by_pair).weights.tolist() == [1, 10, 2]
+
+
+def test_a_series_that_cannot_be_aligned_is_named():
+    with pytest.warns(UserWarning, match="taken by position"):
+        assert Problem(PATH[["u", "v"]][1:], pd.Series([5, 6])).weights.tolist() == [5, 6]
+    with pytest.warns(UserWarning, match="out of order"):
+        Problem(list(zip(PATH.u, PATH.v, strict=True)), PATH.w.sort_values())
+    repeated = PATH.set_axis([0, 1, 0])
+    with pytest.raises(InputError, match="labels repeat"):
+        Problem(repeated[["u", "v"]], repeated.w.sort_values())

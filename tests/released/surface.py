@@ -45,7 +45,20 @@ def specimens():
     transportation = applications.Transportation([[1]], [1], [1])
     families = applications.SetFamilies([[1]], [[1]])
     transversal, tour = applications.common_transversal(families), applications.postman(triangle)
+    costs = Problem.from_matrix([[4, 1], [2, 0]], sense="min", perfect=True)
+    snapshot = result.trace[0].snapshot
     return {
+        **_of_the_loop(triangle),
+        **_of_a_search(),
+        "snapshot": snapshot,
+        "snapshot.cuts[0]": snapshot.cuts[0],
+        "best_of_each_size()[0]": applications.best_of_each_size(triangle)[0],
+        "bottleneck()": applications.bottleneck(costs),
+        "edge_cover()": applications.edge_cover(triangle),
+        "k_best()[1]": applications.k_best(costs, 2)[1],
+        "max_flow()": applications.max_flow(applications.Network([(1, 2)], capacity=1), 1, 2),
+        "sensitivity()": applications.sensitivity(cutplane.solve(costs)),
+        "tour()": applications.tour(triangle),
         "Answer": cutplane.Answer(status="optimal"),
         "Blossom": cutplane.separate(triangle, [0.5] * 3)[0],
         "Certificate": result.certificate,
@@ -77,9 +90,42 @@ def specimens():
     }
 
 
+def _of_the_loop(triangle):
+    loop = cutplane.Loop(triangle, options="paper")
+    last = list(loop)[-1]
+    return {"Loop": loop, "State": last, "LpRow": last.rows[0]}
+
+
+def _of_a_search():
+    """What a tree's parts and callbacks are given, and the tree."""
+    seen = {}
+
+    def branching(fork):
+        seen["fork"] = fork
+        return min(fork.fractional)
+
+    def node_choice(nodes):
+        seen["node"] = nodes[0]
+        return nodes[0]
+
+    result = extend.solve_constrained(
+        Problem([(v, -v) for v in range(1, 6)], [60, 52, 41, 37, 23]),
+        [extend.Constraint([31, 27, 23, 19, 13], at_most=66)],
+        branching=branching,
+        node_choice=node_choice,
+        on_progress=lambda progress: seen.update(progress=progress),
+    )
+    leaf = next(leaf for leaf in result.tree.leaves if leaf.duals)
+    return seen | {"Tree": result.tree, "Node": leaf, "Node.duals": leaf.duals}
+
+
 def members(specimen):
     """Its public attributes, as None, and its public methods, with their parameters."""
     inherited = {*dir(tuple), *dir(Exception)}
     names = [name for name in dir(specimen) if name[0] != "_" and name not in inherited]
-    values = {name: getattr(specimen, name) for name in names}
-    return {name: parameters(v) if inspect.ismethod(v) else None for name, v in values.items()}
+    return {name: member(specimen, name) for name in names}
+
+
+def member(specimen, name):
+    value = getattr(specimen, name)
+    return parameters(value) if inspect.ismethod(value) else None

@@ -1,4 +1,4 @@
-"""A program written against release 0.1.0 finds every name, argument and flag that it used."""
+"""A program written against a release finds every name, argument and flag that it used."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,15 @@ import pytest
 
 from tests.released import surface
 
-RELEASED = json.loads((Path(__file__).parent / "0.1.0" / "interface.json").read_text())
+RELEASED = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(Path(__file__).parent.glob("*/interface.json"))
+}
+
+
+def each(section):
+    """Return the pairs of a release and a key in this section of its interface."""
+    return [(release, key) for release, interface in RELEASED.items() for key in interface[section]]
 
 
 class Parameter(NamedTuple):
@@ -19,7 +27,7 @@ class Parameter(NamedTuple):
 
 # These choose a separator, and no result depends on them: the default now runs Padberg-Rao.
 CHANGED = {
-    "cutplane.LoopOptions": [
+    ("0.1.0", "cutplane.LoopOptions"): [
         "the default of odd_components has changed",
         "the default of heuristic has changed",
     ]
@@ -62,13 +70,13 @@ def test_a_break_is_noticed(today, fault):
     assert next(breaks(released, surface.parameters(today)), None) == fault
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_names(path):
+@pytest.mark.parametrize(("release", "path"), each("names"))
+def test_names(release, path):
     home, _, name = path.rpartition(".")
     assert name in surface.MODULES[home].__all__
     value = getattr(surface.MODULES[home], name)
-    if released := RELEASED["names"][path]:
-        assert list(breaks(released, surface.parameters(value))) == CHANGED.get(path, [])
+    if released := RELEASED[release]["names"][path]:
+        assert list(breaks(released, surface.parameters(value))) == CHANGED.get((release, path), [])
 
 
 @pytest.fixture(scope="module")
@@ -76,17 +84,22 @@ def specimens():
     return surface.specimens()
 
 
-@pytest.mark.parametrize("kind", RELEASED["objects"])
-def test_attributes_and_methods(kind, specimens):
-    for name, released in RELEASED["objects"][kind].items():
+@pytest.mark.parametrize(("release", "kind"), each("objects"))
+def test_attributes_and_methods(release, kind, specimens):
+    for name, released in RELEASED[release]["objects"][kind].items():
         value = getattr(specimens[kind], name)
         if released is not None:
             assert list(breaks(released, surface.parameters(value))) == [], name
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands(command):
-    released, today = RELEASED["commands"][command], surface.commands()[command]
+@pytest.fixture(scope="module")
+def commands():
+    return surface.commands()
+
+
+@pytest.mark.parametrize(("release", "command"), each("commands"))
+def test_commands(release, command, commands):
+    released, today = RELEASED[release]["commands"][command], commands[command]
     assert today["arguments"][: len(released["arguments"])] == released["arguments"]
     assert {flag: today["flags"].get(flag) for flag in released["flags"]} == released["flags"]
 
@@ -95,3 +108,7 @@ def test_errors_keep_their_bases():
     cutplane = surface.MODULES["cutplane"]
     assert issubclass(cutplane.InputError, ValueError)
     assert issubclass(cutplane.NotApplicableError, cutplane.InputError)
+
+
+def test_both_releases_are_pinned():
+    assert {"0.1.0", "2276597"} <= RELEASED.keys()

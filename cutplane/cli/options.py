@@ -1,5 +1,7 @@
 """The arguments and options that several commands take."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +14,7 @@ from cutplane.cli.terminal import print_field, print_notes
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
+    from cutplane.model.cuts.constraint import Constraint
     from cutplane.model.problems.problem import Problem
 
 SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
@@ -21,6 +24,29 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and n
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best found so far.")
 ]
+Constraints = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--constraint",
+        metavar='"COLUMN <= N"',
+        help="Limit a column's sum over the chosen edges. Also >=, == and N <= COLUMN <= M. "
+        "Repeatable.",
+        rich_help_panel="Problem",
+    ),
+]
+
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
+_RELATION = r"<=|>=|==|=|≤|≥"
+_CONSTRAINT = re.compile(
+    rf"""(?: (?P<left>{_NUMBER}) \s* (?P<before>{_RELATION}) )?
+         (?P<column> \s* (?: "[^"]*" | '[^']*' | `[^`]*` ) \s* | [^<>=≤≥]*[^<>=≤≥!] )
+         (?: (?P<after>{_RELATION}) \s* (?P<right>{_NUMBER}) )?""",
+    re.VERBOSE,
+)
+# The sides that `COLUMN relation NUMBER` sets.
+_SIDES = {"<": ["at_most"], "≤": ["at_most"], ">": ["at_least"], "≥": ["at_least"]}
+_SIDES["="] = ["at_least", "at_most"]
+_OPPOSITE = {"at_most": "at_least", "at_least": "at_most"}
 
 
 def _problem(help: str, *names: str, metavar: str | None = None) -> Any:
@@ -216,6 +242,50 @@ class EngineOptions:
                 raise InputError(f"--option takes NAME=VALUE, like ageing=false, not {setting!r}")
             changes[name.replace("-", "_")] = SWITCHES.get(value.lower(), number_or_text(value))
         return {"lp": self.lp, "options": LoopOptions.preset(self.preset, **changes)}
+
+
+def parse_constraints(problem: "Problem", texts: Iterable[str] | None) -> list["Constraint"]:
+    """Return the constraints that ``--constraint`` states, each named after its column.
+
+    Raises:
+        InputError: If a text does not compare one column of the problem's table with numbers.
+    """
+    from cutplane.model.cuts.constraint import Constraint, exact_sides
+
+    constraints = []
+    for text in texts or ():
+        try:
+            column, sides = _column_and_sides(text)
+            constraints.append(Constraint(problem._column(column), name=column, **sides))
+            exact_sides(constraints[-1])
+        except InputError as error:
+            raise InputError(f"--constraint {text!r}: {error}") from None
+    return constraints
+
+
+def _column_and_sides(text: str) -> tuple[str, dict[str, Decimal]]:
+    """Return the column that a text names, and its sides as `Constraint` takes them.
+
+    >>> _column_and_sides("2 <= 'lab hours' <= 7.5")
+    ('lab hours', {'at_least': Decimal('2'), 'at_most': Decimal('7.5')})
+    """
+    match = _CONSTRAINT.fullmatch(text.strip())
+    if not (match and match["column"].strip() and (match["left"] or match["right"])):
+        is_strict = re.search("[<>](?!=)|!=", text)
+        raise InputError(
+            "only <=, >= and == can compare; " * bool(is_strict)
+            + 'write one column and plain numbers, as in "hours <= 500" or "2 <= hours <= 7.5"'
+        )
+    sides = []
+    if match["left"]:
+        sides += [(_OPPOSITE[side], Decimal(match["left"])) for side in _SIDES[match["before"][0]]]
+    if match["right"]:
+        sides += [(side, Decimal(match["right"])) for side in _SIDES[match["after"][0]]]
+    if len(dict(sides)) < len(sides):
+        raise InputError('a range needs one lower and one upper side, as in "2 <= hours <= 7.5"')
+    column = match["column"].strip()
+    is_quoted = len(column) > 1 and column[0] == column[-1] in "\"'`"
+    return column[1:-1] if is_quoted else column, dict(sides)
 
 
 def _load(text: str, option: str) -> Any:

@@ -184,8 +184,14 @@ def test_no_edges():
     ("arguments", "cause"),
     [
         ({"constraints": [Constraint([1, 1], at_most=1)]}, "2 coefficients, for 3 edges"),
-        ({"constraints": [Constraint({3: 1}, at_most=1)]}, "names edge 3"),
-        ({"constraints": [Constraint({("a", "b"): 1}, at_most=1)]}, "by their positions"),
+        ({"constraints": [Constraint({3: 1}, at_most=1)]}, "there is no edge 3"),
+        ({"constraints": [Constraint({("a", "c"): 1}, at_most=1)]}, "there is no edge"),
+        ({"constraints": [Constraint({("b", "a"): 1, 0: 2}, at_most=1)]}, "edge 0 .* named twice"),
+        (
+            {"constraints": [Constraint([1], at_most=1, name="hours")]},
+            "constraint 'hours': .* 1 co",
+        ),
+        ({"constraints": [Constraint([1e280, 1e-280, 1], at_most=1)]}, "too many digits"),
         ({"constraints": [Constraint([1, math.nan, 1], at_most=1)]}, "coefficient of edge 1"),
         ({"constraints": [Constraint(1, at_most=1)]}, "sequence or a mapping"),
         ({"constraints": [Constraint([1, 1, 1])]}, "needs at_least"),

@@ -3,35 +3,62 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from cutplane.model.arrays import BigInts, Floats, Ints, exact_dot, locate, magnitude, widened
+from cutplane.model.arrays import (
+    BigInts,
+    Floats,
+    Ints,
+    big_ints,
+    exact_dot,
+    locate,
+    magnitude,
+    widened,
+)
 from cutplane.model.cuts.reasons import Derivation
 from cutplane.model.errors import InputError
+from cutplane.model.limits import MAX_COUNT
 from cutplane.model.numbers.counts import SparseCounts
+from cutplane.model.numbers.rationals import Rationals, plain
 from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems.bounds import is_sequence
 from cutplane.model.problems.data import ProblemData
 
 SOLVER_BITS = 20  # of the largest coefficient that a solver is given
+MAX_TOTAL = 10**307  # of a row in counts of its unit, so that a float can hold it
+SAFE_DIGITS = 15  # with more, two decimals can round to the same float
 
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
     """at_least ≤ coefficients·x ≤ at_most, such as a budget or a quota.
 
-    ``coefficients`` holds one number for each edge, or maps positions in the problem's edges to
-    numbers. Decimals are read as typed, so 0.1 + 0.2 is at most 0.3. ``name`` is what messages
-    and summaries call the constraint.
+    Every float, be it a coefficient or a side, counts as the decimal that it prints as, and sums
+    are exact. So 0.1 + 0.2 is at most 0.3.
 
-    ``derivation`` is None, unless cutplane has derived the constraint from others, as
-    ``state.chvatal_gomory`` does. It then holds the multipliers from which the checker rebuilds it.
+    Attributes:
+        coefficients: A column with one number for each edge, of which a pandas Series is aligned
+            by its index. Or a mapping to numbers from some edges, each named by a pair of labels
+            or by its position in ``problem.edges``.
+        at_least: The lower side, if there is one.
+        at_most: The upper side, if there is one.
+        name: What messages and summaries call the constraint.
+        derivation: None, unless cutplane has derived the constraint from others, as
+            ``state.chvatal_gomory`` does. It then holds the multipliers from which the checker
+            rebuilds it.
+
+    Raises:
+        InputError: If the name is not a string. The numbers are checked when they meet a problem.
+
+    >>> Constraint({("ann", "p7"): 1, ("bo", "p7"): 1}, at_least=1, name="a senior for p7").name
+    'a senior for p7'
     """
 
     coefficients: Any
@@ -40,6 +67,10 @@ class Constraint:
     at_most: Any = math.inf
     name: str | None = None
     derivation: Derivation | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str | None):
+            raise InputError(f"a constraint's name must be a string, not {self.name!r}")
 
 
 class Separator(Protocol):
@@ -67,23 +98,24 @@ class IntegerRow(NamedTuple):
 
     @classmethod
     def of(cls, constraint: Constraint, problem: ProblemData) -> IntegerRow:
+        """Return a user's constraint as an exact row over the problem's edges.
+
+        Raises:
+            InputError: If a number or an edge is not valid. The message has the constraint's name.
+        """
         if not isinstance(constraint, Constraint):
             raise InputError(f"expected a Constraint, not {type(constraint).__name__}")
-        edges, weights = _read_coefficients(constraint.coefficients, problem)
-        used = np.flatnonzero(weights.values)
-        used = used[np.argsort(edges[used], kind="stable")]
-        counts, unit = weights[used].as_integers()
-        least = _read_side(constraint.at_least, "at_least", -math.inf)
-        most = _read_side(constraint.at_most, "at_most", math.inf)
-        if least is None and most is None:
-            raise InputError("a constraint needs at_least, at_most or both")
-        if least is not None and most is not None and least > most:
-            raise InputError(
-                f"at_least is {constraint.at_least}, above the at_most of {constraint.at_most}"
-            )
+        try:
+            edges, coefficients = _read_coefficients(constraint.coefficients, problem)
+            least, most = exact_sides(constraint)
+        except InputError as error:
+            if not constraint.name:
+                raise
+            raise InputError(f"constraint {constraint.name!r}: {error}") from None
+        counts, unit = coefficients.numerators, Fraction(1, coefficients.denominator)
         low = None if least is None else math.ceil(least / unit)
         high = None if most is None else math.floor(most / unit)
-        return cls(constraint, edges[used], widened(counts, magnitude(counts)), low, high, unit)
+        return cls(constraint, edges, widened(counts, magnitude(counts)), low, high, unit)
 
     @classmethod
     def derived(
@@ -106,49 +138,115 @@ class IntegerRow(NamedTuple):
         return self.low is not None and self.high is not None and self.low > self.high
 
     def sides(self) -> list[tuple[int, int]]:
-        """Each (sign, limit) for which the row says that sign × counts·x ≤ limit."""
+        """Return each (sign, limit) for which the row says that sign × counts·x ≤ limit."""
         return [(s, s * side) for s, side in [(1, self.high), (-1, self.low)] if side is not None]
 
     def on(self, edges: Ints) -> tuple[Ints, BigInts]:
-        """Where among these edges the row has entries, and those entries."""
+        """Return where among these edges the row has entries, and those entries."""
         at, found = locate(self.edges, edges)
         return np.flatnonzero(found), self.counts[at[found]]
 
-    def holds_for(self, used: Ints, counts: Ints) -> bool:
-        """For the solution that uses these edges so many times."""
+    def activity(self, used: Ints, counts: Ints) -> int:
+        """Return the row's value in counts of its unit, if these edges are used so many times."""
         at, entries = self.on(used)
-        total = exact_dot(entries, counts[at])
-        return all(sign * total <= limit for sign, limit in self.sides())
+        return exact_dot(entries, counts[at])
+
+    def holds_for(self, used: Ints, counts: Ints) -> bool:
+        """Return whether the row holds, if these edges are used so many times."""
+        activity = self.activity(used, counts)
+        return all(sign * activity <= limit for sign, limit in self.sides())
 
 
-def _read_coefficients(coefficients: Any, problem: ProblemData) -> tuple[Ints, Weights]:
-    values: Any
+def exact_sides(constraint: Constraint) -> tuple[Fraction | None, Fraction | None]:
+    """Return ``at_least`` and ``at_most`` as exact numbers, with None for an absent one."""
+    least = _read_side(constraint.at_least, "at_least", -math.inf)
+    most = _read_side(constraint.at_most, "at_most", math.inf)
+    if least is None and most is None:
+        raise InputError("a constraint needs at_least, at_most or both")
+    if least is not None and most is not None and least > most:
+        raise InputError(
+            f"at_least is {constraint.at_least}, above the at_most of {constraint.at_most}"
+        )
+    return least, most
+
+
+def constraint_name(constraint: Constraint, position: int) -> str:
+    """Return what a sentence calls a constraint: its name in quotes, or else its position."""
+    return repr(constraint.name) if constraint.name else f"constraint {position}"
+
+
+def describe_sides(constraint: Constraint) -> str:
+    """Return a constraint's sides in words.
+
+    >>> describe_sides(Constraint([], at_most=0.5)), describe_sides(Constraint([], at_least=2))
+    ('at most 0.5', 'at least 2')
+    """
+    least, most = (None if side is None else plain(side) for side in exact_sides(constraint))
+    if least is None or most is None:
+        return f"at most {most}" if least is None else f"at least {least}"
+    return f"exactly {most}" if least == most else f"from {least} to {most}"
+
+
+def _read_coefficients(coefficients: Any, problem: ProblemData) -> tuple[Ints, Rationals]:
+    """Return the edges whose coefficients are not 0, ascending, and those coefficients."""
+    edges, values = _edges_and_values(coefficients, problem)
+    numbers = _read_numbers(values, lambda at: f"the coefficient of {problem.edge_name(edges[at])}")
+    used = np.flatnonzero(numbers.numerators)
+    used = used[np.argsort(edges[used], kind="stable")]
+    edges, numbers = edges[used], numbers[used]
+    if numbers.numerators.dtype == object:
+        sizes, most = np.abs(numbers.numerators), np.minimum(problem.capacities(edges), MAX_COUNT)
+        if exact_dot(sizes, np.maximum(most, 1)) > MAX_TOTAL:
+            small, large = (plain(numbers[int(at)]) for at in (sizes.argmin(), sizes.argmax()))
+            raise InputError(
+                f"the coefficients, from {small:.3g} to {large:.3g} in size, need too many digits "
+                "to be added exactly; round the smallest to 0"
+            )
+    return edges, numbers
+
+
+def _edges_and_values(coefficients: Any, problem: ProblemData) -> tuple[Ints, Any]:
+    """Return the distinct edges that are given a coefficient, and the coefficients as given."""
     if isinstance(coefficients, SparseCounts) and len(coefficients) == problem.m:
-        edges, values = coefficients.used, coefficients.counts
-    elif isinstance(coefficients, Mapping):
-        for edge in coefficients:
-            if not (isinstance(edge, Integral) and 0 <= int(edge) < problem.m):
-                raise InputError(
-                    f"a constraint names edge {edge!r}; "
-                    f"edges go by their positions, from 0 to {problem.m - 1}"
-                )
-        edges, values = np.array(list(coefficients), np.int64), list(coefficients.values())
-    elif is_sequence(coefficients) and hasattr(coefficients, "__len__"):
-        edges, values = np.arange(problem.m), coefficients
-        if len(values) != problem.m:
-            raise InputError(f"a constraint has {len(values)} coefficients, for {problem.m} edges")
-    else:
+        return coefficients.used, coefficients.counts
+    if isinstance(coefficients, Mapping):
+        edges = problem._positions(list(coefficients), "coefficients")
+        ascending = np.sort(edges)
+        for twice in ascending[1:][ascending[1:] == ascending[:-1]][:1]:
+            raise InputError(f"coefficients: {problem.edge_name(twice)} is named twice")
+        return edges, list(coefficients.values())
+    column = problem._aligned(coefficients, "the column of coefficients")
+    if not (is_sequence(column) and hasattr(column, "__len__")):
         raise InputError(f"coefficients must be a sequence or a mapping, not {coefficients!r}")
-    return edges, Weights.parse(
-        values, lambda at: f"the coefficient of {problem.edge_name(edges[at])}"
-    )
+    if len(column) != problem.m:
+        raise InputError(f"a constraint has {len(column)} coefficients, for {problem.m} edges")
+    return np.arange(problem.m), column
 
 
 def _read_side(side: Any, name: str, absent: float) -> Fraction | None:
-    if side is None or (isinstance(side, float) and side == absent):
+    if side is None or (isinstance(side, float | np.floating) and side == absent):
         return None
     if isinstance(side, Integral):
         return Fraction(int(side))
     if is_sequence(side):
         raise InputError(f"{name} must be one number, not {side!r}")
-    return Weights.parse([side], lambda _: name).total(np.ones(1, np.int64))
+    return Fraction(_read_numbers([side], lambda _: name)[0])
+
+
+def _read_numbers(values: Any, name: Callable[[int], str]) -> Rationals:
+    """Return finite numbers exactly. How a float is read never depends on the others."""
+    weights = Weights.parse(values, name)
+    if weights.unit == 1 or (weights.unit and magnitude(weights.values) < 10**SAFE_DIGITS):
+        return Rationals(weights.values, weights.unit.denominator)
+    ratios = list(map(_ratio, values.tolist() if hasattr(values, "tolist") else values))
+    common = math.lcm(*{below for _, below in ratios})
+    return Rationals(big_ints(above * (common // below) for above, below in ratios), common)
+
+
+def _ratio(number: Any) -> tuple[int, int]:
+    """Return a number's numerator and denominator. A float is the decimal that it prints as."""
+    if isinstance(number, float | np.floating):
+        return Decimal(repr(float(number))).as_integer_ratio()
+    return (
+        (int(number), 1) if isinstance(number, Integral | np.bool_) else number.as_integer_ratio()
+    )

@@ -39,8 +39,9 @@ def study(
 ) -> Exit:
     """Run instances × methods × options × seeds, and write a table and plots."""
     from cutplane.study.analysis import ended_runs
-    from cutplane.study.running import run_missing, write_findings
+    from cutplane.study.running import run_missing
     from cutplane.study.spec import read_spec
+    from cutplane.study.summary import write_findings
     from cutplane.study.table import RUNS, open_table
 
     spec = read_spec(file, data)
@@ -49,7 +50,7 @@ def study(
         done = sum(job.key in table.runs for job in spec.jobs)
         print_field("Study", f"{spec.title}: {len(spec.jobs) - done} to run, {done} done before")
         try:
-            _follow(run_missing(spec, table, workers, scheduler), done, len(spec.jobs))
+            _follow(run_missing(spec.jobs, table, workers, scheduler), done, len(spec.jobs))
         except KeyboardInterrupt:
             tell("interrupted; run it again, without --fresh, to resume", "red")
             return Exit.LIMIT

@@ -4,6 +4,7 @@ import os
 import platform
 import subprocess
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,7 +14,9 @@ PACKAGE = Path(cutplane.__file__).parent
 LIBRARIES = ("numpy", "scipy", "highspy")
 
 
+@cache
 def environment() -> dict[str, str]:
+    """Return the cells of ``runs.csv`` that describe this installation and machine."""
     return {
         "cutplane": cutplane.__version__,
         "commit": commit(),

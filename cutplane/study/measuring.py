@@ -2,26 +2,32 @@
 
 import json
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from cutplane.formats.errors import shown
 from cutplane.formats.reading import read_with_notes
+from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
 from cutplane.model.plugins import function_named
+from cutplane.model.process import in_fork
 from cutplane.model.results.result import Answer
 from cutplane.solving.methods import METHODS
 from cutplane.solving.solve import solve
+from cutplane.study.environment import environment
 from cutplane.study.generators import generate
 from cutplane.study.jobs import Job, is_function, search_first
 from cutplane.study.report.description import cuts_by_source
 from cutplane.study.spec import solve_keywords
 from cutplane.study.table import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
 
+MIB = 2**20
 PRELOADED = ("highspy", "scipy.sparse.csgraph", "scipy.spatial", "cutplane.backends.highs")
 STATUS_BY_ERROR = {
     MemoryError: "memory",
@@ -30,16 +36,33 @@ STATUS_BY_ERROR = {
 }
 
 
-def preload() -> None:
-    """Import the libraries and engines, so that no run is charged for that."""
-    for module in PRELOADED:
+def measure_in_worker(job: Job, _: Deadline) -> Iterator[Record | ChildProcessError]:
+    """Yield the versions and the hardware, and then a job's records from a process of its own."""
+    for module in PRELOADED:  # before the fork, so that no run is charged for an import
         import_module(module)
     for method in METHODS.values():
         method.load()
+    yield environment()
+    yield from in_fork(partial(_measure_within_memory, job))
+
+
+def _measure_within_memory(job: Job) -> Iterator[Record]:
+    """Limit this process's memory and add its peak to each record, where the system can."""
+    try:
+        import resource
+    except ImportError:
+        yield from measure(job)
+        return
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(ValueError, OverflowError):  # no limit, or the system's own is lower already
+        resource.setrlimit(resource.RLIMIT_AS, (int(job.memory_limit * MIB),) * 2)
+    for record in measure(job):
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        yield record | {"peak_mib": round(peak / (MIB if sys.platform == "darwin" else 1024))}
 
 
 def measure(job: Job) -> Iterator[Record]:
-    """The problem's size, just before the clock starts; then the rest, with a ``status``."""
+    """Yield the problem's size just before the method starts, and then its status and figures."""
     search_first(job.path)
     try:
         problem, method = _problem(job), _method(job)

@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
 from statistics import fmean
 
 from cutplane.formats.errors import counted
+from cutplane.formats.output import writing
 from cutplane.study.analysis import (
     WORKING_EDGES,
     Run,
@@ -16,7 +19,28 @@ from cutplane.study.analysis import (
 )
 from cutplane.study.spec import Spec
 
+SUMMARY = "summary.md"
 Grid = list[list[str]]  # the first row is the header
+
+
+def write_findings(
+    spec: Spec, runs: Sequence[Run], folder: Path, note: Callable[[str], None]
+) -> list[str]:
+    """Write the summary and the plots, and return the names of their files."""
+    with writing(folder / SUMMARY) as file:
+        file.write(markdown(spec, runs))
+    if find_spec("matplotlib") is None:
+        note("the plots need matplotlib: install cutplane's extra 'plot', and run this again")
+        return [SUMMARY]
+    from cutplane.study.plots import draw
+
+    written = [SUMMARY]
+    for plot in spec.plots:
+        if draw(plot, runs, folder):
+            written.append(plot.file)
+        else:
+            note(f"the runs hold nothing for {plot.file} to show")
+    return written
 
 
 def medians(runs: Sequence[Run], measure: str) -> Grid:

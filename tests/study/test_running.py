@@ -223,7 +223,7 @@ def test_without_fork_a_run_ends_with_its_study(start, stalling, without_fork, h
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(cli, spec, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("cutplane.study.executors.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("cutplane.study.running.CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         run = cli("study", spec(GRID), "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

@@ -1,7 +1,7 @@
 """Draw the pictures in this folder again: ``python docs/pictures.py``."""
 
 import re
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from cutplane.study.report import diagrams
 from cutplane.study.report.drawing import STYLE, Drawing
 from cutplane.study.report.flowchart import flowchart
 from cutplane.study.report.layout import HEIGHT, WIDTH, lay_out
-from cutplane.study.report.lesson import Lesson
+from cutplane.study.report.lesson import OddCuts
 from cutplane.study.report.walk import number
 
 PANEL = HEIGHT  # the points fill a square, in the middle of the canvas
@@ -78,28 +78,31 @@ def tutorial_pictures() -> dict[str, str]:
         if "cutplane.Problem(" in code:
             exec(code, names)
     pairs, prism = _first_round(names["problem"]), _first_round(names["prism"])
+    prism.sides = {0: prism.sides[0]}
     pictures = {
         "graph": _weighted_graph(names["problem"], pairs),
-        "labelled": diagrams.graph_diagram(pairs.odd_cuts, pairs.sides),
-        "tree": diagrams.tree_diagram(pairs.odd_cuts, pairs.sides),
-        "divided": diagrams.graph_diagram(prism.odd_cuts, {0: prism.sides[0]}),
+        "labelled": diagrams.graph_diagram(pairs),
+        "tree": diagrams.tree_diagram(pairs),
+        "divided": diagrams.graph_diagram(prism),
     }
     return {f"tutorial-{name}.svg": _as_a_file(svg) for name, svg in pictures.items()}
 
 
-def _first_round(problem: Problem) -> Lesson:
+def _first_round(problem: Problem) -> OddCuts:
     snapshot = solve(problem, options=LoopOptions.preset("paper", snapshots=True)).trace[0].snapshot
     assert snapshot
-    return Lesson(problem, snapshot, snapshot.cuts)
+    return OddCuts(problem, snapshot, snapshot.cuts)
 
 
-def _weighted_graph(problem: Problem, lesson: Lesson) -> str:
+def _weighted_graph(problem: Problem, cuts: OddCuts) -> str:
     graph = nx.Graph()
     graph.add_nodes_from(problem.vertices, kind="vertex", odd=False)
     for (u, v), weight in zip(problem.edges, problem.weights.tolist(), strict=True):
         graph.add_edge(u, v, capacity=weight)
     places = dict(zip(problem.vertices, np.array(TUTORIAL_PLACES, float), strict=True))
-    diagram = diagrams.Diagram(replace(lesson.odd_cuts, graph=graph), graph, [places])
+    cuts = copy(cuts)
+    cuts.graph = graph
+    diagram = diagrams.Diagram(cuts, graph, [places])
     return diagram.svg("weighted", diagram.part(list(graph)))
 
 

@@ -13,7 +13,7 @@ from cutplane.study.jobs import Job
 from cutplane.study.table import CUTS_FROM, STOPPED, Row, Table
 from cutplane.verify.checks import FLOAT_GAP
 
-SETTLED = ("optimal", "infeasible", "unbounded")
+SOLVED = ("optimal", "infeasible", "unbounded")
 WORKING_EDGES = "working_edges"  # the count "edges", whose own name is the problem's column
 Key = TypeVar("Key", bound=Hashable)
 
@@ -36,7 +36,7 @@ class Run:
 
     @property
     def solved(self) -> bool:
-        return self.status in SETTLED
+        return self.status in SOLVED
 
     @property
     def problem(self) -> str:
@@ -94,15 +94,15 @@ def disagreements(runs: Sequence[Run]) -> Iterator[str]:
     for run in runs:
         if run.status == "invalid":
             yield f"{run.problem}: {run.method} failed its check ({run.row['message']})"
-    for problem, rivals in grouped(runs, lambda run: run.problem).items():
-        if settled := [run for run in rivals if run.solved]:
-            judge = max(settled, key=lambda run: run.row["proved"] == "True")
-            for run in rivals:
-                if _contradicts(run, judge):
-                    yield f"{problem}: {_claim(judge)}, but {_claim(run)}"
+    for problem, same_problem in grouped(runs, lambda run: run.problem).items():
+        if solved := [run for run in same_problem if run.solved]:
+            reference = max(solved, key=lambda run: run.row["proved"] == "True")
+            for run in same_problem:
+                if _contradicts(run, reference):
+                    yield f"{problem}: {_claim(reference)}, but {_claim(run)}"
 
 
-def typical(runs: Sequence[Run], measure: str) -> float | None:
+def median_of(runs: Sequence[Run], measure: str) -> float | None:
     """The median, if every run finished: a median of the survivors would flatter."""
     values = [value for run in runs if run.finished and (value := run.value(measure)) is not None]
     return median(values) if values and len(values) == len(runs) else None
@@ -111,7 +111,7 @@ def typical(runs: Sequence[Run], measure: str) -> float | None:
 def growth(runs: Sequence[Run], measure: str) -> list[tuple[float, float]]:
     """The positive medians by size."""
     by_size = grouped(runs, lambda run: run.value("size"))
-    medians = ((size, typical(alike, measure)) for size, alike in by_size.items())
+    medians = ((size, median_of(alike, measure)) for size, alike in by_size.items())
     return sorted((size, value) for size, value in medians if size and value and value > 0)
 
 
@@ -163,9 +163,9 @@ def performance_ratios(runs: Sequence[Run], measure: str) -> dict[str, list[floa
     tried = [run for run in runs if run.status != "skipped"]
     methods = grouped(tried, lambda run: run.method)
     ratios: dict[str, list[float]] = {method: [] for method in methods}
-    for rivals in grouped(tried, lambda run: run.problem).values():
-        if len(rivals) == len(methods):
-            costs = {run.method: _cost(run, measure) for run in rivals}
+    for same_problem in grouped(tried, lambda run: run.problem).values():
+        if len(same_problem) == len(methods):
+            costs = {run.method: _cost(run, measure) for run in same_problem}
             best = min(costs.values())
             for method, cost in costs.items():
                 ratios[method].append(cost / best if math.isfinite(cost) else math.inf)
@@ -177,14 +177,16 @@ def _cost(run: Run, measure: str) -> float:
     return max(value, 1e-9) if run.solved and value is not None else math.inf
 
 
-def _contradicts(run: Run, judge: Run) -> bool:
-    optimum, found, bound = judge.value("objective"), run.value("objective"), run.value("bound")
+def _contradicts(run: Run, reference: Run) -> bool:
+    optimum, found, bound = reference.value("objective"), run.value("objective"), run.value("bound")
     if run.solved:
-        return run.status != judge.status or (run.status == "optimal" and not _same(found, optimum))
+        return run.status != reference.status or (
+            run.status == "optimal" and not _same(found, optimum)
+        )
     if run.status != "limit" or found is None:
         return False
-    if judge.status != "optimal" or optimum is None or bound is None:
-        return judge.status == "infeasible"
+    if reference.status != "optimal" or optimum is None or bound is None:
+        return reference.status == "infeasible"
     return not _same(sorted([found, optimum, bound])[1], optimum)
 
 

@@ -27,7 +27,7 @@ def environment() -> dict[str, str]:
 
 
 def commit() -> str:
-    """The checkout's commit, with ``+changes`` if the package differs from it. Else empty."""
+    """Return the checkout's commit, with ``+changes`` if the package differs; "" outside one."""
     if (PACKAGE.parent / ".git").exists():
         with suppress(OSError, subprocess.CalledProcessError):
             changed = _git("--no-optional-locks", "status", "--porcelain", ".")

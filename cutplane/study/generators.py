@@ -74,7 +74,7 @@ RANGES: dict[str, tuple[type, int, int]] = {
 
 
 def generate(family: str, n: int, seed: int = 0, **settings: Any) -> Problem:
-    """A family's member. ``settings`` are the family's parameters and those of `Problem`.
+    """Return a family's member. ``settings`` are the family's parameters and `Problem`'s.
 
     >>> generate("triangles", 6, perfect=True)
     <Problem: max, 6 vertices, 7 edges, b = 1, perfect, capacity = 1>
@@ -85,6 +85,7 @@ def generate(family: str, n: int, seed: int = 0, **settings: Any) -> Problem:
 
 
 def check_settings(family: str, settings: Mapping[str, Any]) -> None:
+    """Raise InputError for an unknown family, or a parameter that is unknown or out of range."""
     if family not in FAMILIES:
         raise InputError(f"the family is {shown(family)}, not {listed(FAMILIES, 'or')}")
     parameters = inspect.signature(FAMILIES[family]).parameters

@@ -11,7 +11,7 @@ def text_suffix(problem: Problem) -> str:
 
 
 def text_lines(problem: Problem, name: str) -> Iterator[str]:
-    """TSPLIB for points with integer coordinates, and DIMACS for a list of edges."""
+    """Yield a problem as TSPLIB if it is points with integer coordinates, and else as DIMACS."""
     graph = problem.graph
     if isinstance(graph, CompleteGraph):
         yield f"NAME : {name}\nTYPE : TSP\nDIMENSION : {graph.n}\n"

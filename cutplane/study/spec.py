@@ -59,7 +59,7 @@ class Section:
         return self._checked(key, self.rest.pop(key), kind) if key in self.rest else default
 
     def many(self, key: str, kind: type, default: Iterable[Any] = ()) -> list[Any]:
-        """A list, for which a single value may stand."""
+        """Take a list, for which a single value may stand."""
         self.known.append(key)
         if key not in self.rest:
             return list(default)
@@ -73,7 +73,7 @@ class Section:
         return value
 
     def seeds(self, default: list[int]) -> list[int]:
-        """A list of them, or how many."""
+        """Take the seeds, which are given as a list or as a count."""
         if isinstance(self.rest.get("seeds"), list):
             return self.many("seeds", int)
         if (count := self.one("seeds", int)) is not None and count < 1:
@@ -81,6 +81,7 @@ class Section:
         return default if count is None else list(range(count))
 
     def finish(self) -> None:
+        """Refuse any key that has not been taken."""
         for key in self.rest:
             raise InputError(f"{self.name} takes {listed(self.known, most=20)}, not {shown(key)}")
 
@@ -91,7 +92,7 @@ class Section:
 
 
 def read_spec(file: Path, data: Path | None = None) -> Spec:
-    """``data`` is the folder of the instances' files; by default, that of the spec."""
+    """Read and check a spec. ``data`` is the folder of its instances, by default its own."""
     with blaming(file):
         try:
             top = Section(tomllib.loads(load(file).text), "the spec")
@@ -133,7 +134,7 @@ def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
 
 
 def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, float]]:
-    """Each variant of an entry, between the entry's name and the largest n that it is given."""
+    """Yield (the entry's name, a variant, its largest n) for each combination of its options."""
     section = Section(entry if isinstance(entry, dict) else {"method": entry}, "[[methods]]")
     method = section.one("method", str, "cutting-plane")
     name, max_n = section.one("name", str, method), section.limit("max_n", math.inf)
@@ -149,7 +150,7 @@ def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, f
 
 
 def solve_keywords(options: dict[str, Any]) -> dict[str, Any]:
-    """A method's options as `solve` takes them."""
+    """Return a method's options as `solve` takes them."""
     changes = dict(options)
     lp, preset = changes.pop("lp", "highs"), changes.pop("preset", "default")
     if "name" in changes:
@@ -220,7 +221,7 @@ def _plots(tables: list[dict[str, Any]], jobs: list[Job]) -> list[Plot]:
 
 
 def _combinations(grid: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Each choice of one value from every list, whole and cut down to what varies."""
+    """Yield each choice of one value from every list: all the settings, and those that vary."""
     axes = {key: _as_list(key, value) for key, value in grid.items() if _is_axis(key, value)}
     for values in product(*axes.values()):
         varied = dict(zip(axes, values, strict=True))
@@ -228,7 +229,7 @@ def _combinations(grid: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[s
 
 
 def _is_axis(key: str, value: Any) -> bool:
-    """One value of ``separators`` is a list already, so its axis is a list of lists."""
+    """Say whether a value lists alternatives. For ``separators`` that takes a list of lists."""
     if not isinstance(value, list):
         return False
     return key != "separators" or any(isinstance(each, list) for each in value)

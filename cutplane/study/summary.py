@@ -15,7 +15,7 @@ from cutplane.study.analysis import (
     disagreements,
     exponent,
     grouped,
-    typical,
+    median_of,
 )
 from cutplane.study.spec import Spec
 
@@ -50,7 +50,7 @@ def medians(runs: Sequence[Run], measure: str) -> Grid:
         if failed := [_outcome(run) for run in alike if not run.finished]:
             share = f" {len(failed)}/{len(alike)}" if len(failed) < len(alike) else ""
             cells[key] = "/".join(dict.fromkeys(failed)) + share
-        elif (value := typical(alike, measure)) is not None:
+        elif (value := median_of(alike, measure)) is not None:
             exact = measure in ("objective", "bound")
             converged = " (no cuts)" * any(run.stopped for run in alike)
             cells[key] = (str(value) if exact else _rounded(value)) + converged

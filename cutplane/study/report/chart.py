@@ -14,7 +14,7 @@ KEY = {"bound": "LP value", "solution": "best solution so far", "optimum": "opti
 
 
 def bound_chart(result: Result) -> str:
-    """Empty if no LP had a value. Solutions far worse than the first LP are off the scale."""
+    """Return a chart of the LP values and the incumbents near them, or "" if no LP had a value."""
     rounds = [round for round in _weighing_rounds(result) if round.bound is not None]
     if not rounds or result.status in ("infeasible", "unbounded"):
         return ""
@@ -29,16 +29,16 @@ def bound_chart(result: Result) -> str:
     ]
     if len(solutions) < 2:  # no line, and its one point is the bound's last
         solutions = []
-    frame = Frame([at for at, _ in bounds], heights + [value for _, value in solutions])
-    parts = [f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">', *frame.axes()]
-    parts += [f'<path class="optimum" d="M{LEFT} {frame.y(y):.1f}H{RIGHT}"/>' for y in optimum]
-    parts += [*frame.series("bound", bounds), *frame.series("solution", solutions), "</svg>"]
+    scales = Scales([at for at, _ in bounds], heights + [value for _, value in solutions])
+    parts = [f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">', *scales.axes()]
+    parts += [f'<path class="optimum" d="M{LEFT} {scales.y(y):.1f}H{RIGHT}"/>' for y in optimum]
+    parts += [*scales.series("bound", bounds), *scales.series("solution", solutions), "</svg>"]
     drawn = {"bound": bounds, "solution": solutions, "optimum": optimum}
     key = "".join(f'<li class="{kind}">{words}</li>' for kind, words in KEY.items() if drawn[kind])
     return f'<ul class="key">{key}</ul><div class="wide">{"".join(parts)}</div>'
 
 
-class Frame:
+class Scales:
     """The scales of a chart that holds these rounds and values."""
 
     def __init__(self, rounds: Sequence[int], values: Sequence[float]) -> None:
@@ -74,7 +74,7 @@ class Frame:
 
 
 def _weighing_rounds(result: Result) -> Sequence[Round]:
-    """Under ``max_cardinality`` the first rounds count edges, which is on another scale."""
+    """Return the rounds, less the first ones under ``max_cardinality``, which count edges."""
 
     def counts_edges(round: Round) -> bool:
         size = snapshot.values.sum() if (snapshot := snapshot_of(round)) else math.nan

@@ -15,7 +15,7 @@ from cutplane.model.results.trace import Round
 
 
 def describe_problem(problem: Problem, neighbors: int | None = None) -> str:
-    """For example, "minimum-weight perfect matching; 6 vertices, 15 edges"."""
+    """Describe a problem, as in "minimum-weight perfect matching; 6 vertices, 15 edges"."""
     capacity = np.atleast_1d(np.minimum(problem.capacity, UNBOUNDED)).astype(np.int64)
     is_matching = bool((problem.upper_degrees == 1).all())
     kind = "perfect " * problem.perfect + ("matching" if is_matching else "b-matching")
@@ -41,11 +41,12 @@ def describe_problem(problem: Problem, neighbors: int | None = None) -> str:
 
 
 def describe_status(result: Result) -> str:
-    """For example, "optimal" or "limit (time)"."""
+    """Describe how a solve ended, as in "optimal" or "limit (time)"."""
     return result.status + f" ({result.stopped})" * bool(result.stopped)
 
 
 def cuts_by_source(rounds: Iterable[Round]) -> Counter[str]:
+    """Count the cuts that these rounds added, by the name of what found them."""
     total: Counter[str] = Counter()
     for round in rounds:
         total.update(round.sources)
@@ -53,7 +54,7 @@ def cuts_by_source(rounds: Iterable[Round]) -> Counter[str]:
 
 
 def describe_sources(sources: Mapping[str, int]) -> str:
-    """The largest first.
+    """List the counts of cuts by source, the largest first.
 
     >>> describe_sources({"padberg-rao": 2, "moats": 1200})
     '1,200 from moats, 2 from padberg-rao'

@@ -1,8 +1,9 @@
 """The labelled graph and the cut tree as SVG, with the cuts that the loop chose."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -13,7 +14,7 @@ from cutplane.model.arrays import Floats
 from cutplane.model.markup import as_text
 from cutplane.study.report.labels import shortened
 from cutplane.study.report.layout import by_distances
-from cutplane.study.report.odd_cuts import OddCuts, part_of
+from cutplane.study.report.lesson import OddCuts, subgraph
 from cutplane.study.report.walk import number
 
 STEP, RADIUS, BORDER = 62, 12, 30  # the length of an edge, of a node, and around a component
@@ -36,7 +37,6 @@ STYLE = """
 """
 
 Places = dict[Hashable, Floats]
-Sides = Mapping[int, set[Hashable]]  # by the cut's position among those that the page draws
 
 
 class Diagram:
@@ -53,8 +53,9 @@ class Diagram:
         view = f"{left:.0f} {top:.0f} {width:.0f} {height:.0f}"
         return f'<svg class="diagram {kind}" viewBox="{view}" role="img">{"".join(body)}</svg>'
 
-    def sides(self, sides: Sides) -> Iterator[str]:
-        for index, side in sides.items():
+    def sides(self) -> Iterator[str]:
+        """Yield each chosen cut: a halo on its handle's side, and a mark on the edges it cuts."""
+        for index, side in self.cuts.sides.items():
             if inside := [node for node in self.places if node in side]:
                 edges = list(self.graph.edges(inside))
                 within = [(u, v) for u, v in edges if v in side]
@@ -63,6 +64,7 @@ class Diagram:
                 yield f'<g class="side" data-cut="{index}">{halo}{crossing}</g>'
 
     def part(self, nodes: list[Hashable], light: Sequence[Any] = ()) -> Iterator[str]:
+        """Yield whole components with their capacities, and the ``light`` edges in red."""
         edges = list(self.graph.edges(nodes))
         yield self.lines("link", edges) + self.lines("light", light)
         for u, v in edges:
@@ -77,7 +79,7 @@ class Diagram:
         return f'<path class="{kind}" d="{steps}"/>' if steps else ""
 
     def _node(self, node: Any) -> str:
-        """A disc for a vertex, a square for S, and a small square for a dividing node."""
+        """Draw a disc for a vertex, a square for S, and a small square for a dividing node."""
         (x, y), about = self.places[node], self.cuts.graph.nodes[node]
         kind, name = about["kind"], self._name(node)
         divides = kind in ("edge", "slack")
@@ -100,35 +102,34 @@ class Diagram:
         return f"{node[1]}–S" if kind == "slack" else str(node)
 
 
-def graph_diagram(cuts: OddCuts, sides: Sides) -> str:
-    shapes = [_by_springs(part_of(cuts.graph, nodes)) for nodes in cuts.fractional + cuts.whole]
+def graph_diagram(cuts: OddCuts) -> str:
+    """Return the labelled graph as SVG. Its integral components are faint."""
+    shapes = [_by_springs(subgraph(cuts.graph, nodes)) for nodes in cuts.fractional + cuts.integral]
     diagram = Diagram(cuts, cuts.graph, shapes)
-    fractional, whole = (
-        [n for part in parts for n in part] for parts in (cuts.fractional, cuts.whole)
-    )
-    faint = ['<g class="faint">', *diagram.part(whole), "</g>"]
-    return diagram.svg("labelled", [*diagram.sides(sides), *diagram.part(fractional), *faint])
+    fractional = diagram.part(list(chain(*cuts.fractional)))
+    faint = ['<g class="faint">', *diagram.part(list(chain(*cuts.integral))), "</g>"]
+    return diagram.svg("labelled", [*diagram.sides(), *fractional, *faint])
 
 
-def tree_diagram(cuts: OddCuts, sides: Sides) -> str:
+def tree_diagram(cuts: OddCuts) -> str:
+    """Return the cut tree as SVG, with its odd cuts below 1 in red."""
     nodes = list(cuts.tree)
     diagram = Diagram(cuts, cuts.tree, [_in_rings(cuts.tree)] if nodes else [])
-    body = [*diagram.sides(sides), *diagram.part(nodes, cuts.light_odd_edges())]
-    return diagram.svg("cut-tree", body)
+    return diagram.svg("cut-tree", [*diagram.sides(), *diagram.part(nodes, cuts.light_odd_edges())])
 
 
 def _by_springs(component: Any) -> Places:
-    """With edges about a step long, and the corner of its box at the origin."""
+    """Place a component with edges about `STEP` long, and its box's corner at the origin."""
     nodes = list(component)
     if len(nodes) < 3:
         return {node: np.array([STEP * at, 0.0]) for at, node in enumerate(nodes)}
     position = {node: at for at, node in enumerate(nodes)}
     edges = tuple((position[u], position[v]) for u, v in component.edges)
-    return dict(zip(nodes, _sprung(len(nodes), edges), strict=True))
+    return dict(zip(nodes, _spring_layout(len(nodes), edges), strict=True))
 
 
 @lru_cache(maxsize=256)  # most components come again in the next round
-def _sprung(n: int, edges: tuple[tuple[int, int], ...]) -> Floats:
+def _spring_layout(n: int, edges: tuple[tuple[int, int], ...]) -> Floats:
     tail, head = np.array(edges, np.int32).T
     points = by_distances(csr_array((np.ones(len(edges)), (tail, head)), shape=(n, n)))
     points = points * STEP / np.median(np.linalg.norm(points[tail] - points[head], axis=1))
@@ -136,7 +137,7 @@ def _sprung(n: int, edges: tuple[tuple[int, int], ...]) -> Floats:
 
 
 def _in_rings(tree: Any) -> Places:
-    """A ring for each depth from the centre. The leaves share the angles, subtree by subtree."""
+    """Place a tree with a ring for each depth. The leaves share the angles, subtree by subtree."""
     root = nx.center(tree)[0]
     below = nx.bfs_tree(tree, root)
     order = list(nx.dfs_postorder_nodes(below, root))
@@ -155,7 +156,7 @@ def _in_rings(tree: Any) -> Places:
 
 
 def _in_rows(shapes: list[Places]) -> tuple[Places, Floats]:
-    """Every node's place, and the size of the whole."""
+    """Set components side by side in rows. Return every node's place, and the overall size."""
     boxes = [np.max(list(shape.values()), axis=0) + 2 * BORDER for shape in shapes]
     width = max(LEAST_WIDTH, 1.1 * math.sqrt(ASPECT * sum(box.prod() for box in boxes)))
     places: Places = {}

@@ -1,7 +1,7 @@
 """The loop as an SVG flowchart, with or without a run's counts on its arrows."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
 
 from cutplane.formats.errors import counted
 from cutplane.lp.options import EXACT_SEPARATORS
@@ -28,47 +28,8 @@ STYLE = """
 """
 
 
-@dataclass(frozen=True)
-class Traffic:
-    """How often a run took each arrow. Every LP solve is one of the next three."""
-
-    solves: int
-    cut: int
-    integral: int
-    uncut: int  # fractional or infeasible, yet it led to no cut
-    integral_yet_cut: int  # those of ``cut`` that broke a constraint which is no blossom
-    blossoms: int
-    sources: Mapping[str, int]
-    returns: int
-    edges: int
-    ending: str
-
-    @classmethod
-    def of(cls, result: Result) -> "Traffic":
-        trace = result.trace
-        uncut = [round for round in trace if not round.cuts_added]
-        integral = sum(round.bound is not None and not round.fractional_edges for round in uncut)
-        return cls(
-            solves=len(trace),
-            cut=len(trace) - len(uncut),
-            integral=integral,
-            uncut=len(uncut) - integral,
-            blossoms=sum(round.cuts_added for round in trace),
-            integral_yet_cut=sum(not r.fractional_edges for r in trace if r.cuts_added),
-            sources=cuts_by_source(trace),
-            returns=sum(round is not trace[-1] for round in uncut),
-            edges=sum(round.edges_added for round in trace),
-            ending=result.stopped or ("stopped" if result.status == "limit" else "proved"),
-        )
-
-    @property
-    def others(self) -> dict[str, int]:
-        """The cuts that came neither from a cut tree nor from moats, the most first."""
-        ranked = sorted(self.sources.items(), key=lambda item: -item[1])
-        return {name: count for name, count in ranked if name not in (*EXACT_SEPARATORS, "moats")}
-
-
-def flowchart(traffic: Traffic | None = None) -> str:
+def flowchart(result: Result | None = None) -> str:
+    """Return the flowchart as SVG, with how often a run took each arrow if it has rounds."""
     diamond = f"M322 {TOP}l78 -46l78 46l-78 46z"
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" class="flow" viewBox="0 0 1040 {HEIGHT}" '
@@ -85,7 +46,7 @@ def flowchart(traffic: Traffic | None = None) -> str:
         _box(685, TOP, 180, "ours", "Price and prove", "exact check of the duals"),
         _box(945, TOP, 170, "ours", "Cross-check", "against other methods"),
         *map(_arrow, _arrows()),
-        *(_counts(traffic) + _other_parts(traffic.others) if traffic else _labels()),
+        *(_counts(result) if result and result.trace else _labels()),
         _text(520, HEIGHT - 10, "caption", CAPTION),
         "</svg>",
     ]
@@ -115,29 +76,40 @@ def _labels() -> list[str]:
     ]
 
 
-def _counts(traffic: Traffic) -> list[str]:
-    priced = f"; in all, {counted(traffic.edges, 'edge')} priced in" * bool(traffic.edges)
-    moats, broken = traffic.sources.get("moats", 0), traffic.integral_yet_cut
-    odd_cuts = sum(traffic.sources.get(name, 0) for name in EXACT_SEPARATORS)
-    also = f"; yes, but it breaks a constraint: {broken:,}" * bool(broken)
+def _counts(result: Result) -> list[str]:
+    """Return the counts on the arrows. Each LP solve leads to cuts, is integral, or is neither."""
+    trace, sources = result.trace, cuts_by_source(result.trace)
+    uncut = [round for round in trace if not round.cuts_added]
+    cut = len(trace) - len(uncut)
+    integral = sum(round.bound is not None and not round.fractional_edges for round in uncut)
+    neither = len(uncut) - integral
+    lazy = sum(not round.fractional_edges for round in trace if round.cuts_added)
+    also = f"; yes, but it breaks a constraint: {lazy:,}" * bool(lazy)
+    returns = sum(round is not trace[-1] for round in uncut)
+    edges = sum(round.edges_added for round in trace)
+    priced = f"; in all, {counted(edges, 'edge')} priced in" * bool(edges)
+    odd_cuts = sum(sources.pop(name, 0) for name in EXACT_SEPARATORS)
+    moats = sources.pop("moats", 0)
+    ending = result.stopped or ("stopped" if result.status == "limit" else "proved")
     return [
-        _text(278, TOP - 9, "count", counted(traffic.solves, "solve")),
-        _text(536, TOP - 9, "count", f"yes: {traffic.integral:,}"),
-        _text(536, TOP + 19, "count", f"no cut: {traffic.uncut:,}" * bool(traffic.uncut)),
-        _text(410, 186, "count beside", f"no: {traffic.cut - broken:,}{also}"),
+        _text(278, TOP - 9, "count", counted(len(trace), "solve")),
+        _text(536, TOP - 9, "count", f"yes: {integral:,}"),
+        _text(536, TOP + 19, "count", f"no cut: {neither:,}" * bool(neither)),
+        _text(410, 186, "count beside", f"no: {cut - lazy:,}{also}"),
         _text(280, BOTTOM - 9, "count odd-cuts", counted(odd_cuts, "cut")),
         _text(280, LOWEST - 9, "count moats", counted(moats, "cut")),
-        _text(155, 190, "count beside", counted(traffic.cut, "time")),
-        _text(415, 25, "count", f"not proved yet: {traffic.returns:,}{priced}"),
-        _text(817, TOP - 9, "count", traffic.ending),
+        _text(155, 190, "count beside", counted(cut, "time")),
+        _text(415, 25, "count", f"not proved yet: {returns:,}{priced}"),
+        _text(817, TOP - 9, "count", ending),
+        *_other_separators(sources),
     ]
 
 
-def _other_parts(sources: Mapping[str, int]) -> list[str]:
-    """A box that only a run with such cuts has."""
+def _other_separators(sources: Counter[str]) -> list[str]:
+    """Return a further box for the cuts that came neither from a cut tree nor from moats."""
     if not sources:
         return []
-    lines = [f"{count:,} from {as_text(name[:NAME_LENGTH])}" for name, count in sources.items()]
+    lines = [f"{k:,} from {as_text(name[:NAME_LENGTH])}" for name, k in sources.most_common()]
     if len(lines) > MOST_SOURCES:
         lines[MOST_SOURCES:] = [f"and {counted(len(lines) - MOST_SOURCES, 'more source')}"]
     return [

@@ -58,7 +58,7 @@ def lay_out_whole(problem: Problem) -> Layout:
 
 
 def _busiest(result: Result) -> int:
-    """The vertex most often in a handle, where a small handle counts for more."""
+    """Return the vertex most often in a handle, where a small handle counts for more."""
     score = np.zeros(result.problem.n)
     for snapshot in filter(None, map(snapshot_of, result.trace)):
         for cut in snapshot.cuts:
@@ -73,7 +73,7 @@ def _on_a_plane(graph: CompleteGraph) -> Floats:
 
 
 def _by_weights(graph: EdgeList) -> Floats:
-    """Classical scaling of the distances to a few vertices that lie far apart."""
+    """Place the vertices to fit their weighted distances to a few that lie far apart."""
     weights = graph.weights().numbers().astype(float)
     weights -= weights.min(initial=0)
     lengths = _shortest_of_each_pair(graph, weights / (weights.max(initial=0) or 1) + 1e-9)
@@ -81,7 +81,12 @@ def _by_weights(graph: EdgeList) -> Floats:
     for _ in range(min(graph.n, PIVOTS)):
         rows.append(dijkstra(lengths, directed=False, indices=int(nearest.argmax())))
         nearest = np.minimum(nearest, rows[-1])
-    squares = np.nan_to_num(np.array(rows), posinf=1) ** 2
+    return _classical_scaling(np.nan_to_num(np.array(rows), posinf=1))
+
+
+def _classical_scaling(distances: Floats) -> Floats:
+    """Return a point in the plane for each column, given its distances to some of the others."""
+    squares = distances**2 / 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     _, sizes, axes = np.linalg.svd(squares, full_matrices=False)
@@ -104,7 +109,7 @@ def _shortest_of_each_pair(graph: EdgeList, length: Floats) -> csr_array:
 
 
 def by_distances(lengths: csr_array) -> Floats:
-    """Kamada and Kawai's layout from classical scaling, turned to lie along its longer axis."""
+    """Return Kamada and Kawai's layout of a graph, turned to lie along its longer axis."""
     import networkx as nx
 
     distances = dijkstra(lengths, directed=False)
@@ -112,9 +117,7 @@ def by_distances(lengths: csr_array) -> Floats:
     if n < 3:
         return np.eye(n, 2)
     distances[apart] = distances[~apart].max() + 1
-    centring = np.eye(n) - 1 / n
-    values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
-    start = vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))
+    start = _classical_scaling(distances)
     start += np.random.default_rng(0).normal(0, 0.1, (n, 2))  # twins would start on one spot
     wanted = {u: dict(enumerate(row)) for u, row in enumerate(distances.tolist())}
     found = nx.kamada_kawai_layout(nx.empty_graph(n), wanted, dict(enumerate(start)))
@@ -123,7 +126,7 @@ def by_distances(lengths: csr_array) -> Floats:
 
 
 def _fitted(points: Floats) -> Floats:
-    """Centred on the canvas with y upwards, at one scale for both axes."""
+    """Return the points centred on the canvas with y upwards, at one scale for both axes."""
     low, high = points.min(axis=0), points.max(axis=0)
     room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
     stretch = ((high - low) / room).max() or 1

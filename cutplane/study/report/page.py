@@ -27,9 +27,16 @@ from cutplane.study.report import diagrams, drawing, layout
 from cutplane.study.report.chart import bound_chart
 from cutplane.study.report.description import cuts_by_source, describe_problem, describe_sources
 from cutplane.study.report.drawing import Drawing
-from cutplane.study.report.flowchart import Traffic, flowchart
-from cutplane.study.report.lesson import lesson_of
-from cutplane.study.report.walk import Narrator, consequences, headline, number, snapshot_of, spread
+from cutplane.study.report.flowchart import flowchart
+from cutplane.study.report.lesson import OddCuts, odd_cuts_of
+from cutplane.study.report.walk import (
+    Notation,
+    consequences,
+    headline,
+    number,
+    sample_rounds,
+    snapshot_of,
+)
 
 MOST_ROUNDS, MOST_CUTS, MOST_TERMS = 60, 12, 21
 NO_ROUNDS = "<p>No cutting-plane loop solved an LP in this run, so there are no rounds to show.</p>"
@@ -37,6 +44,13 @@ NO_SNAPSHOTS = (
     f"<p>This run kept no snapshots of its rounds, since the problem has over {SKETCHED} vertices "
     "or the result was read from a file. To see them, solve it with "
     "<code>options={'snapshots': True}</code>.</p>"
+)
+SEPARATION_KEY = (
+    "Dark nodes are odd, and the figures are capacities. S takes up each vertex's slack, and a "
+    "small square divides an edge into capacity − x and x. x violates a blossom exactly if a cut "
+    "below 1 has an odd number of odd nodes on each side; the tree's red edges are such cuts. "
+    "Blue is the handle's side of each cut that the loop chose, and yellow the edges that it "
+    "crosses. Point at an inequality to see its cut alone."
 )
 SLACKNESS = (
     "A solution meets another method's duals if those duals prove it optimal, in exact arithmetic."
@@ -64,7 +78,7 @@ def write_report(result: Result | Comparison, path: FilePath) -> None:
 
 
 def report_page(run: Result | Comparison, title: str, description: str) -> str:
-    """Of a comparison, the walk is that of the first method that has rounds."""
+    """Return the report's HTML. A comparison shows the first method that has rounds."""
     rows = run.rows if isinstance(run, Comparison) else [run]
     result = next((row for row in rows if row.trace), rows[0])
     sources = describe_sources(cuts_by_source(result.trace))
@@ -78,7 +92,7 @@ def report_page(run: Result | Comparison, title: str, description: str) -> str:
         figures=_figures(result, not isinstance(run, Comparison) or run.agree),
         message=as_text(result.message),
         tour=_tour(result),
-        flowchart=flowchart(Traffic.of(result) if result.trace else None),
+        flowchart=flowchart(result),
         sources=f"Cuts: {as_text(sources)}." * bool(sources),
         rounds=_rounds(result),
         chart=bound_chart(result) or "<p>There is no LP value to chart.</p>",
@@ -138,17 +152,18 @@ def _rounds(result: Result) -> str:
     if not result.problem.n:
         return "<p>The graph is empty.</p>"
     picture = Drawing(result.problem, layout.lay_out(result))
-    narrator, shown = Narrator(result.problem, MOST_TERMS), spread(result.trace, MOST_ROUNDS)
+    notation, shown = Notation(result.problem, MOST_TERMS), sample_rounds(result.trace, MOST_ROUNDS)
     frames, stories, lessons = [], [], []
     for round in shown:
         story = _heading(round, result)
         if snapshot := snapshot_of(round):
             cuts = picture.cuts_in_view(snapshot)
-            lesson = lesson_of(result.problem, snapshot, cuts)
-            capacities = lesson.capacities if lesson else {}
-            story += _inequalities(cuts[:MOST_CUTS], snapshot, narrator, capacities)
+            odd_cuts = odd_cuts_of(result.problem, snapshot, cuts)
+            story += _inequalities(cuts[:MOST_CUTS], snapshot, notation, odd_cuts)
             frames.append(_of_round("g", "frame", round, picture.round(snapshot)))
-            lessons.append(_of_round("div", "lesson", round, lesson.html()) if lesson else "")
+            lessons.append(
+                _of_round("div", "lesson", round, _separation(odd_cuts)) if odd_cuts else ""
+            )
         stories.append(_of_round("article", "story", round, story))
     return Template(_resource("rounds.html")).substitute(
         notes=" ".join(_notes(result, picture, len(shown))),
@@ -193,16 +208,16 @@ def _heading(round: Round, result: Result) -> str:
 
 
 def _inequalities(
-    cuts: list[Cut], snapshot: Snapshot, narrator: Narrator, capacities: dict[int, float]
+    cuts: list[Cut], snapshot: Snapshot, notation: Notation, odd_cuts: OddCuts | None
 ) -> str:
     parts = []
     for index, cut in enumerate(cuts):
-        written = narrator.inequality(cut, snapshot)
+        written = notation.inequality(cut, snapshot)
         left, _, right = written.formula.rpartition(" ≤ ")
         teeth = f'<p><b class="t">Teeth T</b> {as_text(written.teeth)}</p>'
-        remarks = f"{written.name} from {as_text(cut.source)}. Here {written.verdict}."
-        if index in capacities:
-            remarks += f" Its odd cut has capacity {number(capacities[index])}."
+        remarks = f"{written.name} from {as_text(cut.source)}. Here {written.violation}."
+        if odd_cuts and (side := odd_cuts.sides.get(index)):
+            remarks += f" Its odd cut has capacity {number(odd_cuts.capacity(side))}."
         parts += [
             f'<div class="cut" tabindex="0" data-cut="{index}">',
             f'<p><b class="w">Handle W</b> {as_text(written.handle)}</p>',
@@ -213,6 +228,28 @@ def _inequalities(
     if left_out := len(snapshot.cuts) - len(cuts):
         parts.append(f'<p class="quiet">Not listed: {counted(left_out, "cut")}.</p>')
     return "".join(parts)
+
+
+def _separation(cuts: OddCuts) -> str:
+    """Return the labelled graph and its cut tree, side by side above their key."""
+    if not cuts.fractional:
+        return '<p class="quiet">The labelled graph of this round is too large to draw.</p>'
+    divided = any(kind in ("edge", "slack") for _, kind in cuts.graph.nodes(data="kind"))
+    figures = {
+        f"The labelled graph G(x̄{',d' * divided})": diagrams.graph_diagram(cuts),
+        "Its cut tree, on the odd nodes": diagrams.tree_diagram(cuts),
+    }
+    pair = "".join(
+        f"<figure><figcaption>{title}</figcaption>{svg}</figure>" for title, svg in figures.items()
+    )
+    notes = [SEPARATION_KEY]
+    if cuts.integral:
+        notes.append("Components where x is integral are faint, and left out of the tree.")
+    if cuts.integral_left_out:
+        notes.append(f"Not drawn: {counted(cuts.integral_left_out, 'integral component')}.")
+    if cuts.fractional_left_out:
+        notes.append(f"No room for {counted(cuts.fractional_left_out, 'fractional component')}.")
+    return f'<div class="pair">{pair}</div><p class="quiet">{" ".join(notes)}</p>'
 
 
 def _resource(name: str) -> str:

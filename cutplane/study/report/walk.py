@@ -17,7 +17,7 @@ from cutplane.model.results.trace import Round, Snapshot
 from cutplane.model.results.tree import ConstrainedResult
 from cutplane.study.report.description import describe_sources
 
-NOISE = 1e-6
+TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,22 @@ class Inequality:
     rhs: int
 
     @property
-    def verdict(self) -> str:
+    def violation(self) -> str:
+        """Words that compare the left-hand side with the right."""
         side = f"the left side is {number(self.value)}"
-        if self.value > self.rhs + NOISE:
+        if self.value > self.rhs + TOLERANCE:
             return f"{side}, too large by {number(self.value - self.rhs)}"
         return f"{side}; it is added ahead of need"
 
 
-class Narrator:
-    """Names things in a problem's labels. A list of over ``most`` items is cut short."""
+class Notation:
+    """Writes cuts and values in a problem's labels. A list of over ``most`` items is cut short."""
 
     def __init__(self, problem: Problem, most: int) -> None:
         self.problem, self.most = problem, most
 
     def inequality(self, cut: Cut, snapshot: Snapshot) -> Inequality:
-        """x(E(W)) + x(T) - degree(L) ≤ rhs, as `Blossom` defines it."""
+        """Write a cut as x(E(W)) + x(T) - degree(L) ≤ rhs, the form that `Blossom` defines."""
         inside = self._edges_within(cut.handle) if len(cut.handle) <= self.most else None
         terms = self._terms(inside, "x(E(W))") + self._terms(cut.teeth, "x(T)")
         slack = [f"degree({self.problem.vertices[v]})" for v in cut.slack_teeth.tolist()]
@@ -65,7 +66,7 @@ class Narrator:
         )
 
     def values(self, snapshot: Snapshot, which: Mask) -> str:
-        """For example, "x(a,b) = 0.5, x(b,c) = 0.5"."""
+        """Write the chosen entries of an LP solution, as in "x(a,b) = 0.5, x(b,c) = 0.5"."""
         names = self._edge_names(snapshot.edges[which][: self.most])
         pairs = zip(names, snapshot.values[which].tolist(), strict=False)
         return _listing([f"x{name} = {number(value)}" for name, value in pairs], int(which.sum()))
@@ -76,7 +77,7 @@ class Narrator:
         return [f"x{name}" for name in self._edge_names(edges)]
 
     def _edge_names(self, edges: Ints) -> list[str]:
-        """Parallel edges are told apart by their positions."""
+        """Return "(u,v)" for each edge, followed by its position if it has a parallel edge."""
         pairs = zip(self.problem.pairs(edges), edges.tolist(), strict=True)
         return [f"({u},{v})" + f"#{edge}" * (edge in self._parallel) for (u, v), edge in pairs]
 
@@ -114,16 +115,17 @@ class Narrator:
 
 
 def snapshot_of(round: Round) -> Snapshot | None:
-    """A small problem's rounds are kept even if no snapshots were asked for."""
+    """Return a round's LP solution and cuts, if kept. A small problem keeps them unasked."""
     return None if round.bound is None else round.snapshot or round.sketch
 
 
 def fractional(snapshot: Snapshot) -> Mask:
-    return np.abs(snapshot.values - snapshot.values.round()) > NOISE
+    """Return which of a snapshot's values are not integers."""
+    return np.abs(snapshot.values - snapshot.values.round()) > TOLERANCE
 
 
 def number(value: float) -> str:
-    """A figure from the LP, without its rounding noise.
+    """Write a number from the LP without its rounding noise.
 
     >>> number(0.49999999997), number(2.0), number(-1e-12), number(1 / 3)
     ('0.5', '2', '0', '0.3333')
@@ -132,6 +134,7 @@ def number(value: float) -> str:
 
 
 def headline(round: Round) -> str:
+    """Describe a round's LP solution, as in "LP value 12, 3 fractional edges"."""
     if round.bound is None:
         return "the LP is infeasible"
     count = round.fractional_edges
@@ -140,7 +143,7 @@ def headline(round: Round) -> str:
 
 
 def consequences(round: Round, result: Result) -> Iterator[str]:
-    """What the loop did about a round's LP solution, in sentences."""
+    """Yield sentences that say what the loop did about a round's LP solution."""
     if round.cuts_added:
         sources = f": {describe_sources(round.sources)}" * bool(round.sources)
         yield f"The loop adds {counted(round.cuts_added, 'inequality', 'inequalities')}{sources}."
@@ -154,8 +157,8 @@ def consequences(round: Round, result: Result) -> Iterator[str]:
         yield "Nothing is added: the loop changes the LP's costs or bounds, and solves it again."
 
 
-def spread(rounds: Sequence[Round], most: int) -> list[Round]:
-    """All of them; or of too many, the first half of ``most``, and the rest evenly to the last."""
+def sample_rounds(rounds: Sequence[Round], most: int) -> list[Round]:
+    """Return up to ``most`` rounds: half from the start, and half spread evenly to the last."""
     if len(rounds) <= most:
         return list(rounds)
     later = np.linspace(most // 2, len(rounds) - 1, most - most // 2).round().astype(int)

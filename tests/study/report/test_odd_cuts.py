@@ -7,7 +7,7 @@ import pytest
 import cutplane
 from cutplane.study.generators import generate
 from cutplane.study.report.labels import labels
-from cutplane.study.report.odd_cuts import MOST_NODES, OddCuts
+from cutplane.study.report.lesson import MOST_NODES, OddCuts
 from tests.study.report.test_walk import SETTINGS
 
 LARGER = [{"family": "uniform", "n": 120, "b": 2, "sense": "min", "perfect": True}]
@@ -19,9 +19,9 @@ def test_a_chosen_blossom_is_drawn_as_an_odd_cut_of_the_capacity_that_its_violat
         for seed in range(6):
             problem = generate(seed=seed, **settings)
             for round in cutplane.solve(problem, options="pure").trace:
-                cuts = OddCuts.of(problem, round.sketch)
-                for cut in round.sketch.cuts:
-                    side = cuts.side(cut)
+                cuts = OddCuts(problem, round.sketch, round.sketch.cuts)
+                for at, cut in enumerate(round.sketch.cuts):
+                    side = cuts.sides[at]
                     assert sum(cuts.graph.nodes[node]["odd"] for node in side) % 2
                     assert cuts.capacity(side) == pytest.approx(1 - 2 * cut.violation, abs=1e-5)
                     kinds.update(all=1, teeth=len(cut.teeth), slack=len(cut.slack_teeth))
@@ -31,7 +31,7 @@ def test_a_chosen_blossom_is_drawn_as_an_odd_cut_of_the_capacity_that_its_violat
 @pytest.mark.parametrize("n", [9, 12, 90])
 def test_the_tree_is_on_the_odd_nodes_that_are_drawn_and_holds_the_least_odd_cut(n):
     problem = generate("triangles", n)
-    cuts = OddCuts.of(problem, cutplane.solve(problem, options="paper").trace[0].sketch)
+    cuts = OddCuts(problem, cutplane.solve(problem, options="paper").trace[0].sketch, [])
     drawn = [node for nodes in cuts.fractional for node in nodes]
     assert set(cuts.tree) == {node for node in drawn if cuts.graph.nodes[node]["odd"]}
     assert nx.is_tree(cuts.tree) and len(cuts.tree) % 2 == 0 and len(drawn) <= MOST_NODES

@@ -5,8 +5,8 @@ import pytest
 
 import cutplane
 from cutplane.study.generators import generate
-from cutplane.study.report.flowchart import Traffic
-from cutplane.study.report.walk import Narrator, spread
+from cutplane.study.report.flowchart import flowchart
+from cutplane.study.report.walk import Notation, sample_rounds
 
 SETTINGS = [
     {"family": "triangles", "n": 9},
@@ -37,7 +37,7 @@ def test_a_written_inequality_cuts_off_the_lp_point_and_not_the_optimum():
             (used,) = result.x.nonzero()
             for snapshot in (round.snapshot for round in result.trace):
                 for cut in snapshot.cuts:
-                    written = Narrator(problem, 999).inequality(cut, snapshot)
+                    written = Notation(problem, 999).inequality(cut, snapshot)
                     left, rhs = evaluated(written.formula, problem, snapshot.edges, snapshot.values)
                     assert left == pytest.approx(written.value) == rhs + cut.violation
                     assert evaluated(written.formula, problem, used, result.x[used])[0] <= rhs
@@ -47,15 +47,20 @@ def test_a_written_inequality_cuts_off_the_lp_point_and_not_the_optimum():
 
 def test_the_flowcharts_counts_add_up():
     result = cutplane.solve(generate("clustered", 200, sense="min", perfect=True))
-    traffic = Traffic.of(result)
-    assert traffic.solves == traffic.cut + traffic.integral + traffic.uncut > 2
-    assert traffic.solves == 1 + traffic.cut + traffic.returns
-    assert traffic.blossoms == result.counts["cuts"]
+    chart = flowchart(result)
+
+    def count(pattern):
+        return sum(map(int, re.findall(pattern, chart)))
+
+    solves, cut = count(r">(\d+) solves"), count(r">(\d+) times?<")
+    assert solves == count(r">(?:yes|no|no cut): (\d+)") == len(result.trace) > 2
+    assert solves == 1 + cut + count(r"not proved yet: (\d+)")
+    assert count(r">(\d+) cuts?<") == result.counts["cuts"]
 
 
-def test_spread_keeps_the_start_and_the_end():
-    assert spread(range(5), 6) == [0, 1, 2, 3, 4]
-    assert spread(range(100), 6) == [0, 1, 2, 3, 51, 99]
+def test_a_sample_of_rounds_keeps_the_start_and_the_end():
+    assert sample_rounds(range(5), 6) == [0, 1, 2, 3, 4]
+    assert sample_rounds(range(100), 6) == [0, 1, 2, 3, 51, 99]
 
 
 @pytest.fixture

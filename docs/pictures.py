@@ -10,6 +10,7 @@ import numpy as np
 
 from cutplane import LoopOptions, Problem, Result, solve
 from cutplane.formats.errors import counted
+from cutplane.formats.output import writing
 from cutplane.study.generators import generate
 from cutplane.study.report import diagrams
 from cutplane.study.report.drawing import STYLE, Drawing
@@ -124,4 +125,5 @@ if __name__ == "__main__":
     result = solve(two_factor, options=LoopOptions.preset("pure", snapshots=True))
     pictures = {"flowchart.svg": flowchart(), "rounds.svg": rounds_picture(result)}
     for name, svg in (pictures | tutorial_pictures()).items():
-        Path(__file__).with_name(name).write_text(svg + "\n", encoding="utf-8")
+        with writing(Path(__file__).with_name(name)) as file:
+            print(svg, file=file)

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -32,7 +32,8 @@ class Worker:
     """
 
     def __init__(self, variables: Mapping[str, str] | None = None) -> None:
-        self._folder = tempfile.mkdtemp()
+        with _blaming_the_disk():
+            self._folder = tempfile.mkdtemp()
         path = os.pathsep.join(map(os.path.abspath, sys.path))
         own = {"PYTHONPATH": path, "TMPDIR": self._folder, "TMP": self._folder}
         self.process = subprocess.Popen(
@@ -50,7 +51,7 @@ class Worker:
     def call(self, function: Callable[[Deadline], Iterable[Any]]) -> None:
         """Start a function that can be pickled. It is given a deadline that `EXPIRE` ends."""
         # A large call would block in a pipe until the worker had imported its libraries.
-        with open(Path(self._folder, "call"), "wb") as file:
+        with _blaming_the_disk(), open(Path(self._folder, "call"), "wb") as file:
             pickle.dump(function, file, protocol=5)  # which does not copy arrays
         self.send(CALL)
 
@@ -160,6 +161,14 @@ def _value_or_error(function: Callable[[Deadline], Any], deadline: Deadline) -> 
         yield function(deadline)
     except (InputError, SolverError) as error:
         yield error
+
+
+@contextmanager
+def _blaming_the_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"a temporary file cannot be written: {error}") from None
 
 
 def _kill_group(leader: int) -> None:

@@ -10,7 +10,7 @@ from statistics import linear_regression, median, pvariance
 from typing import TypeVar
 
 from cutplane.study.jobs import Job
-from cutplane.study.table import CUTS_FROM, STOPPED, Row, Table
+from cutplane.study.table import CUTS_FROM, STOPPED, Row, Table, printable
 from cutplane.verify.checks import FLOAT_GAP
 
 SOLVED = ("optimal", "infeasible", "unbounded")
@@ -20,7 +20,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 @dataclass(frozen=True)
 class Run:
-    """A job that has ended, with its row and the LP bound of each round."""
+    """A job that has ended, with its row and each round's LP bound. Its names are `printable`."""
 
     job: Job
     row: Row
@@ -28,7 +28,15 @@ class Run:
 
     @property
     def method(self) -> str:
-        return self.job.solver.name
+        return printable(self.job.solver.name)
+
+    @property
+    def instance(self) -> str:
+        return printable(self.job.case.name)
+
+    @property
+    def series(self) -> str:
+        return printable(self.job.case.series)
 
     @property
     def status(self) -> str:
@@ -40,8 +48,8 @@ class Run:
 
     @property
     def problem(self) -> str:
-        case = self.job.case
-        return case.name if case.seed is None else f"{case.name}, seed {case.seed}"
+        seed = self.job.case.seed
+        return self.instance if seed is None else f"{self.instance}, seed {seed}"
 
     @cached_property
     def counts(self) -> dict[str, int]:

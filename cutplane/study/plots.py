@@ -1,5 +1,6 @@
 """The three kinds of plot. This module needs matplotlib."""
 
+import io
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -22,6 +23,7 @@ from cutplane.study.analysis import (
     power_law,
 )
 from cutplane.study.spec import Plot
+from cutplane.study.table import printable
 
 COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #333333 #7b3294 #8c6d31 #999999"
 MARKERS = "osD^vPX<>*h"
@@ -60,20 +62,22 @@ def draw(plot: Plot, runs: Sequence[Run], folder: Path) -> bool:
         run
         for run in runs
         if run.job.case.series in (plot.series or [run.job.case.series])
-        and run.method in (plot.methods or [run.method])
+        and run.job.solver.name in (plot.methods or [run.job.solver.name])
     ]
     styles = _styles(runs if len({run.method for run in runs}) <= 10 else chosen)
     with matplotlib.rc_context(THEME):
         if figure := KINDS[plot.kind](chosen, plot.measure, styles):
+            content = io.BytesIO()  # Matplotlib's PDF writer hides a failed write's cause
+            figure.savefig(content, format=plot.file.rpartition(".")[2], dpi=110)
             with replacing(folder / plot.file) as scratch:
-                figure.savefig(scratch, dpi=110)
+                scratch.write_bytes(content.getvalue())
     return figure is not None
 
 
 def growth_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | None:
     """For each series, medians against size on logarithmic axes, with their fitted lines."""
     panels = {}
-    for series, alike in grouped(runs, lambda run: run.job.case.series).items():
+    for series, alike in grouped(runs, lambda run: run.series).items():
         by_method = grouped(alike, lambda run: run.method)
         if any(len(growth(own, measure)) > 1 for own in by_method.values()):
             panels[series] = by_method
@@ -94,9 +98,9 @@ def bound_figure(runs: Sequence[Run], measure: str, styles: Styles) -> Figure | 
     optima = {run.problem: run.value("objective") for run in runs if run.status == "optimal"}
     traced = [run for run in runs if run.bounds and optima.get(run.problem) is not None]
     panels = {}
-    for alike in grouped(traced, lambda run: run.job.case.series).values():
-        name = max(alike, key=lambda run: run.value("size") or 0).job.case.name
-        panels[name] = [run for run in alike if run.job.case.name == name]
+    for alike in grouped(traced, lambda run: run.series).values():
+        name = max(alike, key=lambda run: run.value("size") or 0).instance
+        panels[name] = [run for run in alike if run.instance == name]
 
     def fill(axes: Axes, rivals: list[Run]) -> None:
         for method, seeds in grouped(rivals, lambda run: run.method).items():
@@ -216,4 +220,4 @@ def _plain_log_ticks(axis: Any) -> None:
 
 def _literal(text: str) -> str:
     """Keep matplotlib from reading a name as a formula, or as one to hide from the legend."""
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    return " " * text.startswith("_") + printable(text).replace("$", r"\$")

@@ -18,6 +18,7 @@ from cutplane.study.analysis import (
     median_of,
 )
 from cutplane.study.spec import Spec
+from cutplane.study.table import printable
 
 SUMMARY = "summary.md"
 Grid = list[list[str]]  # the first row is the header
@@ -46,7 +47,7 @@ def write_findings(
 def medians(runs: Sequence[Run], measure: str) -> Grid:
     """Where some seed was not solved, the cell says what happened instead."""
     cells = {}
-    for key, alike in grouped(runs, lambda run: (run.job.case.name, run.method)).items():
+    for key, alike in grouped(runs, lambda run: (run.instance, run.method)).items():
         if failed := [_outcome(run) for run in alike if not run.finished]:
             share = f" {len(failed)}/{len(alike)}" if len(failed) < len(alike) else ""
             cells[key] = "/".join(dict.fromkeys(failed)) + share
@@ -62,9 +63,9 @@ def by_source(runs: Sequence[Run]) -> Grid:
     cutting = [run for run in runs if run.sources]
     sources = sorted({source for run in cutting for source in run.sources})
     grid = [["", "size", *sources]]
-    for names, alike in grouped(cutting, lambda run: (run.job.case.series, run.method)).items():
+    for names, alike in grouped(cutting, lambda run: (run.series, run.method)).items():
         size = max(run.value("size") or 0 for run in alike)
-        largest = [run for run in runs if (run.job.case.series, run.method) == names]
+        largest = [run for run in runs if (run.series, run.method) == names]
         largest = [run for run in largest if (run.value("size") or 0) == size and run.counts]
         means = (fmean(run.sources.get(source, 0) for run in largest) for source in sources)
         grid.append([": ".join(names), f"{size:,}", *map(_rounded, means)])
@@ -72,7 +73,7 @@ def by_source(runs: Sequence[Run]) -> Grid:
 
 
 def exponents(runs: Sequence[Run], measure: str) -> Grid:
-    groups = grouped(runs, lambda run: (run.job.case.series, run.method))
+    groups = grouped(runs, lambda run: (run.series, run.method))
     fits = {key: exponent(alike, measure) for key, alike in groups.items()}
     return _grid({key: fit for key, fit in fits.items() if fit})
 
@@ -146,4 +147,4 @@ def _rounded(value: float) -> str:
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"[\\`*|<>\[\]&]", r"\\\g<0>", " ".join(text.split()))
+    return re.sub(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_", r"\\\g<0>", printable(text))

@@ -5,6 +5,7 @@ so a kill can leave only a torn last line or surplus rounds at the end, and open
 """
 
 import csv
+import html
 import io
 import os
 from collections import defaultdict
@@ -16,6 +17,7 @@ from typing import Any, BinaryIO
 
 from cutplane.formats.errors import FileError, blaming
 from cutplane.formats.output import inert
+from cutplane.model.markup import as_text
 from cutplane.study.jobs import Job
 
 VERSION = "1"
@@ -67,10 +69,16 @@ class Journal:
         return [dict(zip(self.columns, cells, strict=True)) for cells in table]
 
     def _write(self, data: bytes) -> None:
+        """Append to the file. If that fails, as on a full disk, the file is left as it was."""
+        size = self.file.seek(0, os.SEEK_END)
         with blaming(self.path):
-            self.file.write(data)
-            self.file.flush()
-            os.fsync(self.file.fileno())
+            try:
+                while data:
+                    data = data[self.file.write(data) :]
+                os.fsync(self.file.fileno())
+            except OSError:
+                self.file.truncate(size)
+                raise
 
     def _row(self, line: bytes, number: int) -> Row:
         cells = _cells(line)
@@ -124,7 +132,7 @@ def open_table(folder: Path, keep_rounds: bool = True, fresh: bool = False) -> I
         def journal(name: str, columns: Sequence[str]) -> Journal:
             with blaming(folder / name):
                 folder.mkdir(parents=True, exist_ok=True)
-                file = stack.enter_context((folder / name).open("a+b"))
+                file = stack.enter_context((folder / name).open("a+b", buffering=0))
                 _lock(folder / name, file)
             return Journal(folder / name, file, columns)
 
@@ -146,10 +154,19 @@ def _lock(path: Path, file: BinaryIO) -> None:
         raise FileError(path, "another study is writing this table") from None
 
 
+def printable(text: str) -> str:
+    r"""Return a user's text with its control characters spelled out, as the report does.
+
+    >>> print(printable("a\x1b[2J\n"))
+    a\x1b[2J\n
+    """
+    return html.unescape(as_text(text))
+
+
 def _cell(record: Record, column: str) -> str:
     value = record.get(column)
     if isinstance(value, str) and column != "counts":  # JSON, which must stay whole
-        value = "".join(c if c.isprintable() else " " for c in value[:MAX_TEXT])
+        value = printable(value[:MAX_TEXT])
     return "" if value is None else str(inert(value))
 
 

@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -172,6 +173,49 @@ def test_runs_that_go_wrong_are_rows_too(cli, spec):
     assert [row["status"] for row in rows(file)] == list(expected.values())
     assert all(row["vertices"] == "6" and row["hardware"] for row in rows(file))
     assert run.code == 0 and "KeyError" in run.err and "nothing was cross-checked" in run.out
+
+
+def test_a_control_character_in_a_name_stays_text(spec, tmp_path):
+    name = r"\u001b[2J\u0007\u202e\n"
+    file = spec(f"""
+        title = "t{name}"
+        measures = ["seconds", "c{name}"]
+        methods = [{{ name = "=m{name}", method = "primal-dual" }}, "plugins:right", "plugins:fail"]
+        instances = [{{ name = "i{name}", family = "grid", n = [4, 6] }}]
+        plots = [{{ kind = "growth", file = "a.svg" }}, {{ kind = "profile", file = "b.svg" }}]
+    """)
+    command = [sys.executable, "-m", "cutplane", "study", file]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    written = {path.name: path.read_text("utf-8") for path in tmp_path.glob("spec-results/*")}
+    del written["rounds.csv"]
+    assert len(written) == 4
+    for name, text in (written | {"terminal": run.stdout + run.stderr}).items():
+        assert not re.search("[\x1b\x07\u202e]", text), name
+        assert "m\\x1b" in text.replace("\\\\", "\\"), name
+        assert not name.endswith(".svg") or ElementTree.fromstring(text).tag.endswith("svg")
+    assert rows(file)[0]["method"] == r"'=m\x1b[2J\x07\u202e\n"
+
+
+def test_a_full_disk_leaves_every_file_whole_and_no_scratch_file(cli, spec, tmp_path):
+    resource = pytest.importorskip("resource")
+    text = "methods = 'primal-dual'\n[[instances]]\nfamily = 'grid'\nn = [4, 6, 8]\n"
+    file = spec(text + "[[plots]]\nkind = 'growth'\nfile = 'a.pdf'")
+    assert cli("study", file).code == 0
+    before = {path: path.read_bytes() for path in tmp_path.glob("spec-results/*")}
+    room = (len(before[tmp_path / "spec-results/runs.csv"]) + 20,) * 2
+    (scratch := tmp_path / "scratch").mkdir()
+    for sizes, culprit in ("8]", "a.pdf"), ("8, 10]", "runs.csv"):
+        file.write_text(file.read_text().replace("8]", sizes))
+        run = subprocess.run(
+            [sys.executable, "-m", "cutplane", "study", file],
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, room),
+            env=os.environ | {"TMPDIR": str(scratch), "PYTHONDONTWRITEBYTECODE": "1"},
+            capture_output=True,
+            text=True,
+        )
+        assert run.returncode == 2 and culprit in run.stderr and "Traceback" not in run.stderr
+        assert {path: path.read_bytes() for path in tmp_path.glob("spec-results/*")} == before
+        assert not list(scratch.iterdir())
 
 
 def test_a_disagreement_fails_the_study_every_time(cli, spec):

@@ -1,16 +1,20 @@
-"""The problems that the questions lead to, and the bottleneck's result."""
+"""The results of the questions, and the problems that their proofs are about."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, locate
+from cutplane.model.arrays import Ints, distinct, locate
 from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.counts import support
 from cutplane.model.problems.points import graph_on
 from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
 
 
@@ -21,6 +25,111 @@ class BottleneckResult(Result):
     If that is optimal, ``certificate`` is a Farkas ray for the problem on the strictly better
     edges, in their order; or for no edges, if a forced edge is the worst.
     """
+
+
+class Branch(NamedTuple):
+    """Sets apart the solutions that use an edge more often than ``uses``, or else less often."""
+
+    edge: int
+    uses: int
+    more: bool
+
+    def ranges(self) -> tuple[Ints, Ints]:
+        """Return the row (edge, least, most) of the solutions set apart, and that of the rest."""
+        edge, uses = self.edge, self.uses
+        if self.more:
+            return np.array([[edge, uses + 1, UNBOUNDED]]), np.array([[edge, 0, uses]])
+        return np.array([[edge, 0, uses - 1]]), np.array([[edge, uses, UNBOUNDED]])
+
+
+class Fixing(NamedTuple):
+    """Fixes some edges at their least counts, and others at their greatest.
+
+    The ``certificate`` bounds the gains, rounded up to counts of ``unit``, plus a ``bonus`` of so
+    many units for each use by which one of these edges is off its bound.
+    """
+
+    at_least: Ints
+    at_most: Ints
+    bonus: int
+    unit: Fraction
+    certificate: Certificate
+
+
+class Leaf(NamedTuple):
+    """Bounds a subproblem, or shows that it is ``infeasible``. One without edges needs no duals.
+
+    Duals can bound floats only to within a rounding error, so those come with the optimum ``x``.
+    """
+
+    certificate: Certificate | None = None
+    infeasible: bool = False
+    x: Ints | None = None
+
+
+Step = Branch | Fixing | Leaf
+
+
+class RankingProof(NamedTuple):
+    """A search tree over the ``edges`` that a good solution can use, as its steps in preorder."""
+
+    edges: Ints
+    steps: tuple[Step, ...]
+
+
+class Ranking(list[Result]):
+    """The best solutions of a problem, best first, as a list of results.
+
+    Attributes:
+        problem: The problem whose solutions these are.
+        k: How many were asked for. If there are fewer, and no limit, the problem has no more.
+        proof: Shows that no solution is missing. A file of format version 1 has none, and no k.
+        infeasible: The result that shows why the list is empty, if it is.
+    """
+
+    def __init__(
+        self,
+        results: Iterable[Result],
+        problem: Problem,
+        k: int | None,
+        proof: RankingProof | None,
+        infeasible: Result | None = None,
+    ) -> None:
+        super().__init__(results)
+        self.problem, self.k, self.proof, self.infeasible = problem, k, proof, infeasible
+
+    @property
+    def is_exhaustive(self) -> bool:
+        """Whether it claims that the problem has no other solution."""
+        finished = all(result.status == "optimal" for result in self)
+        return finished and self.k is not None and len(self) < self.k
+
+
+def gain_of(result: Result) -> Fraction:
+    """Return the exact value of a result's solution, in the maximising form."""
+    assert result.x is not None
+    used, counts = support(result.x)
+    return result.problem.gains(used).total(counts)
+
+
+def with_cardinality_of(problem: Problem, result: Result) -> Problem:
+    """Return the problem with ``max_cardinality`` replaced by the size of this solution."""
+    if not problem.max_cardinality or result.x is None:
+        return problem
+    return problem.replace(max_cardinality=False, cardinality=int(result.x.sum()))
+
+
+def narrowed_edges(problem: Problem, variant: Problem) -> Ints:
+    """Return the rows (edge, least, most) that make the variant of the problem."""
+    forced, counts = variant.forced()
+    edges = np.append(forced, np.array(variant.forbid, np.int64))
+    if variant.capacity != problem.capacity:
+        edges = np.append(edges, np.flatnonzero(variant.capacities() < problem.capacities()))
+    edges = distinct(edges)
+    least, most = np.zeros_like(edges), variant.capacities(edges)
+    least[np.searchsorted(edges, forced)] = counts
+    most = np.where(most < problem.capacities(edges), most, UNBOUNDED)
+    return np.column_stack([edges, least, most])
 
 
 def worst_gain(problem: Problem, edges: Ints) -> Fraction:
@@ -54,17 +163,3 @@ def same_edges(problem: Problem, edges: Ints, other: Problem) -> Ints:
         return graph.edges_between(tail, head)
     at, found = locate(graph.tail.astype(np.int64) * other.n + graph.head, tail * other.n + head)
     return at[found]
-
-
-def of_fixed_size(result: Result) -> Problem:
-    """Under ``max_cardinality`` only the largest solutions compete, in every variant too."""
-    problem = result.problem
-    if not problem.max_cardinality or result.x is None:
-        return problem
-    return problem.replace(max_cardinality=False, cardinality=int(result.x.sum()))
-
-
-def gain_of(result: Result) -> Fraction:
-    assert result.x is not None
-    used, counts = support(result.x)
-    return result.problem.gains(used).total(counts)

@@ -13,9 +13,9 @@ import numpy as np
 from cutplane.applications.questions.check import verify_bottleneck
 from cutplane.applications.questions.model import (
     BottleneckResult,
-    of_fixed_size,
     on_better_edges,
     same_edges,
+    with_cardinality_of,
     worst_gain,
 )
 from cutplane.applications.questions.variants import StoppedError
@@ -61,7 +61,7 @@ class Threshold:
     def __init__(self, problem: Problem, method: str, deadline: Deadline) -> None:
         self.given, self.method, self.deadline, self.solves = problem, method, deadline, 0
         self.first = self._solve(problem)
-        self.problem, self.x = of_fixed_size(self.first), self.first.x
+        self.problem, self.x = with_cardinality_of(problem, self.first), self.first.x
 
     def run(self) -> BottleneckResult:
         first, problem = self.first, self.problem

@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from cutplane.applications.questions.model import of_fixed_size
+from cutplane.applications.questions.model import with_cardinality_of
 from cutplane.model.deadline import Deadline
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
@@ -24,7 +24,7 @@ class Variants:
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self._solver, self._deadline = Solver(problem, "primal-dual"), deadline
         self.base = self._run(self._solver)
-        self.problem = of_fixed_size(self.base)
+        self.problem = with_cardinality_of(problem, self.base)
 
     def solve(self, variant: Problem) -> Result:
         solver = copy(self._solver)

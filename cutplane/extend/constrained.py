@@ -1,6 +1,6 @@
 """`solve_constrained`: branch and cut under linear side constraints."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from cutplane.lp.branching.neighbourhood import Neighbourhood
@@ -14,6 +14,7 @@ from cutplane.model.problems.problem import Problem
 from cutplane.model.results.trace import Round
 from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.branch_and_cut import BranchAndCut, Progress
+from cutplane.solving.conflict import with_conflict
 from cutplane.solving.methods import Run
 from cutplane.solving.solve import check_request, loop_options
 from cutplane.verify.program import IntegerProgram, check_fit
@@ -77,7 +78,21 @@ def solve_constrained(
             node_choice=rules[1],
             heuristic=Neighbourhood(method.kit, method.best),
         )
-        return method.solve(strategy, on_progress)
+        result = method.solve(strategy, on_progress)
+        return with_conflict(result, rows, run.deadline, _solve_quietly)
+
+
+def _solve_quietly(
+    problem: Problem, rows: Sequence[IntegerRow], deadline: Deadline, on_progress: Any
+) -> ConstrainedResult:
+    """Return the result of branch and cut with the default parts, and none of the user's."""
+    method = BranchAndCut(IntegerProgram(problem, rows), Run(deadline))
+    strategy = Strategy(
+        branching=Rule("strong", "branching"),
+        node_choice=Rule("best-bound", "node_choice"),
+        heuristic=Neighbourhood(method.kit, method.best),
+    )
+    return method.solve(strategy, on_progress)
 
 
 def _listed(items: Any, name: str) -> list[Any]:

@@ -31,6 +31,7 @@ def tree_fields(result: ConstrainedResult) -> dict[str, Any]:
     return fields | {
         "constraints": [_encode_row(row) for row in rows],
         "trusted": list(result.trusted),
+        "conflict": _encode_conflict(result),
         "multipliers": [str(multiplier) for multiplier in result.multipliers],
         "tree": result.tree and _encode_tree(result.tree),
     }
@@ -39,11 +40,12 @@ def tree_fields(result: ConstrainedResult) -> dict[str, Any]:
 def decode_tree_fields(document: dict[str, Any]) -> dict[str, Any]:
     """Only the types are checked here. What the numbers say is for `verify` to judge."""
     bound, tree = document.get("root_bound"), document["tree"]
-    return {
+    constraints = tuple(map(_decode_row, items(document, "constraints")))
+    return _decode_conflict(document.get("conflict"), constraints) | {
         "proved": expect(document.get("proved"), bool, "proved"),
         "root_bound": None if bound is None else decode_number(bound, "root_bound"),
         "is_tour": "tour" in document,
-        "constraints": tuple(map(_decode_row, items(document, "constraints"))),
+        "constraints": constraints,
         "trusted": tuple(expect(at, int, "each of trusted") for at in items(document, "trusted")),
         "multipliers": tuple(
             exact(each, "a multiplier") for each in items(document, "multipliers")
@@ -58,17 +60,41 @@ def check_order(document: dict[str, Any], result: ConstrainedResult) -> None:
         raise VerificationError("tour", "the order of the cities is not that of the edges")
 
 
+def _encode_conflict(result: ConstrainedResult) -> dict[str, Any] | None:
+    if result.conflict is None:
+        return None
+    positions = [result.constraints.index(constraint) for constraint in result.conflict]
+    return {"constraints": positions, "irreducible": result.conflict_is_irreducible}
+
+
+def _decode_conflict(value: Any, constraints: tuple[Constraint, ...]) -> dict[str, Any]:
+    """Return the result's fields for a stored conflict, and none if there is none."""
+    if value is None:
+        return {}
+    positions = items(expect(value, dict, "conflict"), "constraints")
+    for at in positions:
+        if not 0 <= expect(at, int, "each constraint of conflict") < len(constraints):
+            raise InputError(f"conflict names the constraint {shown(at)}, which the result lacks")
+    return {
+        "conflict": [constraints[at] for at in positions],
+        "conflict_is_irreducible": expect(value.get("irreducible"), bool, "irreducible"),
+    }
+
+
 def _encode_row(row: IntegerRow) -> dict[str, Any]:
     """The sides are as tight as whole counts make them."""
-    counts = [int(count) for count in row.counts]
-    return {"edges": row.edges.tolist(), "counts": counts, "unit": str(row.unit)} | {
+    return {
+        "name": row.constraint.name,
+        "edges": row.edges.tolist(),
+        "counts": row.counts.tolist(),
+        "unit": str(row.unit),
         "at_least": row.low,
         "at_most": row.high,
     }
 
 
 def _decode_row(value: Any) -> Constraint:
-    keys = ("edges", "counts", "unit", "at_least", "at_most")
+    keys = ("edges", "counts", "unit", "at_least", "at_most", "name")
     expect_keys(expect(value, dict, "each constraint"), keys, "a constraint")
     unit = exact(value.get("unit"), "a constraint's unit")
     edges = indices(value.get("edges"), "a constraint's edges").tolist()
@@ -77,12 +103,12 @@ def _decode_row(value: Any) -> Constraint:
         raise InputError("a constraint needs a positive unit, and one count for each of its edges")
     low, high = (
         None if value.get(side) is None else expect(value[side], int, side) * unit
-        for side in keys[3:]
+        for side in ("at_least", "at_most")
     )
     if low is not None and high is not None and low > high:  # any sides between the two will do
         low = high = (low + high) / 2
     coefficients = {edge: count * unit for edge, count in zip(edges, counts, strict=True)}
-    return Constraint(coefficients, at_least=low, at_most=high)
+    return Constraint(coefficients, at_least=low, at_most=high, name=value.get("name"))
 
 
 def _encode_tree(tree: Tree) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral
+from numbers import Integral, Rational
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -226,8 +226,8 @@ def _edges_and_values(coefficients: Any, problem: ProblemData) -> tuple[Ints, An
 def _read_side(side: Any, name: str, absent: float) -> Fraction | None:
     if side is None or (isinstance(side, float | np.floating) and side == absent):
         return None
-    if isinstance(side, Integral):
-        return Fraction(int(side))
+    if isinstance(side, Rational):
+        return Fraction(int(side.numerator), int(side.denominator))
     if is_sequence(side):
         raise InputError(f"{name} must be one number, not {side!r}")
     return Fraction(_read_numbers([side], lambda _: name)[0])

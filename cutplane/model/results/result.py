@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 Stop: TypeAlias = Literal["time", "interrupt", "callback", "precision", "no cuts"]
 SHOWN_EDGES = 10
+EDGE_HEADER = ("u", "v", "weight", "count")
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +127,26 @@ class Result(Answer):
         return frame
 
     def _repr_html_(self) -> str:
-        used, counts = self._support()
-        proof = "checked in exact arithmetic" if self.certificate else "none"
-        more = {"rounds": len(self.trace) or None, "proof": proof, "edges used": len(used) or None}
-        first = used[:SHOWN_EDGES]
-        weights = self.problem.graph.weights(first).numbers().tolist()
-        edges = zip(self.problem.pairs(first), weights, counts.tolist(), strict=False)
-        rows = [(*ends, weight, count) for ends, weight, count in edges]
-        rows += [("…",) * 4] * (len(used) > SHOWN_EDGES)
-        return html_facts(self._facts() | more) + html_table(("u", "v", "weight", "count"), rows)
+        size = len(self._support()[0])
+        more = {
+            "rounds": len(self.trace) or None,
+            "proof": self._proof(),
+            "edges used": size or None,
+        }
+        rows = self._edge_rows(SHOWN_EDGES) + [("…",) * len(EDGE_HEADER)] * (size > SHOWN_EDGES)
+        return html_facts(self._facts() | more) + html_table(EDGE_HEADER, rows)
+
+    def _proof(self) -> str:
+        """Return in words what proves the result."""
+        return "checked in exact arithmetic" if self.certificate else "none"
+
+    def _edge_rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
+        """Return a row under `EDGE_HEADER` for each edge in use, up to so many."""
+        used, counts = (part[:most] for part in self._support())
+        weights = self.problem.graph.weights(used).numbers().tolist()
+        columns = zip(self.problem.pairs(used), weights, counts.tolist(), strict=True)
+        return [(u, v, weight, count) for (u, v), weight, count in columns]
 
     def _support(self) -> tuple[Ints, Ints]:
+        """Return the positions of the edges in use, and how often each is used."""
         return support(no_ints() if self.x is None else self.x)

@@ -9,12 +9,17 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import Ints
-from cutplane.model.cuts.constraint import Constraint
+from cutplane.model.cuts.constraint import Constraint, IntegerRow, describe_sides, exact_sides
 from cutplane.model.cuts.reasons import Derivation
 from cutplane.model.errors import InputError
+from cutplane.model.markup import html_table
+from cutplane.model.numbers.rationals import plain
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
+
+USE_HEADER = ("constraint", "limit", "use", "slack")
+MOST_SHOWN = 20  # constraints, in a notebook
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +85,13 @@ class ConstrainedResult(Result):
         constraints: Those given, then those that separators found.
         multipliers: One for each constraint: positive for ``at_most`` and negative for
             ``at_least``, in the maximising form of the problem.
-        trusted: The positions of the constraints from separators. The proof takes them on trust.
+        trusted: The positions of the constraints that nothing has checked, such as a separator's.
+            The proof assumes them.
         is_tour: Whether the solution must be connected, so that subtour inequalities hold.
+        conflict: If the problem is infeasible, a list of the given constraints that cannot hold
+            together, as ``tree`` proves. It is empty if none is to blame. Otherwise None.
+        conflict_is_irreducible: Whether each of them is known to be needed. It is false if the
+            search for the conflict was cut short, as by the time limit.
     """
 
     tree: Tree | None = field(default=None, repr=False)
@@ -91,6 +101,13 @@ class ConstrainedResult(Result):
     multipliers: tuple[Fraction, ...] = field(default=(), repr=False)
     trusted: tuple[int, ...] = field(default=(), repr=False)
     is_tour: bool = field(default=False, repr=False)
+    conflict: list[Constraint] | None = field(default=None, repr=False)
+    conflict_is_irreducible: bool = field(default=False, repr=False)
+
+    def __repr__(self) -> str:
+        more = f"proved={self.proved}, root_bound={self.root_bound}"
+        trust = f", trusted=<{len(self.trusted):,} unchecked>" * bool(self.trusted)
+        return f"{super().__repr__()[:-1]}, {more}{trust})"
 
     @property
     def tour(self) -> list[Hashable] | None:
@@ -105,6 +122,34 @@ class ConstrainedResult(Result):
             "root bound": self.root_bound,
             "nodes": self.tree and len(self.tree),
         }
+
+    def _proof(self) -> str:
+        if self.tree is None:
+            return "none"
+        leaves, count = len(self.tree.leaves), len(self.trusted)
+        size = f"{leaves:,} {'leaf' if leaves == 1 else 'leaves'}"
+        trust = f"; {count:,} of the constraints unchecked, and taken on trust" * bool(count)
+        return f"a tree with {size}, checked in exact arithmetic{trust}"
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + html_table(USE_HEADER, self._uses(MOST_SHOWN))
+
+    def _uses(self, most: int) -> list[tuple[object, ...]]:
+        """Return a row under `USE_HEADER` for each given constraint, up to so many.
+
+        The slack is the distance from the use to the nearer side. Both are None with no solution.
+        """
+        trusted, table = set(self.trusted), list[tuple[object, ...]]()
+        given = [(at, each) for at, each in enumerate(self.constraints) if at not in trusted]
+        for at, constraint in given[:most]:
+            use = slack = None
+            if self.x is not None:
+                row = IntegerRow.of(constraint, self.problem)
+                exact = row.activity(*self._support()) * row.unit
+                sides = [side for side in exact_sides(constraint) if side is not None]
+                use, slack = plain(exact), plain(min(abs(side - exact) for side in sides))
+            table.append((constraint.name or at, describe_sides(constraint), use, slack))
+        return table + [("…",) * len(USE_HEADER)] * (len(given) > most)
 
 
 def tour_problem(problem: Problem) -> Problem:

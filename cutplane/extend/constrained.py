@@ -16,6 +16,7 @@ from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.branch_and_cut import BranchAndCut, Progress
 from cutplane.solving.conflict import with_conflict
 from cutplane.solving.methods import Run
+from cutplane.solving.near_misses import warn_of_near_misses
 from cutplane.solving.solve import check_request, loop_options
 from cutplane.verify.program import IntegerProgram, check_fit
 
@@ -79,6 +80,7 @@ def solve_constrained(
             heuristic=Neighbourhood(method.kit, method.best),
         )
         result = method.solve(strategy, on_progress)
+        warn_of_near_misses(result, rows, run.deadline, _solve_quietly)
         return with_conflict(result, rows, run.deadline, _solve_quietly)
 
 

@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
+from cutplane.backends.guard import Guarded, optimality_fault, variables
 from cutplane.backends.names import backend_named
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
 
-TOLERANCE = 1e-5
+TOLERANCE = 1e-6
 ROWS, COLUMNS = 8, 14
 
 
 def check(backend: Any) -> None:
     """Check that a back end keeps the rules of `Backend`.
 
-    It is given about forty small programs, with rows and columns that come and go, changed
+    It is given about thirty-five small programs, with rows and columns that come and go, changed
     coefficients and bad starting bases. Its answers are checked by duality, with no other solver.
 
     Args:
@@ -32,23 +33,23 @@ def check(backend: Any) -> None:
         InputError: This is not a back end.
     """
     guarded = backend_named(backend)
+    guarded = Guarded(guarded.backend, guarded.name, np.inf)  # so that the finer check here speaks
     for case, program, status, start in _cases():
-        before = _contents(program, start)
+        before, late = _contents(program, start), status == "limit"
         try:
-            solution = guarded.solve(program, Deadline(), start)
+            found = guarded.solve(program, Deadline(0 if late else None), start)
         except SolverError as error:
-            raise VerificationError("answer", f"{error}, given {case}") from error
-        faults = list(_faults(program, status, solution))
+            raise VerificationError(
+                "deadline" if late else "answer", f"{error}, given {case}"
+            ) from error
+        # A quick solver may finish in spite of the deadline.
+        faults = list(
+            _faults(program, "optimal" if late and found.status != status else status, found)
+        )
         if not all(map(np.array_equal, before, _contents(program, start))):
-            faults.insert(0, ("input", "the program or the starting basis has been changed"))
+            faults = [("input", "changed the program or the starting basis")]
         for rule, fault in faults:
-            raise VerificationError(rule, f"{fault}, given {case}")
-    try:
-        late = guarded.solve(program, Deadline(0))
-    except SolverError as error:
-        raise VerificationError("deadline", f"{error}, given an expired deadline") from error
-    if late.status != "limit" and any(_faults(program, status, late)):
-        raise VerificationError("deadline", "with no time left, the answer is wrong and no 'limit'")
+            raise VerificationError(rule, f"the LP back end {guarded.name} {fault}, given {case}")
 
 
 def _cases() -> Iterator[tuple[str, LinearProgram, str, Basis | None]]:
@@ -98,6 +99,7 @@ def _cases() -> Iterator[tuple[str, LinearProgram, str, Basis | None]]:
         None,
     )
     yield "an empty row", empty_row, "optimal", None
+    yield "an expired deadline", boxed, "limit", None
 
 
 def _with_optimum(matrix: Any, rng: np.random.Generator) -> LinearProgram:
@@ -117,39 +119,29 @@ def _with_optimum(matrix: Any, rng: np.random.Generator) -> LinearProgram:
 def _faults(program: LinearProgram, status: str, found: LpSolution) -> Iterator[tuple[str, str]]:
     """Yield each rule that an answer breaks, and how."""
     if found.status != status:
-        yield "status", f"the status is {found.status!r}, and should be {status!r}"
-    elif status == "infeasible":
-        ray = found.duals / (np.abs(found.duals).max() or 1)
-        if _dual_bound(replace(program, cost=0 * program.cost), ray) <= TOLERANCE:
-            yield "ray", "the duals of an infeasible program must be a Farkas ray, or empty"
+        yield "status", f"returned the status {found.status!r} in place of {status!r}"
+    elif status == "infeasible" and not _is_farkas_ray(program, found.duals):
+        yield "ray", "returned duals that are neither a Farkas ray nor empty"
     elif status == "optimal":
-        values = np.append(found.x, program.matrix @ found.x)
-        lower = np.append(program.lower, program.row_lower)
-        upper = np.append(program.upper, program.row_upper)
-        if (np.maximum(lower - values, values - upper) > TOLERANCE).any():
-            yield "feasibility", "x violates a bound or a row"
-        if program.cost @ found.x - _dual_bound(program, found.duals) > 10 * TOLERANCE:
-            yield "duals", "with reduced costs cost - matrixᵀ·duals, they do not prove x optimal"
+        if fault := optimality_fault(program, found, TOLERANCE):
+            yield fault
         if basis := found.basis:
-            basic = np.append(basis.columns, basis.rows)
-            inside = np.minimum(values - lower, upper - values) > TOLERANCE
-            free = np.isinf(lower) & np.isinf(upper)
-            bound = np.where(basis.at_upper, program.upper, program.lower)
-            astray = (np.abs(found.x - bound) > TOLERANCE) & ~(basic | free)[: len(bound)]
+            values, lower, upper = variables(program, found.x)
+            at_upper = np.append(basis.at_upper, (upper - values < values - lower)[len(found.x) :])
+            away = np.abs(values - np.where(at_upper, upper, lower)) > TOLERANCE
+            basic, free = np.append(basis.columns, basis.rows), np.isinf(lower) & np.isinf(upper)
             if basic.sum() != len(basis.rows):
-                yield "basis", "the basic columns and rows must be as many as the rows"
-            if (inside & ~basic & ~free).any() or astray.any():
-                yield "basis", "a nonbasic column or row is not at its bound"
+                yield "basis", "returned a basis whose size is not the number of rows"
+            if (away & ~basic & ~free).any():
+                yield "basis", "returned a nonbasic column or row that is not at its bound"
 
 
-def _dual_bound(program: LinearProgram, duals: Floats) -> float:
-    """Return the Lagrangian lower bound that the duals give, which may be -inf."""
-    prices = np.append(duals, program.cost - duals @ program.matrix)
-    lower = np.append(program.row_lower, program.lower)
-    upper = np.append(program.row_upper, program.upper)
-    sides = np.where(prices > 0, lower, upper)
-    counted = np.isfinite(sides) | (np.abs(prices) > TOLERANCE)
-    return float(prices[counted] @ sides[counted])
+def _is_farkas_ray(program: LinearProgram, ray: Floats) -> bool:
+    """Whether these multiples of the rows add up to one that no x within its bounds satisfies."""
+    prices = np.append(-ray @ program.matrix, ray) / (np.abs(ray).max() or 1)
+    _, lower, upper = variables(program, 0 * program.cost)
+    counted = np.abs(prices) > TOLERANCE
+    return bool(prices[counted] @ np.where(prices > 0, lower, upper)[counted] > TOLERANCE)
 
 
 def _contents(program: LinearProgram, start: Basis | None) -> list[Any]:

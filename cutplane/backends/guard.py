@@ -8,20 +8,23 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution
+from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, SolverError
 
 STATUSES = ("optimal", "infeasible", "unbounded", "limit")
+GROSS = 0.01  # a relative error that no solver's tolerance explains
 
 
 class Guarded:
     """A back end that also solves programs without entries, and always gives a Farkas ray.
 
-    Unless the back end is one of this package's, the form of each answer is checked.
+    Unless the back end is one of this package's, each answer is checked for its form and, unless
+    ``tolerance`` is inf, for a gross error. Proofs never rest on this: it only places the blame.
     """
 
-    def __init__(self, backend: Backend, name: str) -> None:
-        self.backend, self.name = backend, name
+    def __init__(self, backend: Backend, name: str, tolerance: float = GROSS) -> None:
+        self.backend, self.name, self.tolerance = backend, name, tolerance
         self._built_in = type(backend).__module__.startswith(f"{__package__}.")
 
     def solve(
@@ -29,18 +32,20 @@ class Guarded:
     ) -> LpSolution:
         if not program.matrix.nnz:
             return solve_without_matrix(program)
-        solution = self.ask(program, deadline, start)
+        solution = self._ask(program, deadline, start)
         if solution.status != "infeasible" or solution.duals.any():
             return solution
         # The duals of the least total violation of the rows are a ray.
-        elastic = self.ask(_elastic(program), deadline, None)
+        elastic = self._ask(_elastic(program), deadline, None)
         if elastic.status == "limit":
             return elastic
         if elastic.status != "optimal":
             raise self._error(f"calls a program {elastic.status} that has an optimum")
+        if not self._built_in and not elastic.x[len(program.cost) :].any():
+            raise self._error("calls a feasible program infeasible")
         return replace(solution, duals=elastic.duals, pivots=solution.pivots + elastic.pivots)
 
-    def ask(self, program: LinearProgram, deadline: Deadline, start: Basis | None) -> LpSolution:
+    def _ask(self, program: LinearProgram, deadline: Deadline, start: Basis | None) -> LpSolution:
         """Return the back end's own answer, or raise a SolverError that names it."""
         if self._built_in:
             return self.backend.solve(program, deadline, start)
@@ -49,9 +54,14 @@ class Guarded:
         except Exception as error:
             raise self._error(f"raised {type(error).__name__}: {error}") from error
         try:
-            return _well_formed(answer, program, deadline)
+            found = _well_formed(answer, program, deadline)
         except InputError as error:
             raise self._error(str(error)) from None
+        if found.status == "optimal" and (
+            fault := optimality_fault(program, found, self.tolerance)
+        ):
+            raise self._error(fault[1])
+        return found
 
     def _error(self, fault: str) -> SolverError:
         return SolverError(f"the LP back end {self.name} {fault}")
@@ -65,6 +75,39 @@ def solve_without_matrix(program: LinearProgram) -> LpSolution:
     best = np.select([program.cost > 0, program.cost < 0], [-np.inf, np.inf])
     x = np.clip(best, program.lower, program.upper)
     return LpSolution("optimal" if np.isfinite(x).all() else "unbounded", x, ray)
+
+
+def may_be_unbounded(program: LinearProgram) -> bool:
+    """Whether some column has no bound in the direction that lowers the cost."""
+    limits = np.where(program.cost > 0, program.lower, program.upper)
+    return bool(np.isinf(limits[program.cost != 0]).any())
+
+
+def optimality_fault(
+    program: LinearProgram, found: LpSolution, tolerance: float
+) -> tuple[str, str] | None:
+    """Return the condition of optimality that x and the duals break, and how, or None.
+
+    The tolerance is relative to the largest value, and to the largest cost or dual.
+    """
+    values, lower, upper = variables(program, found.x)
+    prices = np.append(program.cost - found.duals @ program.matrix, found.duals)
+    near = tolerance * (1 + np.abs(values).max())
+    small = tolerance * (1 + np.abs(np.append(program.cost, found.duals)).max())
+    if (np.maximum(lower - values, values - upper) > near).any():
+        return "feasibility", "returned an x that violates a bound or a row"
+    if (np.where(prices > 0, values - lower, upper - values) > near)[np.abs(prices) > small].any():
+        return "duals", "returned duals whose reduced costs, cost - matrixᵀ·duals, do not fit x"
+    return None
+
+
+def variables(program: LinearProgram, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the values, the lower bounds and the upper bounds of the columns and then the rows."""
+    lower, upper = (
+        np.append(program.lower, program.row_lower),
+        np.append(program.upper, program.row_upper),
+    )
+    return np.append(x, program.matrix @ x), lower, upper
 
 
 def _elastic(program: LinearProgram) -> LinearProgram:
@@ -91,6 +134,8 @@ def _well_formed(answer: Any, program: LinearProgram, deadline: Deadline) -> LpS
         raise InputError("returned the status 'limit' before the deadline")
     if not isinstance(answer.pivots, Integral) or answer.pivots < 0:
         raise InputError(f"returned {answer.pivots!r} for pivots, which is not a count")
+    if answer.status == "unbounded" and not may_be_unbounded(program):
+        raise InputError("calls a bounded program unbounded")
     rows, columns = program.matrix.shape
     solution = LpSolution(answer.status, pivots=int(answer.pivots))
     if answer.status == "infeasible" and answer.duals is not None and np.size(answer.duals):
@@ -106,7 +151,7 @@ def _well_formed(answer: Any, program: LinearProgram, deadline: Deadline) -> LpS
     return replace(solution, x=x, duals=duals, basis=basis)
 
 
-def _vector(name: str, values: Any, size: int) -> Any:
+def _vector(name: str, values: Any, size: int) -> Floats:
     try:
         vector = np.array(values, np.float64)
     except (TypeError, ValueError, OverflowError):

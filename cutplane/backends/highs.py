@@ -1,147 +1,193 @@
-"""The highspy back end: dual simplex from the last basis."""
+"""HiGHS, through highspy: by default its dual simplex method, from the last basis."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
 
 from cutplane.backends.guard import solve_without_matrix
+from cutplane.backends.inplace import BASIC, Indices, InPlace, floating
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
-from cutplane.model.arrays import Floats, Mask
+from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
-from cutplane.model.errors import SolverError
+from cutplane.model.errors import InputError, SolverError
 
 Model = highspy.HighsModelStatus
-STATUSES = np.array(
-    [getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")], object
-)
+Callback = highspy.cb.HighsCallbackType
+STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], object)
 # On a matrix of small integers, presolve and scaling cost more than they save.
-SIMPLEX_OPTIONS = {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0}
+DEFAULTS = {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
+EDIT = False
 
 
-class Highs:
-    """A program with the very matrix of the last one is not loaded, but edited in place."""
+class Highs(InPlace):
+    """HiGHS as a back end, with options of one's own.
+
+    Args:
+        **options: Any of HiGHS's options, such as ``solver="ipm", run_crossover="off"``.
+
+    Raises:
+        InputError: HiGHS does not know an option, or refuses its value.
+    """
 
     def __init__(self, **options: Any) -> None:
-        self.highs = new_highs(SIMPLEX_OPTIONS | options)
-        self._loaded: LinearProgram | None = None
-        self._reached: Basis | None = None  # which HiGHS still holds, with its factors
+        super().__init__()
+        self._options, self._highs = options, new_highs(DEFAULTS | options)
+        self._simplex = (DEFAULTS | options)["solver"] == "simplex"
+        self._settings: dict[str, Any] = {}  # of the last run
+        self._deadline = Deadline()  # which expires with that of the current run
+        interrupt_at(
+            self._highs,
+            self._deadline,
+            Callback.kCallbackSimplexInterrupt,
+            Callback.kCallbackIpmInterrupt,
+        )
+
+    def __reduce__(self) -> tuple[Callable[[], "Highs"], tuple[()]]:
+        return partial(type(self), **self._options), ()
 
     def solve(
         self, program: LinearProgram, deadline: Deadline, start: Basis | None = None
     ) -> LpSolution:
+        """Solve a program, as `Backend.solve` describes."""
         if not program.matrix.nnz:
             return solve_without_matrix(program)
-        self._load(program, start)
-        status, pivots = self._run(deadline)
-        if status not in CONCLUSIONS and start is not None and not deadline.expired():
-            self._load(program, None)  # a basis that has gone bad numerically
-            status, pivots = self._run(deadline)
+        return super().solve(program, deadline, start if self._simplex else None)
+
+    def _edit(self, old: LinearProgram, new: LinearProgram) -> bool:
+        return EDIT and super()._edit(old, new)
+
+    def _load(self, program: LinearProgram) -> None:
+        load(self._highs, program)
+
+    def _clear(self) -> None:
+        self._highs.clearModel()
+
+    def _shape(self) -> tuple[int, int]:
+        return self._highs.getNumRow(), self._highs.getNumCol()
+
+    def _add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
+        entries = rows.nnz, rows.indptr, rows.indices, rows.data
+        checked(self._highs.addRows(len(lower), lower, upper, *entries), "add rows")
+
+    def _add_columns(self, columns: Any, cost: Floats, lower: Floats, upper: Floats) -> None:
+        entries = columns.nnz, columns.indptr, columns.indices, columns.data
+        checked(self._highs.addCols(len(cost), cost, lower, upper, *entries), "add columns")
+
+    def _delete(self, rows: Indices, columns: Indices) -> None:
+        checked(self._highs.deleteRows(len(rows), rows), "delete rows")
+        checked(self._highs.deleteCols(len(columns), columns), "delete columns")
+        self._close_gaps(rows, columns)
+
+    def _set_costs(self, columns: Indices, cost: Floats) -> None:
+        checked(self._highs.changeColsCost(len(columns), columns, cost), "change costs")
+
+    def _set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        checked(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+
+    def _set_sides(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        checked(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change sides")
+
+    def _set_basis(self, columns: Indices, rows: Indices) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = STATUSES[columns].tolist(), STATUSES[rows].tolist()
+        basis.alien = np.count_nonzero(np.append(columns, rows) == BASIC) != len(rows)
+        checked(self._highs.setBasis(basis), "set the basis")
+
+    def _run(self, deadline: Deadline, warm: bool, perturbed: bool) -> LpSolution:
+        highs, self._deadline.within = self._highs, deadline
+        settings = {
+            # Steepest-edge weights are free for the slack basis, but dear for any other.
+            "simplex_dual_edge_weight_strategy": DEVEX if warm else STEEPEST_EDGE,
+            # HiGHS's own perturbation would drown ours, and cost many pivots to take out again.
+            "dual_simplex_cost_perturbation_multiplier": 0.0 if perturbed else 1.0,
+            # After an edit, HiGHS can go many pivots without calling back. Its clock adds up.
+            "time_limit": highs.getRunTime() + deadline.remaining() + 0.01,
+        }
+        if settings != self._settings:
+            set_options(highs, {k: v for k, v in settings.items() if k not in self._options})
+            self._settings = settings
+        status = run(highs)
+        counter = "simplex_iteration_count" if self._simplex else "ipm_iteration_count"
+        pivots = max(highs.getInfoValue(counter)[1], 0)
         if status == Model.kUnbounded:
-            status = self._run_with_long_steps(program, deadline)
-        if status == Model.kOptimal:
-            solution = self.highs.getSolution()
+            status = self._run_with_long_steps()
+        if status == Model.kOptimal or (status == Model.kUnknown and self._is_feasible()):
+            solution = highs.getSolution()
             x, duals = _floats(solution.col_value), _floats(solution.row_dual)
-            self._reached = self._basis(program, x)
-            return LpSolution("optimal", x, duals, pivots, self._reached)
+            return LpSolution("optimal", x, duals, pivots, self._basis(len(x), len(duals)))
         if status == Model.kInfeasible:
-            return LpSolution("infeasible", np.zeros(0), self._ray(program, deadline), pivots)
-        if status == Model.kUnbounded:
-            return LpSolution("unbounded", np.zeros(0), np.zeros(0), pivots)
-        if deadline.expired():
-            return LpSolution("limit", np.zeros(0), np.zeros(0), pivots)
-        raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
+            _, exists, ray = highs.getDualRay()
+            return LpSolution("infeasible", duals=np.array(ray if exists else []), pivots=pivots)
+        if status == Model.kUnbounded or deadline.expired():
+            return LpSolution("unbounded" if status == Model.kUnbounded else "limit", pivots=pivots)
+        raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
 
-    def _load(self, program: LinearProgram, start: Basis | None) -> None:
-        loaded, reached, self._loaded, self._reached = self._loaded, self._reached, None, None
-        if start is not None and loaded and loaded.matrix is program.matrix:
-            edit(self.highs, loaded, program)
-        else:
-            load(self.highs, program)
-            reached = None
-        self._loaded = program
-        # Steepest-edge weights are free for the slack basis, but dear for any other.
-        pricing = STEEPEST_EDGE if start is None else DEVEX
-        set_options(self.highs, {"simplex_dual_edge_weight_strategy": pricing})
-        # HiGHS's own perturbation would drown ours, and cost many pivots to take out again.
-        multiplier = 0.0 if program.perturbed else 1.0
-        set_options(self.highs, {"dual_simplex_cost_perturbation_multiplier": multiplier})
-        if start is not None and not (
-            reached and all(map(np.array_equal, vars(reached).values(), vars(start).values()))
-        ):
-            basis = highspy.HighsBasis()
-            basis.col_status = _statuses(start.columns, start.at_upper)
-            basis.row_status = _statuses(start.rows, np.isinf(program.row_lower))
-            basis.alien = int(start.columns.sum() + start.rows.sum()) != len(start.rows)
-            checked(self.highs.setBasis(basis), "set the basis")
+    def _is_feasible(self) -> bool:
+        """Whether x and the duals are. With huge sides, rounding alone parts their objectives."""
+        info = self._highs.getInfo()
+        return info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
 
-    def _run(self, deadline: Deadline) -> tuple[Any, int]:
-        self.highs.cbSimplexInterrupt.clear()
-        self.highs.cbSimplexInterrupt.subscribe(interrupter(deadline))
-        # After an edit in place, HiGHS can go many pivots without calling back. Its clock adds up.
-        limit = self.highs.getRunTime() + deadline.remaining() + 0.01
-        set_options(self.highs, {"time_limit": limit})
-        self.highs.run()
-        pivots = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        # With huge sides, rounding alone parts the primal objective from the dual one.
-        sound = info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
-        return Model.kOptimal if status == Model.kUnknown and sound else status, pivots
+    def _run_with_long_steps(self) -> Any:
+        """Return the status after a run at a tolerance that suits the sides, and a normal one.
 
-    def _run_with_long_steps(self, program: LinearProgram, deadline: Deadline) -> Any:
-        """HiGHS takes a step for endless if its tolerance vanishes beside the step's length."""
-        sides = np.abs(np.concatenate([program.lower, program.upper, program.row_lower]))
-        coarse = 2.0**-48 * sides[np.isfinite(sides)].max(initial=0)
-        for tolerance in (max(coarse, FEASIBILITY_TOLERANCE), FEASIBILITY_TOLERANCE):
-            set_options(self.highs, {"primal_feasibility_tolerance": tolerance})
-            status, _ = self._run(deadline)
+        HiGHS takes a step for endless if its tolerance vanishes beside the step's length.
+        """
+        lp, name = self._highs.getLp(), "primal_feasibility_tolerance"
+        sides = np.abs(np.concatenate([lp.col_lower_, lp.col_upper_, lp.row_lower_]))
+        fine = self._options.get(name, FEASIBILITY_TOLERANCE)
+        for tolerance in (2.0**-48 * sides[np.isfinite(sides)].max(initial=0), fine):
+            set_options(self._highs, {name: max(tolerance, fine)})
+            status = run(self._highs)
         return status
 
-    def _basis(self, program: LinearProgram, x: Floats) -> Basis | None:
-        if self.highs.getOptionValue("solver")[1] != "simplex":
-            return None  # asking for it would crash HiGHS, which has no factors
-        status, basic = self.highs.getBasicVariables()
-        checked(status, "give the basis")
-        columns, rows = np.zeros(len(x), bool), np.zeros(len(basic), bool)
-        columns[basic[basic >= 0]] = True
-        rows[-1 - basic[basic < 0]] = True
-        return Basis(columns, rows, ~columns & (x == program.upper) & (x != program.lower))
-
-    def _ray(self, program: LinearProgram, deadline: Deadline) -> Floats:
-        _, exists, ray = self.highs.getDualRay()
-        return np.asarray(ray) if exists else np.zeros(0)
+    def _basis(self, width: int, height: int) -> Basis | None:
+        """Return which columns and rows are basic, or None at an interior point."""
+        if self._simplex:
+            status, basic = self._highs.getBasicVariables()
+            checked(status, "give the basis")
+            mask = np.zeros(width + height, bool)
+            mask[basic] = True  # row i is -1 - i, which counts from the end
+            return Basis(mask[:width], mask[: width - 1 : -1], mask[:0])
+        basis = self._highs.getBasis()  # slower, but the call above crashes without factors
+        columns, rows = (np.array(s, int) == BASIC for s in (basis.col_status, basis.row_status))
+        return Basis(columns, rows, rows[:0]) if basis.valid else None
 
 
 HighsBackend = Highs
-CONCLUSIONS = (Model.kOptimal, Model.kInfeasible, Model.kUnbounded)
 
 
 def new_highs(options: dict[str, Any]) -> Any:
+    """Return a silent ``highspy.Highs`` with these options."""
     highs = highspy.Highs()
     set_options(highs, {"output_flag": False} | options)
     return highs
 
 
-def interrupter(deadline: Deadline) -> Callable[[Any], None]:
-    """A callback that stops HiGHS at the deadline. Entering Python also lets Ctrl-C be seen."""
-
-    def poll(event: Any) -> None:
-        event.data_in.user_interrupt = deadline.expired()
-
-    return poll
-
-
 def set_options(highs: Any, options: dict[str, Any]) -> None:
     for name, value in options.items():
-        checked(highs.setOptionValue(name, value), f"set {name}")
+        known = isinstance(value, str | int | float | np.number)
+        if not known or highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS refuses the option {name}={value!r}")
+
+
+def interrupt_at(highs: Any, deadline: Deadline, *callbacks: Any) -> None:
+    """Have these callbacks stop HiGHS at the deadline. Entering Python also lets Ctrl-C be seen."""
+
+    def poll(_kind: Any, _message: Any, _output: Any, answer: Any, _data: Any) -> None:
+        answer.user_interrupt = deadline.expired()
+
+    highs.setCallback(poll, None)
+    for callback in callbacks:
+        highs.startCallback(callback)
 
 
 def load(highs: Any, program: LinearProgram, integer: bool = False) -> None:
-    matrix = program.matrix.tocsc()
-    matrix.sum_duplicates()  # HiGHS refuses a repeated index, which a loop edge would give
+    matrix = floating(program.matrix)
     rows, columns = matrix.shape
     status = highs.passModel(
         *(columns, rows, matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0),
@@ -151,26 +197,19 @@ def load(highs: Any, program: LinearProgram, integer: bool = False) -> None:
     checked(status, "take the model")
 
 
-def edit(highs: Any, old: LinearProgram, new: LinearProgram) -> None:
-    """Change the costs and the bounds that differ."""
-    for change, before, after in [
-        (highs.changeColsCost, [old.cost], [new.cost]),
-        (highs.changeColsBounds, [old.lower, old.upper], [new.lower, new.upper]),
-        (highs.changeRowsBounds, [old.row_lower, old.row_upper], [new.row_lower, new.row_upper]),
-    ]:
-        at = np.flatnonzero((before[0] != after[0]) | (before[-1] != after[-1])).astype(np.int32)
-        if len(at):
-            checked(change(len(at), at, *(values[at] for values in after)), "edit the model")
+def run(highs: Any) -> Any:
+    """Run HiGHS, and return the model's status."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getOptionValue("threads")[1]:
+        # An earlier model has started HiGHS's one pool with another number of threads. Share it.
+        set_options(highs, {"threads": 0})
+        highs.run()
+    return highs.getModelStatus()
 
 
 def checked(status: Any, action: str) -> None:
-    """highspy returns error codes, and does not raise."""
+    """Raise SolverError for an error code, since highspy does not raise."""
     if status == highspy.HighsStatus.kError:
         raise SolverError(f"HiGHS could not {action}")
-
-
-def _statuses(basic: Mask, at_upper: Mask) -> list[Any]:
-    return STATUSES[np.where(basic, 1, 2 * at_upper)].tolist()
 
 
 def _floats(values: list[float]) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from cutplane.backends.guard import solve_without_matrix
-from cutplane.backends.highs import Model, interrupter, load, new_highs
+from cutplane.backends.highs import Callback, Model, interrupt_at, load, new_highs
+from cutplane.backends.highs import run as run_highs
 from cutplane.backends.program import LinearProgram
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
@@ -85,8 +86,8 @@ def solve_integer(
 
 def _run_interruptibly(highs: Any, deadline: Deadline) -> bool:
     """Whether HiGHS has ended. Some of its phases never poll; there it is left to stop alone."""
-    highs.cbMipInterrupt.subscribe(interrupter(deadline))
-    worker = threading.Thread(target=highs.run)
+    interrupt_at(highs, deadline, Callback.kCallbackMipInterrupt)
+    worker = threading.Thread(target=run_highs, args=[highs])
     worker.start()
     while worker.is_alive() and not deadline.expired():
         worker.join(0.05)

@@ -2,20 +2,25 @@
 
 import sys
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cutplane.backends.program import Backend
 from cutplane.model.errors import InputError
 
-# For each name: the module here, the class, and the arguments.
-BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "highs": ("highs", "Highs", {}),
-    "highs:ipm": ("highs", "Highs", {"solver": "ipm"}),
+if TYPE_CHECKING:
+    from cutplane.backends.guard import Guarded
+
+# For each name: the class, in the module of that name here, and its arguments.
+BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
+    "highs": ("Highs", {}),
+    "highs:ipm": ("Highs", {"solver": "ipm"}),
+    "soplex": ("Soplex", {}),
+    "clp": ("Clp", {}),
+    "gurobi": ("Gurobi", {}),
 }
 CHOICES = f"{', '.join(BUILT_IN)}, pulp, pulp:SOLVER, module:Class, or an object with solve()"
 
 
-def backend_named(lp: Any) -> Backend:
+def backend_named(lp: Any) -> "Guarded":
     """Return a back end that is ready for the loop.
 
     ``lp`` is a built-in name, ``"module:Class"``, a PuLP solver, or a `Backend`. The result solves
@@ -30,7 +35,8 @@ def backend_named(lp: Any) -> Backend:
     if "pulp" in sys.modules and isinstance(backend, sys.modules["pulp"].LpSolver):
         from cutplane.backends.pulp import PulpBackend
 
-        backend = PulpBackend(backend)
+        # PuLP's driver for cylp gives no duals, so the same library is called without it.
+        backend = _from_name("clp") if backend.name == "CyLP" else PulpBackend(backend)
     if isinstance(backend, type):
         raise InputError(f"lp must be an object, not a class; give {backend.__name__}()")
     if not callable(getattr(backend, "solve", None)):
@@ -42,8 +48,14 @@ def _from_name(name: str) -> Any:
     """Return the object that a name stands for, or None."""
     module, _, attribute = name.partition(":")
     if name in BUILT_IN:
-        module, attribute, options = BUILT_IN[name]
-        return getattr(import_module(f"{__package__}.{module}"), attribute)(**options)
+        attribute, options = BUILT_IN[name]
+        try:
+            return getattr(import_module(f"{__package__}.{module}"), attribute)(**options)
+        except ImportError as error:
+            advice = f"pip install 'cutplane[{module}]'"
+            raise InputError(
+                f"the LP back end {name} needs an extra: {advice} ({error})"
+            ) from error
     if module == "pulp":
         from cutplane.backends.pulp import solver_named
 

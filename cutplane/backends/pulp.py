@@ -1,6 +1,7 @@
 """The PuLP back end: any solver that PuLP drives, from a cold start each time."""
 
 import math
+import pickle
 import warnings
 from copy import copy
 from dataclasses import replace
@@ -10,17 +11,18 @@ from typing import Any
 import numpy as np
 import pulp
 
-from cutplane.backends.guard import solve_without_matrix
+from cutplane.backends.guard import may_be_unbounded
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
-from cutplane.backends.zoom import solve_by_zooming
+from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, SolverError
 from cutplane.model.process import call_until
 
 ALIASES = {"CBC": ("PULP_CBC_CMD", "COIN_CMD")}
 LARGE = 30_000  # nonzeros; PuLP takes about a second over so many, and cannot be interrupted
-NOTHING = np.zeros(0)
-OUT_OF_TIME = LpSolution("limit", NOTHING, NOTHING)
+WINDOW = 2.0**12  # the largest bound that the solver is shown, in units
+BITS = 12  # from one unit to the next, which leaves an answer's error at a few units
+MARGIN = 2.0**-17  # units by which a coarse row is widened, so that rounding never violates it
 
 
 class PulpModel:
@@ -58,76 +60,121 @@ class PulpModel:
         return pulp.LpAffineExpression([(self.variables[at], value) for at, value in terms])
 
 
-def solver_named(solver: str) -> Any:
+def solver_named(name: str) -> Any:
+    """Return PuLP's solver of this name, in any case, or raise InputError with those it can run."""
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        known = {name.upper(): name for name in pulp.listSolvers()}
-        for name in ALIASES.get(solver.upper(), (solver.upper(),)):
-            if name in known and (found := pulp.getSolver(known[name], msg=False)).available():
-                return found
+        known = {solver.upper(): solver for solver in pulp.listSolvers()}
+        for alias in ALIASES.get(name.upper(), (name.upper(),)):
+            if alias in known and (solver := pulp.getSolver(known[alias], msg=False)).available():
+                return solver
         available = ", ".join(pulp.listSolvers(onlyAvailable=True))
-    raise InputError(f"PuLP cannot run a solver {solver!r} here; it can run {available}")
+    raise InputError(f"PuLP cannot run a solver {name!r} here; it can run {available}")
 
 
 class PulpBackend:
+    """Runs a copy of a PuLP solver on each program, and leaves the given object as it is."""
+
     def __init__(self, solver: Any) -> None:
-        self.solver = copy(solver)
+        self.solver = solver
 
     def solve(
         self, program: LinearProgram, deadline: Deadline, start: Basis | None = None
     ) -> LpSolution:
         empty = np.diff(program.matrix.tocsr().indptr) == 0
-        if empty.all() or (empty & ((program.row_lower > 0) | (program.row_upper < 0))).any():
-            return solve_without_matrix(_only_rows(program, empty))
-        if program.matrix.nnz > LARGE and math.isfinite(deadline.remaining()):
-            apart = partial(_solve_afresh, self.solver, program)
-            return call_until(deadline, apart) or OUT_OF_TIME
-        return self._solve_here(program, deadline)
+        ray = empty * ((program.row_lower > 0) * 1.0 - (program.row_upper < 0))
+        if ray.any():
+            return LpSolution("infeasible", duals=ray)
+        large = program.matrix.nnz > LARGE and math.isfinite(deadline.remaining())
+        if large and _can_be_sent(self.solver):
+            return call_until(deadline, partial(self._refine, program)) or LpSolution("limit")
+        return self._refine(program, deadline)
 
-    def _solve_here(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
-        return solve_by_zooming(partial(self._solve_once, deadline=deadline), program)
+    def _refine(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
+        """Solve a program whose sides may have more digits than the solver reads or prints.
+
+        PuLP writes 13 significant digits and CBC answers with 8, so neither can tell 10^14 from
+        its neighbours. The program is solved in coarse units first, and then again around that
+        answer in finer and finer ones: the primal half of iterative refinement (Gleixner, Steffy
+        and Wolter, 2016). Each step is a relaxation, so if one is infeasible, so is the program.
+        """
+        centre = np.zeros(len(program.cost))
+        for unit in _units(program):
+            solution = self._solve_once(_rescaled(program, centre, unit), deadline)
+            if solution.status != "optimal":
+                return solution
+            x = np.clip(centre + unit * solution.x, program.lower, program.upper)
+            centre = np.rint(x)
+        return replace(solution, x=x)
 
     def _solve_once(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
-        built = PulpModel(program)
+        built, name = PulpModel(program), self.solver.name
         status = self._run(built.model, deadline)
         # PuLP can report a time limit as optimal, so the clock is asked first.
         if deadline.expired():
-            return OUT_OF_TIME
-        if status == pulp.LpStatusInfeasible:
-            return LpSolution("infeasible", NOTHING, NOTHING)
-        if status == pulp.LpStatusUnbounded:
-            return LpSolution("unbounded", NOTHING, NOTHING)
+            return LpSolution("limit")
+        if status == pulp.LpStatusInfeasible and may_be_unbounded(program):
+            # PuLP reports "infeasible or unbounded" so. Without costs, only the first can be.
+            plain = self._solve_once(replace(program, cost=0 * program.cost), deadline)
+            return LpSolution("unbounded") if plain.status == "optimal" else plain
+        if status in (pulp.LpStatusInfeasible, pulp.LpStatusUnbounded):
+            return LpSolution("infeasible" if status == pulp.LpStatusInfeasible else "unbounded")
         if status != pulp.LpStatusOptimal:
-            raise SolverError(f"{self.solver.name} ended with: {pulp.LpStatus[status]}")
+            raise SolverError(f"{name} ended with: {pulp.LpStatus[status]}")
         x = np.array([variable.varValue or 0.0 for variable in built.variables])
         duals = np.zeros(len(program.row_lower))
         for row, constraint in built.constraints:
             if constraint.pi is None:
-                raise SolverError(f"{self.solver.name} gives PuLP no duals, which a proof needs")
+                raise SolverError(f"{name} gives PuLP no duals, which a proof needs")
             duals[row] += constraint.pi
         return LpSolution("optimal", x, duals)
 
     def _run(self, model: Any, deadline: Deadline) -> int:
+        """Return PuLP's status."""
         if deadline.expired():
             return pulp.LpStatusNotSolved
+        solver = copy(self.solver)
+        if solver.name == "GUROBI":  # which would add this model's columns to its last one's
+            solver.init_gurobi = False
+        if solver.name == "CPLEX_PY":  # which gives no duals otherwise
+            solver.mip = False
         # A little late, so that a solver which stops at its limit finds the deadline passed.
-        self.solver.timeLimit = _finite(deadline.remaining() + 0.05)
+        solver.timeLimit = _finite(deadline.remaining() + 0.05)
         try:
-            return model.solve(self.solver)
-        except pulp.PulpSolverError as error:
+            return model.solve(solver)
+        except Exception as error:  # each library has its own class
             if deadline.expired():  # Ctrl-C reaches the solver's own process too
                 return pulp.LpStatusNotSolved
-            raise SolverError(f"{self.solver.name} failed: {error}") from error
+            raise SolverError(f"{solver.name} failed: {error}") from error
 
 
-def _solve_afresh(solver: Any, program: LinearProgram, deadline: Deadline) -> LpSolution:
-    return PulpBackend(solver)._solve_here(program, deadline)
+def _can_be_sent(solver: Any) -> bool:
+    """Whether another process can rebuild the solver: one of PuLP's, with no library's handle."""
+    try:
+        return type(solver).__module__.startswith("pulp.") and bool(pickle.dumps(solver))
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False
 
 
-def _only_rows(program: LinearProgram, kept: Any) -> LinearProgram:
+def _units(program: LinearProgram) -> list[float]:
+    """Return falling powers of two, from one in which every side is at most WINDOW, down to 1."""
+    sides = np.abs(np.r_[program.lower, program.upper, program.row_lower, program.row_upper])
+    largest = sides[np.isfinite(sides)].max(initial=1)
+    return [2.0**power for power in range(math.ceil(math.log2(largest / WINDOW)), 0, -BITS)] + [1.0]
+
+
+def _rescaled(program: LinearProgram, centre: Floats, unit: float) -> LinearProgram:
+    """Return the program in this unit around the centre, without bounds beyond the WINDOW."""
+    activity, margin = program.matrix @ centre, MARGIN * (unit > 1)
+
+    def floor(values: Floats) -> Floats:
+        return np.where(values < -WINDOW * unit, -np.inf, values / unit)
+
     return replace(
         program,
-        row_lower=np.where(kept, program.row_lower, -np.inf),
-        row_upper=np.where(kept, program.row_upper, np.inf),
+        row_lower=floor(program.row_lower - activity) - margin,
+        row_upper=-floor(activity - program.row_upper) + margin,
+        lower=floor(program.lower - centre),
+        upper=-floor(centre - program.upper),
     )
 
 

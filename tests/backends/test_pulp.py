@@ -2,14 +2,14 @@ import math
 import tempfile
 import time
 
-import numpy as np
+import pulp
 import pytest
 
-from cutplane import InputError, Problem, solve
+from cutplane import InputError, Problem, SolverError, solve
 from cutplane.model.deadline import Deadline
 from cutplane.model.process import call_until
+from tests.backends.helpers import agrees, huge_problem
 from tests.helpers import random_points
-from tests.lp.test_loop import agrees
 
 
 def test_degrees_with_more_digits_than_cbc_prints():
@@ -18,22 +18,8 @@ def test_degrees_with_more_digits_than_cbc_prints():
     assert agrees(problem, lp="pulp").objective == 5 * b[0] + 4 * b[2]
 
 
-def huge_problem(seed):
-    """The degrees of a random solution, some of them off by one."""
-    rng = np.random.default_rng(seed)
-    n, m = rng.integers(2, 8), rng.integers(2, 12)
-    tail, head = rng.integers(n, size=(2, m))
-    x = rng.integers(10 ** rng.integers(4, 12), size=m) * (rng.random(m) < 0.8)
-    b = np.bincount(np.append(tail, head), np.tile(x, 2), n).astype(int) + (rng.random(n) < 0.1)
-    capacity = math.inf if seed % 3 else x + rng.integers(1, 3, m)
-    weights = rng.integers(-9, 10, m)
-    return Problem.from_indices(
-        range(n), tail, head, weights, b=b, capacity=capacity, perfect=seed % 4 > 0
-    )
-
-
 @pytest.mark.parametrize(
-    "seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)], ids=str
+    "seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)], ids=str
 )
 def test_huge_degrees_and_capacities(seeds):
     statuses = {agrees(huge_problem(seed), lp="pulp").status for seed in seeds}
@@ -60,3 +46,10 @@ def test_a_worker_is_stopped_at_the_deadline_and_leaves_no_files(tmp_path, monke
 def test_a_workers_error_reaches_the_caller():
     with pytest.raises(InputError, match="must be a number of seconds"):
         call_until(Deadline(100), Deadline)
+
+
+def test_a_solver_without_duals_is_named():
+    if not (glpk := pulp.GLPK_CMD(msg=False)).available():
+        pytest.skip("needs glpsol")
+    with pytest.raises(SolverError, match="GLPK_CMD gives PuLP no duals"):
+        solve(random_points(6), lp=glpk)

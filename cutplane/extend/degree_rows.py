@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from cutplane.backends.program import LinearProgram
-from cutplane.lp.relaxation.point import TOLERANCE
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_COUNT
 from cutplane.model.problems.problem import Problem
 
+TOLERANCE = 1e-6  # by which a side may miss a whole number, as solvers allow
+
 
 def checked_edges(edges: Any) -> Mapping[Any, Any]:
+    """Return a mapping whose keys are edges, and raise InputError for anything else."""
     if not isinstance(edges, Mapping):
         raise InputError("edges must map each (u, v) or (u, v, key) to its variable")
     for edge in edges:
@@ -24,7 +26,7 @@ def checked_edges(edges: Any) -> Mapping[Any, Any]:
 
 
 def matching_inside(program: LinearProgram, pairs: list[tuple[Hashable, Hashable]]) -> Problem:
-    """The b-matching that the program's own rows impose on its first columns.
+    """Return the b-matching that the program's own rows impose on its first columns.
 
     A row bounds a vertex if it is a multiple of that vertex's degree. Nothing is taken on trust,
     so every blossom of this problem holds for the program's integer solutions.
@@ -49,6 +51,7 @@ def matching_inside(program: LinearProgram, pairs: list[tuple[Hashable, Hashable
 def _degree_bounds(
     program: LinearProgram, degree_of: dict[Hashable, dict[int, float]]
 ) -> Iterator[tuple[Hashable, float, float]]:
+    """Yield (vertex, least, most) for each row that is a multiple of a vertex's degree."""
     with_columns = defaultdict(list)
     for vertex, degree in degree_of.items():
         with_columns[frozenset(degree)].append(vertex)

@@ -11,7 +11,7 @@ from cutplane.model.errors import InputError
 
 
 def edge_variables(model: Any, edges: Any) -> list[Any]:
-    """The variables of the edges, checked to be the model's own, distinct and never negative."""
+    """Return the edges' variables, checked to be the model's own, distinct and never negative."""
     unused = {id(variable) for variable in model.variables()}
     for edge, variable in checked_edges(edges).items():
         if id(variable) not in unused:
@@ -23,7 +23,7 @@ def edge_variables(model: Any, edges: Any) -> list[Any]:
 
 
 def relaxation(model: Any, first: list[Any]) -> LinearProgram:
-    """The model without integrality, with these variables as its first columns."""
+    """Return the model without integrality, with these variables as its first columns."""
     variables = list({id(each): each for each in first + model.variables()}.values())
     column = {id(variable): at for at, variable in enumerate(variables)}
     constraints = model.constraints()

@@ -1,14 +1,19 @@
-"""Writing files whole or not at all, and keeping text harmless in a spreadsheet."""
+"""Writing files whole or not at all, and keeping text harmless in a spreadsheet.
+
+Every file that a user asks for is written through `writing`, or `replacing` if a library writes it.
+"""
 
 import csv
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from numbers import Number
 from pathlib import Path
 from typing import IO
+from zlib import crc32
 
 from cutplane.formats.errors import FileError, FilePath, blaming
 
@@ -24,16 +29,61 @@ def replacing(path: FilePath) -> Iterator[Path]:
             yield Path(path)
             return
         target = Path(os.path.realpath(path))
-        scratch = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
-        try:
+        with _scratch_beside(target) as scratch:
+            if target.exists():  # before anything is in it that others may not read
+                shutil.copymode(target, scratch)
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, scratch)
             scratch.replace(target)
-        finally:
+
+
+@contextmanager
+def _scratch_beside(target: Path) -> Iterator[Path]:
+    """Yield an empty file in the target's folder, and remove it if the block fails.
+
+    Each target has one usual scratch file, which its writer keeps locked. So one that a killed
+    process leaves is taken over by the next write, and they never pile up. While it is locked, or
+    on a system without locks, the name is random.
+    """
+    scratch = target.with_name(f".{crc32(os.fsencode(target.name)):08x}.part{target.suffix}")
+    with ExitStack() as stack:
+        if not _claim(scratch, stack):
+            scratch = target.with_name(f".{secrets.token_hex(8)}.part{target.suffix}")
+            scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+        except BaseException:
             scratch.unlink(missing_ok=True)
+            raise
+
+
+def _claim(scratch: Path, stack: ExitStack) -> bool:
+    """Make this an empty file of ours, locked until the stack closes, and say if that worked."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        file = os.open(scratch, os.O_CREAT | os.O_RDWR | os.O_NOFOLLOW, 0o666)
+        stack.callback(os.close, file)
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if not isinstance(error, BlockingIOError):  # a file system without locks
+                scratch.unlink()
+            return False
+        # Its last writer may have renamed it before letting go.
+        found = os.fstat(file)
+        if not os.path.samestat(found, scratch.lstat()) or (found.st_uid, found.st_nlink) != (
+            os.geteuid(),
+            1,
+        ):
+            return False
+        os.ftruncate(file, 0)
+    except OSError:
+        return False
+    return True
 
 
 @contextmanager
@@ -74,7 +124,7 @@ def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def inert(value: object) -> object:
-    """A cell that a spreadsheet will not run: text that starts like a formula gains a ``'``.
+    """Return a cell that a spreadsheet will not run: what starts like a formula gains a ``'``.
 
     >>> inert("=1+1"), inert("-x"), inert(-1), inert("Ann")
     ("'=1+1", "'-x", -1, 'Ann')

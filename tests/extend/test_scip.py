@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -77,3 +79,49 @@ def test_models_that_blossoms_would_spoil_are_refused():
         extend.add_blossom_separator(*kept)
     with pytest.raises(InputError, match="no constraint"):
         extend.add_blossom_separator(model, dict(list(x.items())[:2]))
+
+
+def complete_seven():
+    """Return K7 with unit weights, whose blossom is violated, and its degree constraints."""
+    model, x = as_model(cutplane.Problem(list(itertools.combinations(range(7), 2))))
+    without_help(model)
+    return model, x, model.getConss(), extend.add_blossom_separator(model, x)
+
+
+@pytest.mark.parametrize("solved_before", [False, True])
+def test_the_model_is_read_again_after_an_edit(solved_before):
+    model, _, degrees, plugin = complete_seven()
+    if solved_before:
+        model.optimize()
+        assert model.getObjVal() == pytest.approx(3) and plugin.cuts
+        model.freeTransform()
+    before = plugin.cuts
+    for row in degrees:
+        model.chgRhs(row, 3)
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(10) and plugin.cuts > before
+
+
+def test_capacities_and_deleted_rows_are_read_again():
+    model, x = as_model(
+        cutplane.Problem([(0, 1), (1, 2), (0, 2), (2, 3)], [9, 9, 9, 1], b=3, capacity=2)
+    )
+    without_help(model)
+    extend.add_blossom_separator(model, x)
+    for variable in x.values():
+        model.chgVarUb(variable, 3)
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(37)
+    model.freeTransform()
+    model.delCons(model.getConss()[2])
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(57)
+
+
+def test_an_edit_that_leaves_no_matching_stops_the_cuts():
+    model, x, _, plugin = complete_seven()
+    for variable in list(x.values())[1:]:
+        model.chgVarType(variable, "C")
+    with pytest.warns(UserWarning, match="must be an integer"):
+        model.optimize()
+    assert model.getObjVal() == pytest.approx(3.5) and not plugin.cuts

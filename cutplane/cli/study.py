@@ -37,24 +37,24 @@ def study(
         bool, typer.Option("--fresh", help="Forget earlier runs, instead of resuming.")
     ] = False,
 ) -> Exit:
-    """Run instances × methods × options × seeds, and write a table and plots."""
+    """Run instances × methods × options × seeds, and write tables and plots."""
     from cutplane.study.analysis import ended_runs
+    from cutplane.study.journal import RUNS, open_journal
     from cutplane.study.running import run_missing
     from cutplane.study.spec import read_spec
     from cutplane.study.summary import write_findings
-    from cutplane.study.table import RUNS, open_table
 
     spec = read_spec(file, data)
     folder = output or file.with_name(f"{file.stem}-results")
-    with open_table(folder, spec.keep_rounds, fresh) as table:
-        done = sum(job.key in table.runs for job in spec.jobs)
+    with open_journal(folder, spec.keep_rounds, fresh) as journal:
+        done = sum(job.key in journal.runs for job in spec.jobs)
         print_field("Study", f"{spec.title}: {len(spec.jobs) - done} to run, {done} done before")
         try:
-            _follow(run_missing(spec.jobs, table, workers, scheduler), done, len(spec.jobs))
+            _follow(run_missing(spec.jobs, journal, workers, scheduler), done, len(spec.jobs))
         except KeyboardInterrupt:
             tell("interrupted; run it again, without --fresh, to resume", "red")
             return Exit.LIMIT
-        runs = ended_runs(spec.jobs, table)
+        runs = ended_runs(spec.jobs, journal)
     written = write_findings(spec, runs, folder, lambda note: print_notes([note]))
     _print_medians(runs, spec.measures[0])
     print_field("Written", f"{folder}: {', '.join([RUNS, *written])}")
@@ -81,10 +81,11 @@ def _follow(runs: Iterator["Run"], done: int, total: int) -> None:
 
 
 def _print_medians(runs: Sequence["Run"], measure: str) -> None:
-    from cutplane.study.summary import medians, tally
+    from cutplane.study.summary import tally
+    from cutplane.study.tables import median_table
 
-    if grid := medians(runs, measure):
-        (_, *names), *rows = grid
+    (_, *names), *rows = median_table(runs, measure).as_text()
+    if rows:
         console().print()
         print_table([f"median {measure}", *names], rows, "<" + ">" * len(names))
         console().print()

@@ -1,19 +1,27 @@
-"""What a study's rows say: disagreements, medians, growth and performance ratios."""
+"""What a study's rows say: disagreements, medians, paired comparisons, growth and profiles."""
 
 import json
 import math
-from collections import defaultdict
+import warnings
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import linear_regression, median, pvariance
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from cutplane.model.arrays import Floats
 from cutplane.study.jobs import Job
-from cutplane.study.table import CUTS_FROM, STOPPED, Row, Table, printable
+from cutplane.study.journal import CUTS_FROM, STOPPED, Journal, Row, printable
 from cutplane.verify.checks import FLOAT_GAP
 
 SOLVED = ("optimal", "infeasible", "unbounded")
+ANSWERS = ("objective", "bound")  # the measures of which less is not better
+TIMES = ("seconds", "cpu_seconds", "wall_seconds")
+LEAST_SIZES_TO_FIT = 4  # a line through three cannot tell a bend from noise
+LEAST_PAIRS_TO_RESAMPLE, RESAMPLES = 3, 2000
 WORKING_EDGES = "working_edges"  # the count "edges", whose own name is the problem's column
 Key = TypeVar("Key", bound=Hashable)
 
@@ -64,12 +72,17 @@ class Run:
         return next(iter(self._counted(STOPPED)), None)
 
     @property
+    def outcome(self) -> str:
+        """The status and any reason for it, as in "limit (time)"."""
+        return self.status + f" ({self.stopped})" * bool(self.stopped)
+
+    @property
     def finished(self) -> bool:
-        """Solved, or at the end of its relaxation. Its figures then owe nothing to a limit."""
+        """Whether it solved the problem or its relaxation, so that no limit cut it short."""
         return self.solved or self.stopped == "no cuts"
 
     def value(self, measure: str) -> int | float | None:
-        """A numeric column, or one of the method's operation counts."""
+        """Return a numeric column, or one of the method's operation counts."""
         if self.row.get(measure):
             return _number(self.row[measure])
         if measure.startswith(CUTS_FROM) and self.value("rounds") is not None:
@@ -81,12 +94,23 @@ class Run:
         return {name.removeprefix(prefix): self.counts[name] for name in names}
 
 
-def ended_runs(jobs: Iterable[Job], table: Table) -> list[Run]:
-    """In the spec's order. Rows that the spec no longer asks for are passed over."""
+class Paired(NamedTuple):
+    """A method against a baseline. A figure is None where there is too little to tell."""
+
+    mean: float | None
+    baseline_mean: float | None
+    ratio: float | None
+    interval: tuple[float | None, float | None]
+    wins: int
+    losses: int
+
+
+def ended_runs(jobs: Iterable[Job], journal: Journal) -> list[Run]:
+    """Return the runs of those jobs that have a row, in the jobs' order."""
     return [
-        Run(job, row, [_number(each["bound"]) for each in table.rounds[job.key].values()])
+        Run(job, row, [_number(each["bound"]) for each in journal.rounds[job.key].values()])
         for job in jobs
-        if (row := table.runs.get(job.key))
+        if (row := journal.runs.get(job.key))
     ]
 
 
@@ -97,8 +121,20 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Ru
     return dict(groups)
 
 
+def by_problem(runs: Iterable[Run]) -> dict[str, Run]:
+    """Return one method's runs by their problem, less the problems that it does not fit."""
+    return {run.problem: run for run in runs if run.status != "skipped"}
+
+
+def common_problems(runs: Sequence[Run]) -> list[Run]:
+    """Return the runs on the problems that all methods ran. A method that fits none is ignored."""
+    tried = [run for run in runs if run.status != "skipped"]
+    methods, problems = {run.method for run in tried}, Counter(run.problem for run in tried)
+    return [run for run in tried if problems[run.problem] == len(methods)]
+
+
 def disagreements(runs: Sequence[Run]) -> Iterator[str]:
-    """Failed checks, and answers to one problem that cannot both be right."""
+    """Describe each failed check, and each two answers to one problem that cannot both be right."""
     for run in runs:
         if run.status == "invalid":
             yield f"{run.problem}: {run.method} failed its check ({run.row['message']})"
@@ -111,41 +147,71 @@ def disagreements(runs: Sequence[Run]) -> Iterator[str]:
 
 
 def median_of(runs: Sequence[Run], measure: str) -> float | None:
-    """The median, if every run finished: a median of the survivors would flatter."""
-    values = [value for run in runs if run.finished and (value := run.value(measure)) is not None]
-    return median(values) if values and len(values) == len(runs) else None
+    """Return the median, in which an unfinished run is the greatest; None if it decides."""
+    values = [run.value(measure) if run.finished else math.inf for run in runs]
+    if None in values or (measure in ANSWERS and math.inf in values):
+        return None
+    middle = median(value or 0 for value in values)
+    return None if middle == math.inf else middle
+
+
+def paired(pairs: Sequence[tuple[Run, Run]], measure: str, shift: float) -> Paired:
+    """Compare a method's runs with a baseline's, given as a pair for each problem.
+
+    The means are shifted geometric means, exp(mean(log(value + shift))) - shift. The interval
+    holds the middle 95% of their ratio over bootstrap samples of the pairs.
+    """
+    from scipy.stats import bootstrap
+
+    def mean(values: Floats, axis: int = -1) -> Floats:
+        return shift * np.expm1(np.log1p(values / shift).mean(axis))
+
+    def ratio(ours: Floats, theirs: Floats, axis: int = -1) -> Floats:
+        return mean(ours, axis) / mean(theirs, axis)
+
+    signs = [_winner(ours, theirs, measure) for ours, theirs in pairs]
+    score = signs.count(1), signs.count(-1)
+    costs = np.array([[_charged(run, measure) for run in pair] for pair in pairs])
+    ours, theirs = costs[(np.isfinite(costs) & (costs >= 0)).all(axis=1)].T
+    if not len(ours):
+        return Paired(None, None, None, (None, None), *score)
+    low = high = math.nan
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a mean can be 0
+        if len(ours) >= LEAST_PAIRS_TO_RESAMPLE:
+            settings = {"n_resamples": RESAMPLES, "method": "percentile", "random_state": 0}
+            low, high = bootstrap(
+                (ours, theirs), ratio, paired=True, **settings
+            ).confidence_interval
+        figures = mean(ours), mean(theirs), ratio(ours, theirs), low, high
+    a, b, quotient, *ends = (float(x) if np.isfinite(x) else None for x in figures)
+    return Paired(a, b, quotient, (ends[0], ends[1]), *score)
 
 
 def growth(runs: Sequence[Run], measure: str) -> list[tuple[float, float]]:
-    """The positive medians by size."""
-    by_size = grouped(runs, lambda run: run.value("size"))
-    medians = ((size, median_of(alike, measure)) for size, alike in by_size.items())
+    """Return (size, median) for each size whose runs all finished and whose median is positive."""
+    sizes = grouped(runs, lambda run: run.value("size")).items()
+    medians = ((n, median_of(own, measure)) for n, own in sizes if all(r.finished for r in own))
     return sorted((size, value) for size, value in medians if size and value and value > 0)
 
 
-def extremes(runs: Sequence[Run], measure: str, size: float) -> tuple[float, float]:
-    """The least and the greatest figure among the seeds of a size that has a median."""
-    values = [run.value(measure) or 0 for run in runs if run.value("size") == size]
-    return min(values), max(values)
-
-
 def power_law(points: Sequence[tuple[float, float]]) -> tuple[float, float] | None:
-    """The k and c of the least-squares fit of log(c · size^k), if there are three sizes.
+    """Return k and c of the least-squares fit of log(c · size^k), or None for too few sizes.
 
-    >>> [round(x, 6) for x in power_law([(1, 3), (2, 12), (4, 48)])]
+    >>> [round(x, 6) for x in power_law([(1, 3), (2, 12), (3, 27), (4, 48)])]
     [2.0, 3.0]
     """
-    if len(points) < 3:
+    if len(points) < LEAST_SIZES_TO_FIT:
         return None
     fit = linear_regression(*([math.log(x) for x in axis] for axis in zip(*points, strict=True)))
     return fit.slope, math.exp(fit.intercept)
 
 
 def exponent(runs: Sequence[Run], measure: str) -> str | None:
-    """The k of the medians' fit, with its 95% interval unless that is too narrow to show.
+    """Write the k of the medians' fit, with its 95% interval unless that is too narrow to show.
 
     The interval is Student's, from the scatter of all the seeds about the line, so a bend widens
     it as noise does. It allows for a median's variance, which is up to π/2 times a mean's.
+    Returns None if there are too few sizes, or so few runs that the interval reaches ± 1.
     """
     from scipy.special import stdtrit
 
@@ -159,25 +225,36 @@ def exponent(runs: Sequence[Run], measure: str) -> str | None:
     variance = squares / freedom / len(points) / pvariance([math.log(size) for size, _ in points])
     variance *= math.pi / 2 if len(points) > 2 * len(medians) else 1
     margin = stdtrit(freedom, 0.975) * math.sqrt(variance)
-    return f"{k:z.2f}" + f" ± {margin:.2f}" * bool(margin >= 0.005)
+    return f"{k:z.2f}" + f" ± {margin:.2f}" * bool(margin >= 0.005) if margin < 1 else None
 
 
 def performance_ratios(runs: Sequence[Run], measure: str) -> dict[str, list[float]]:
-    """Each method's figure over the best one, problem by problem (Dolan and Moré's profile).
+    """Return each method's figures over the best ones, sorted (Dolan and Moré's profile).
 
     A run that was not solved has an infinite ratio. Only problems that every method was given
     count, and no method that does not fit them.
     """
-    tried = [run for run in runs if run.status != "skipped"]
-    methods = grouped(tried, lambda run: run.method)
-    ratios: dict[str, list[float]] = {method: [] for method in methods}
-    for same_problem in grouped(tried, lambda run: run.problem).values():
-        if len(same_problem) == len(methods):
-            costs = {run.method: _cost(run, measure) for run in same_problem}
-            best = min(costs.values())
-            for method, cost in costs.items():
-                ratios[method].append(cost / best if math.isfinite(cost) else math.inf)
-    return {method: sorted(values) for method, values in ratios.items() if values}
+    ratios = defaultdict(list)
+    for same_problem in grouped(common_problems(runs), lambda run: run.problem).values():
+        costs = {run.method: _cost(run, measure) for run in same_problem}
+        best = min(costs.values())
+        for method, cost in costs.items():
+            ratios[method].append(cost / best if math.isfinite(cost) else math.inf)
+    return {method: sorted(values) for method, values in ratios.items()}
+
+
+def _charged(run: Run, measure: str) -> float:
+    """Return what a run adds to a mean: its figure, or its time limit, or else NaN."""
+    value = run.value(measure) if run.finished else run.job.time_limit if measure in TIMES else None
+    return math.nan if value is None else value
+
+
+def _winner(ours: Run, theirs: Run, measure: str) -> int:
+    """Return 1 if our run did better, -1 if theirs did, and 0 for a tie."""
+    if ours.solved != theirs.solved or ours.finished != theirs.finished:
+        return 1 if (ours.solved, ours.finished) > (theirs.solved, theirs.finished) else -1
+    a, b = _charged(ours, measure), _charged(theirs, measure)
+    return (a < b) - (a > b) if ours.finished else 0
 
 
 def _cost(run: Run, measure: str) -> float:

@@ -47,12 +47,19 @@ class Job:
     time_limit: float
     memory_limit: float
     path: tuple[str, ...] = ()
+    clock: str = "wall"
+
+    @property
+    def wall_limit(self) -> float:
+        """The wall time that the run may take. The CPU clock has one too, for a run that sleeps."""
+        return 10 * self.time_limit + 10 if self.clock == "cpu" else self.time_limit
 
     @cached_property
     def key(self) -> str:
-        """Names the run in the table. It changes with anything that could change the outcome."""
+        """The run's name in the table: a checksum of whatever could change its outcome."""
         limits = float(self.time_limit), float(self.memory_limit)
-        return "r" + _digest(self.case.key, vars(self.solver), limits)
+        clock = [self.clock] * (self.clock != "wall")  # the keys of format 1 know no clock
+        return "r" + _digest(self.case.key, vars(self.solver), limits, *clock)
 
 
 def search_first(path: Sequence[str]) -> None:

@@ -2,11 +2,12 @@
 
 import json
 import math
+import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -23,11 +24,13 @@ from cutplane.solving.solve import solve
 from cutplane.study.environment import environment
 from cutplane.study.generators import generate
 from cutplane.study.jobs import Job, is_function, search_first
+from cutplane.study.journal import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
 from cutplane.study.report.description import cuts_by_source
 from cutplane.study.spec import solve_keywords
-from cutplane.study.table import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
+from cutplane.study.usage import MIB, cpu_seconds, peaks, usage_of
 
-MIB = 2**20
+PARTS = ("separators", "select", "keep", "first_edges", "price")  # options that can be a user's
+ROUND_TIMES = ("lp_seconds", "separation_seconds", "proof_seconds")
 PRELOADED = ("highspy", "scipy.sparse.csgraph", "scipy.spatial", "cutplane.backends.highs")
 STATUS_BY_ERROR = {
     MemoryError: "memory",
@@ -38,6 +41,7 @@ STATUS_BY_ERROR = {
 
 def measure_in_worker(job: Job, _: Deadline) -> Iterator[Record | ChildProcessError]:
     """Yield the versions and the hardware, and then a job's records from a process of its own."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits SIG_IGN
     for module in PRELOADED:  # before the fork, so that no run is charged for an import
         import_module(module)
     for method in METHODS.values():
@@ -57,8 +61,9 @@ def _measure_within_memory(job: Job) -> Iterator[Record]:
     with suppress(ValueError, OverflowError):  # no limit, or the system's own is lower already
         resource.setrlimit(resource.RLIMIT_AS, (int(job.memory_limit * MIB),) * 2)
     for record in measure(job):
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        yield record | {"peak_mib": round(peak / (MIB if sys.platform == "darwin" else 1024))}
+        own, child = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+        peak = max(own.ru_maxrss, child.ru_maxrss) / (MIB if sys.platform == "darwin" else 1024)
+        yield record | {"peak_mib": max(round(peak), record.get("peak_mib", 0))}
 
 
 def measure(job: Job) -> Iterator[Record]:
@@ -66,15 +71,44 @@ def measure(job: Job) -> Iterator[Record]:
     search_first(job.path)
     try:
         problem, method = _problem(job), _method(job)
-        yield {"vertices": getattr(problem, "n", None), "edges": getattr(problem, "m", None)}
-        wall, cpu = time.perf_counter(), time.process_time()
-        answer = method(problem)
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        yield _figures(answer, wall) | {"cpu_seconds": round(cpu, 6)}
+        size = {"vertices": getattr(problem, "n", None), "edges": getattr(problem, "m", None)}
+        yield size | {"pid": os.getpid(), "cpu_at_start": cpu_seconds(usage_of(os.getpid()))}
+        yield _timed(job, partial(method, problem))
+    except KeyboardInterrupt:
+        if job.clock != "cpu":
+            raise
+        yield {"status": "timeout", "message": "It was interrupted at its limit of CPU time."}
     except Exception as error:
         known = [status for kind, status in STATUS_BY_ERROR.items() if isinstance(error, kind)]
         message = str(error) if known else f"{type(error).__name__}: {error}"
         yield {"status": known[0] if known else "error", "message": message}
+
+
+def times(job: Job, wall: float, cpu: float) -> Record:
+    """Return a run's three cells of time. ``seconds`` is by the job's clock."""
+    wall, cpu = round(wall, 6), round(cpu, 6)
+    return {
+        "seconds": cpu if job.clock == "cpu" else wall,
+        "wall_seconds": wall,
+        "cpu_seconds": cpu,
+    }
+
+
+def _timed(job: Job, method: Callable[[], Any]) -> Record:
+    """Call a method, and return its figures with the time that it and its children took."""
+    cpu = cpu_seconds(usage_of(os.getpid())[1:]) + _own_cpu_seconds()
+    start = time.perf_counter()
+    answer = method()
+    wall, cpu = time.perf_counter() - start, _own_cpu_seconds() - cpu
+    usage, record = usage_of(os.getpid()), _figures(answer)
+    wall = getattr(answer, "seconds", 0) or wall
+    return record | peaks(usage) | times(job, wall, cpu + cpu_seconds(usage[1:]))
+
+
+def _own_cpu_seconds() -> float:
+    """Return the CPU time of this process, and of the children that it has waited for."""
+    used = os.times()
+    return time.process_time() + used.children_user + used.children_system
 
 
 def _problem(job: Job) -> Any:
@@ -88,31 +122,30 @@ def _problem(job: Job) -> Any:
 
 def _method(job: Job) -> Callable[[Any], Any]:
     method, options = job.solver.method, job.solver.options
-    limit = None if math.isinf(job.time_limit) else job.time_limit
+    limit = None if math.isinf(job.wall_limit) else job.wall_limit
     if is_function(method):
         function = function_named(method, job.path)
         return lambda problem: function(problem, limit, **options)
     keywords = solve_keywords(options)
-    built_in = replace(keywords["options"], separators=None, select="all", keep=None)
+    built_in = solve_keywords({name: options[name] for name in options.keys() - PARTS})
     with suppress(InputError):  # a tiny problem first, so that no import is timed
-        solve(generate("triangles", 6), method, limit, lp=keywords["lp"], options=built_in)
+        solve(generate("triangles", 6), method, limit, **built_in)
     return lambda problem: solve(problem, method, limit, **keywords)
 
 
-def _figures(answer: Any, seconds: float) -> Record:
+def _figures(answer: Any) -> Record:
     if isinstance(answer, int | float) or hasattr(answer, "dtype"):
         answer = Answer(status="optimal", objective=answer)
     if not isinstance(answer, Answer):
         raise InputError(f"the method returned {shown(answer)}, not a result or a number")
-    counts = _counts(answer)
+    counts, interrupted = _counts(answer), getattr(answer, "stopped", None) == "interrupt"
     record: Record = {
         "status": answer.status,
         "objective": answer.objective,
         "bound": answer.bound,
         "proved": answer.status != "limit" and getattr(answer, "certificate", None) is not None,
-        "seconds": round(answer.seconds or seconds, 6),
         "counts": json.dumps(counts) if counts else None,
-        "message": answer.message,
+        "message": "It used up its CPU time." if interrupted else answer.message,
     }
     record |= {name: counts.get(name) for name in ("rounds", "cuts", "pivots")}
     if trace := getattr(answer, "trace", ()):
@@ -120,10 +153,11 @@ def _figures(answer: Any, seconds: float) -> Record:
             "rounds": len(trace),
             "cuts": sum(each.cuts_added for each in trace),
             "pivots": sum(each.pivots for each in trace),
-            "lp_seconds": round(sum(each.lp_seconds for each in trace), 6),
-            "separation_seconds": round(sum(each.separation_seconds for each in trace), 6),
             "trace": [[getattr(each, name) for name in ROUND_FIELDS] for each in trace],
         }
+        for name in ROUND_TIMES:
+            if hasattr(trace[0], name):
+                record[name] = round(sum(getattr(each, name) for each in trace), 6)
     return record
 
 
@@ -132,5 +166,5 @@ def _counts(answer: Answer) -> dict[str, int]:
     sources = cuts_by_source(getattr(answer, "trace", ()))
     counts |= {CUTS_FROM + source: count for source, count in sources.items()}
     if stopped := getattr(answer, "stopped", None):
-        counts[STOPPED + stopped] = 1
+        counts[STOPPED + ("time" if stopped == "interrupt" else stopped)] = 1  # the CPU limit
     return counts

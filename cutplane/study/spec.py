@@ -6,7 +6,7 @@ import math
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -19,30 +19,55 @@ from cutplane.lp.options import LoopOptions
 from cutplane.model.errors import InputError
 from cutplane.model.plugins import function_named
 from cutplane.solving.methods import method_named
+from cutplane.study.analysis import ANSWERS
 from cutplane.study.generators import check_settings, generate
 from cutplane.study.jobs import Case, Job, Solver, is_function, search_first
+from cutplane.study.journal import ROUNDS, RUNS, SUMMARY
+from cutplane.study.usage import HAS_PROC
 
 VERSION = 1
 PLOT_KINDS = ("bound", "growth", "profile")
-KINDS = {str: "text", bool: "true or false", int: "an integer", dict: "a table"}
+TYPE_NAMES = {str: "text", bool: "true or false", int: "an integer", dict: "a table"}
+UNNAMED_FILES = "files"  # the series of the files whose table has no name
 
 
 @dataclass(frozen=True)
-class Plot:
-    """Empty ``series`` or ``methods`` mean all."""
+class PlotSpec:
+    """A ``[[plots]]`` table. Empty ``series`` or ``methods`` mean all, and None the default."""
 
-    kind: str
     file: str
+    kind: str
     measure: str = "seconds"
     series: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
+    size: tuple[float, float] | None = None
+    title: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    fit: bool = True
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A ``[[tables]]`` table. Without a ``baseline``, the first method that ran is the baseline."""
+
+    file: str
+    kind: str = "paired"
+    measure: str = "seconds"
+    series: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
+    baseline: str | None = None
+    by: str = "instance"
+    common: bool = False
+    shift: float = 0.01
 
 
 @dataclass(frozen=True)
 class Spec:
     title: str
     jobs: list[Job]
-    plots: list[Plot]
+    plots: list[PlotSpec]
+    tables: list[TableSpec]
     measures: list[str]
     keep_rounds: bool
 
@@ -65,12 +90,27 @@ class Section:
             return list(default)
         return [self._checked(key, value, kind) for value in _as_list(key, self.rest.pop(key))]
 
-    def limit(self, key: str, default: float) -> float:
+    def positive(self, key: str, default: float) -> float:
         self.known.append(key)
         value = self.rest.pop(key, default)
         if type(value) not in (int, float) or not value > 0:
             raise InputError(f"{key} in {self.name} is {shown(value)}, not a number above 0")
         return value
+
+    def choice(self, key: str, choices: Sequence[str]) -> str:
+        """Take one of the choices, by default the first."""
+        _expect_among(key, [value := self.one(key, str, choices[0])], choices)
+        return value
+
+    def size(self) -> tuple[float, float] | None:
+        """Take a figure's width and height."""
+        self.known.append("size")
+        match size := self.rest.pop("size", None):
+            case None:
+                return None
+            case [int() | float() as x, int() | float() as y] if 1 < x <= 50 and 1 < y <= 50:
+                return x, y
+        raise InputError(f"size is {shown(size)}, not [width, height], each over 1 and up to 50 in")
 
     def seeds(self, default: list[int]) -> list[int]:
         """Take the seeds, which are given as a list or as a count."""
@@ -87,7 +127,7 @@ class Section:
 
     def _checked(self, key: str, value: Any, kind: type) -> Any:
         if type(value) is not kind:
-            raise InputError(f"{key} in {self.name} is {shown(value)}, not {KINDS[kind]}")
+            raise InputError(f"{key} in {self.name} is {shown(value)}, not {TYPE_NAMES[kind]}")
         return value
 
 
@@ -102,17 +142,27 @@ def read_spec(file: Path, data: Path | None = None) -> Spec:
             found = "no version" if version is None else f"version {version}"
             raise InputError(f"the spec has {found}; this cutplane reads version = {VERSION}")
         title, keep_rounds = top.one("title", str, file.stem), top.one("rounds", bool, True)
-        measures, plots = top.many("measures", str, ["seconds"]), top.many("plots", dict)
+        measures, tables = top.many("measures", str, ["seconds"]), top.many("tables", dict)
+        plots = top.many("plots", dict, [{"kind": kind} for kind in PLOT_KINDS])
         folder = file.resolve().parent
         jobs = _jobs(top, folder, data or folder)
-        return Spec(title, jobs, _plots(plots, jobs), measures, keep_rounds)
+        plots, tables = [_plot(each, jobs) for each in plots], [_table(t, jobs) for t in tables]
+        _refuse_repeats("file", (output.file.lower() for output in plots + tables))
+        return Spec(title, jobs, plots, tables, measures, keep_rounds)
+
+
+def default_shift(measure: str) -> float:
+    """Return the shift of a measure's geometric mean: 0.01 for a time, and 1 for a count."""
+    return 0.01 if measure.endswith("seconds") else 1
 
 
 def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
     path = tuple(str((folder / entry).resolve()) for entry in [".", *top.many("path", str)])
     search_first(path)
-    seconds, memory = top.limit("time_limit", 60), top.limit("memory_limit", 4096)
+    seconds, memory = top.positive("time_limit", 60), top.positive("memory_limit", 4096)
     seeds, instances = top.seeds([0]), top.many("instances", dict)
+    if (clock := top.choice("clock", ["wall", "cpu"])) == "cpu" and not HAS_PROC:
+        raise InputError('clock = "cpu" needs the /proc of Linux, to follow child processes')
     top.known.append("methods")
     methods = top.rest.pop("methods", ["cutting-plane", "primal-dual"])
     top.finish()
@@ -123,10 +173,10 @@ def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
         section = Section(table, "[[instances]]")
         wanted = section.many("methods", str)
         _expect_among("method", wanted, [name for name, _, _ in solvers])
-        limits = section.limit("time_limit", seconds), section.limit("memory_limit", memory)
+        limits = section.positive("time_limit", seconds), section.positive("memory_limit", memory)
         for case, (name, solver, max_n) in product(_cases(section, seeds, data, path), solvers):
             if (not wanted or name in wanted) and case.settings.get("n", 0) <= max_n:
-                jobs.append(Job(case, solver, *limits, path))
+                jobs.append(Job(case, solver, *limits, path, clock))
     if not jobs:
         raise InputError("there is nothing to run; add an [[instances]] table")
     _refuse_repeats("run", (f"{j.solver.name} on {j.case.name}, seed {j.case.seed}" for j in jobs))
@@ -137,7 +187,7 @@ def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, f
     """Yield (the entry's name, a variant, its largest n) for each combination of its options."""
     section = Section(entry if isinstance(entry, dict) else {"method": entry}, "[[methods]]")
     method = section.one("method", str, "cutting-plane")
-    name, max_n = section.one("name", str, method), section.limit("max_n", math.inf)
+    name, max_n = section.one("name", str, method), section.positive("max_n", math.inf)
     grid = section.one("options", dict, {})
     section.finish()
     for options, varied in _combinations(grid):
@@ -188,7 +238,9 @@ def _file_cases(name: str | None, files: dict[str, Path], grid: dict[str, Any]) 
             origin = f"{label} {hashlib.file_digest(content, 'sha256').hexdigest()}"
         for settings, varied in _combinations(grid):
             title = _label(f"{name} {label}" if name else label, varied)
-            yield Case(title, _label(name or "files", varied), origin, settings, file=str(file))
+            yield Case(
+                title, _label(name or UNNAMED_FILES, varied), origin, settings, file=str(file)
+            )
 
 
 def _files(patterns: list[str], data: Path) -> dict[str, Path]:
@@ -202,22 +254,56 @@ def _files(patterns: list[str], data: Path) -> dict[str, Path]:
     return files
 
 
-def _plots(tables: list[dict[str, Any]], jobs: list[Job]) -> list[Plot]:
-    plots = []
-    for table in tables or [{"kind": kind} for kind in PLOT_KINDS]:
-        section = Section(table, "[[plots]]")
-        kind, measure = section.one("kind", str), section.one("measure", str, "seconds")
-        file = section.one("file", str, f"{kind}.png")
-        series, methods = section.many("instances", str), section.many("methods", str)
-        section.finish()
-        _expect_among("kind of plot", [kind], PLOT_KINDS)
-        _expect_among("series of instances", series, [job.case.series for job in jobs])
-        _expect_among("method", methods, [job.solver.name for job in jobs])
-        if not re.fullmatch(r"\w[\w .-]*\.(png|svg|pdf)", file):
-            raise InputError(f"a plot's file is {shown(file)}, not a plain .png, .svg or .pdf name")
-        plots.append(Plot(kind, file, measure, tuple(series), tuple(methods)))
-    _refuse_repeats("plot file", (plot.file for plot in plots))
-    return plots
+def _plot(table: dict[str, Any], jobs: list[Job]) -> PlotSpec:
+    section = Section(table | {"title": ""} if table.get("title") is False else table, "[[plots]]")
+    _expect_among("kind of plot", [kind := section.one("kind", str)], PLOT_KINDS)
+    file = _output_file(section.one("file", str, f"{kind}.png"), (".png", ".svg", ".pdf"))
+    texts = {key: section.one(key, str) for key in ("title", "xlabel", "ylabel")}
+    fit, size = section.one("fit", bool, True), section.size()
+    plot = PlotSpec(file, kind, *_selection(section, jobs), size, fit=fit, **texts)
+    section.finish()
+    return plot
+
+
+def _table(table: dict[str, Any], jobs: list[Job]) -> TableSpec:
+    section = Section(table, "[[tables]]")
+    file = _output_file(section.one("file", str, ""), (".tex", ".md", ".csv"))
+    kind = section.choice("kind", ["paired", "medians"])
+    measure, series, methods = _selection(section, jobs)
+    pairing = {}
+    if kind == "paired":
+        names = [job.solver.name for job in jobs if not series or job.case.series in series]
+        baseline = section.one("baseline", str, (methods or names)[0])
+        _expect_among("method", [baseline], names)
+        if measure in ANSWERS:
+            raise InputError(f'a smaller {measure} is not a better one; use kind = "medians"')
+        if math.isinf(shift := section.positive("shift", default_shift(measure))):
+            raise InputError("the shift of a geometric mean must be finite")
+        methods += (baseline,) * bool(methods)
+        pairing = {
+            "baseline": baseline,
+            "by": section.choice("by", ["instance", "series", "all"]),
+            "common": section.one("common", bool, False),
+            "shift": shift,
+        }
+    section.finish()
+    return TableSpec(file, kind, measure, series, methods, **pairing)
+
+
+def _selection(section: Section, jobs: list[Job]) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
+    """Take the measure, the series and the methods that a plot or a table shows."""
+    series, methods = section.many("instances", str), section.many("methods", str)
+    _expect_among("series of instances", series, [job.case.series for job in jobs])
+    _expect_among("method", methods, [job.solver.name for job in jobs])
+    return section.one("measure", str, "seconds"), tuple(series), tuple(methods)
+
+
+def _output_file(file: str, suffixes: tuple[str, ...]) -> str:
+    if not (re.fullmatch(r"\w[\w .-]*", file) and file.endswith(suffixes)):
+        raise InputError(f"file is {shown(file)}, not a plain name in {listed(suffixes, 'or')}")
+    if file.lower() in (RUNS, ROUNDS, SUMMARY):
+        raise InputError(f"the study writes its own {file}; choose another name")
+    return file
 
 
 def _combinations(grid: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:

@@ -2,10 +2,17 @@
 
 import os
 import signal
+import subprocess
+import sys
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
-from cutplane import Answer, NotApplicableError, VerificationError, solve
+from cutplane import Answer, LoopOptions, NotApplicableError, VerificationError, solve
+from cutplane.backends import Highs
+
+KEPT = []  # processes that are to outlive the method that started them
 
 
 def right(problem, time_limit):
@@ -67,3 +74,79 @@ def entries(log):
 def counting(problem, time_limit):
     counts = {"rounds": problem.n, "cuts": problem.n**2, "edges": 1}
     return Answer(status="optimal", objective=right(problem, time_limit), counts=counts)
+
+
+def nap(problem, time_limit):
+    time.sleep(1.5)
+    return right(problem, time_limit)
+
+
+def burn(problem, time_limit, seconds, wait=True):
+    """Uses so much CPU time in a child process, and next to none itself."""
+    code = f"import time\nwhile time.process_time() < {seconds}: pass\nprint(flush=True)\n"
+    child = subprocess.Popen([sys.executable, "-Sc", code + "input()"], stdin=-1, stdout=-1)
+    child.stdout.readline()
+    if wait:
+        child.communicate(b"\n")
+    KEPT.append(child)
+    return right(problem, time_limit)
+
+
+def deaf(problem, time_limit):
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return burn(problem, time_limit, 600)
+
+
+def threaded(problem, time_limit):
+    """Has three more threads and 200 MiB more for a while."""
+    threads = [threading.Thread(target=time.sleep, args=[0.5]) for _ in range(3)]
+    ballast = b"x" * 200 * 2**20
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    return right(problem, len(ballast))
+
+
+def endless_loop(problem, time_limit):
+    """A solve that uses CPU time until it is stopped."""
+
+    def slowly(state, cuts):
+        end = time.process_time() + 0.05
+        while time.process_time() < end:
+            pass
+        return cuts[:1]
+
+    options = LoopOptions.preset("paper", select=slowly)
+    return solve(problem, time_limit=time_limit, options=options)
+
+
+def abandon(problem, time_limit, log):
+    """Leaves a process running."""
+    child = subprocess.Popen([sys.executable, "-Sc", "import time; time.sleep(600)"])
+    Path(log).write_text(str(child.pid))
+    KEPT.append(child)
+    return right(problem, time_limit)
+
+
+def witness(problem, time_limit, log):
+    """Fails if the process that `abandon` left is still running."""
+    time.sleep(0.1)
+    with suppress(FileNotFoundError):
+        assert ") Z " in Path("/proc", Path(log).read_text(), "stat").read_text()
+    return right(problem, time_limit)
+
+
+def leave(problem, time_limit):
+    os._exit(0)
+
+
+def scripted(problem, time_limit, factor, fails_at=None):
+    """Reports n times ``factor`` seconds."""
+    if problem.n == fails_at:
+        return Answer(status="limit", seconds=time_limit)
+    return Answer(status="optimal", objective=1, seconds=problem.n * factor)
+
+
+class Backend(Highs):
+    pass

@@ -28,6 +28,7 @@ multiprocessing.set_start_method("spawn")
 del os.fork, os.killpg, os.setpgid, os.setsid
 sys.modules["resource"] = sys.modules["fcntl"] = None
 """
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
 SIZES, STALL_AT = [4, 6, 8, 10, 12, 14], 8
 
 
@@ -107,6 +108,8 @@ def test_a_study_writes_a_row_a_run_with_summary_and_plots(cli, spec, tmp_path):
     direct = cutplane.solve(generate("triangles", 12, 1))
     assert (int(row["objective"]), int(row["rounds"])) == (direct.objective, len(direct.trace))
     assert row["cutplane"] == cutplane.__version__ and row["hardware"] and row["highspy"]
+    phases = [float(row[f"{phase}_seconds"]) for phase in ("lp", "separation")]
+    assert 0 < min(phases) < sum(phases) < float(row["seconds"]) and row["clock"] == "wall"
     assert bool(row["commit"]) == (ROOT / ".git").exists()
     bounds = [
         float(each["bound"]) for each in rows(file, "rounds.csv") if each["run"] == row["run"]
@@ -147,7 +150,7 @@ def test_sources_stops_and_a_methods_own_counts_reach_the_summary(cli, spec, tmp
             { name = "one", options = { separators = ["odd-components", "padberg-rao"] } },
             { name = "axis", options = { moats = false, separators = [[], ["padberg-rao"]] } },
         ]
-        instances = [{ family = "triangles", n = [6, 12, 24] }]
+        instances = [{ family = "triangles", n = [6, 12, 18, 24] }]
         plots = [{ kind = "growth", measure = "cuts", file = "cuts.svg" }]
     """)
     assert cli("study", file).code == 0
@@ -157,22 +160,81 @@ def test_sources_stops_and_a_methods_own_counts_reach_the_summary(cli, spec, tmp
     exact = table["axis separators=padberg-rao"]
     assert json.loads(exact["counts"])["cuts from padberg-rao"] == int(exact["cuts"])
     summary = (tmp_path / "spec-results" / "summary.md").read_text()
-    assert "| triangles n=24 | 24 |" in summary and "3 limit (no cuts)" in summary
+    assert "| triangles n=24 | 24 |" in summary and "4 limit (no cuts)" in summary
     assert f"| 0 | {exact['cuts']} |" in summary.partition("Cuts by source")[2]
     assert "| triangles n=24 | 1 |" in summary.partition("working_edges")[2]
-    assert "own  $n^{2.00}$" in (tmp_path / "spec-results" / "cuts.svg").read_text()
+    assert "own, slope 2.00" in (tmp_path / "spec-results" / "cuts.svg").read_text()
 
 
 def test_runs_that_go_wrong_are_rows_too(cli, spec):
     expected = {"hang": "timeout", "die": "crash", "fail": "error", "unfit": "skipped"}
     expected |= {"hoard": "memory"} if sys.platform == "linux" else {}
-    expected |= {"right": "optimal"}
+    expected |= {"leave": "crash", "right": "optimal"}
     methods = [f"plugins:{name}" for name in expected]
     file = spec(f"methods = {methods}\ntime_limit = 0.5\nmemory_limit = 1500\n{GRID}{ONE_PLOT}")
     run = cli("study", file)
     assert [row["status"] for row in rows(file)] == list(expected.values())
     assert all(row["vertices"] == "6" and row["hardware"] for row in rows(file))
     assert run.code == 0 and "KeyError" in run.err and "nothing was cross-checked" in run.out
+
+
+@on_linux
+def test_the_cpu_clock_counts_child_processes_and_not_waiting(cli, spec):
+    file = spec("""
+        clock = "cpu"
+        time_limit = 0.4
+        instances = [{ family = "triangles", n = 600 }]
+        plots = [{ kind = "profile", file = "a.svg" }]
+        methods = [
+            "plugins:nap", "plugins:deaf", "plugins:endless_loop",
+            { name = "brief", method = "plugins:burn", options = {seconds=0.2, wait=[true,false]} },
+            { name = "endless", method = "plugins:burn", options = { seconds = 600 } },
+        ]
+    """)
+    assert cli("study", file, "--workers", 2).code == 0
+    table = {row["method"].removeprefix("plugins:"): row for row in rows(file)}
+    expected = {
+        "nap": ("optimal", 0, 0.2),
+        "brief wait=true": ("optimal", 0.18, 0.4),
+        "brief wait=false": ("optimal", 0.18, 0.4),
+        "endless": ("timeout", 0.4, 1.4),
+        "endless_loop": ("limit", 0.38, 1.4),
+        "deaf": ("timeout", 1.4, 3),
+    }
+    for name, (status, least, most) in expected.items():
+        row = table[name]
+        assert row["status"] == status and least <= float(row["seconds"]) < most, name
+        assert row["seconds"] == row["cpu_seconds"] and row["clock"] == "cpu"
+    assert float(table["nap"]["wall_seconds"]) >= 1.5
+    assert table["endless_loop"]["bound"] and "stopped: time" in table["endless_loop"]["counts"]
+    assert "CPU seconds" in file.with_name("spec-results").joinpath("a.svg").read_text()
+
+
+@on_linux
+def test_a_run_records_its_threads_and_memory_and_leaves_no_process(cli, spec, tmp_path):
+    options = f"options = {{ log = '{tmp_path / 'pid'}' }}"
+    pair = ", ".join(f"{{ method = 'plugins:{f}', {options} }}" for f in ("abandon", "witness"))
+    file = spec(f"methods = ['primal-dual', 'plugins:threaded', {pair}]\n{GRID}{ONE_PLOT}")
+    assert "4 optimal" in cli("study", file).out
+    plain, threaded, *_ = rows(file)
+    assert (plain["threads"], threaded["threads"]) == ("1", "4")
+    assert int(threaded["peak_mib"]) > int(plain["peak_mib"]) + 150
+
+
+def test_a_spec_names_any_back_end(cli, spec):
+    file = spec(
+        f"methods = [{{ options.lp = ['highs:ipm', 'plugins:Backend'] }}]\n{GRID}{ONE_PLOT}"
+    )
+    assert "2 optimal" in cli("study", file).out
+
+
+def test_no_plot_is_titled_files(cli, spec, tmp_path):
+    for n in 4, 6:
+        cutplane.write(generate("grid", n), tmp_path / f"g{n}.json")
+    plots = "plots = [{kind='growth', file='a.svg'}, {kind='growth', file='b.svg', title=false}]"
+    assert cli("study", spec(f"{plots}\ninstances = [{{ files = '*.json' }}]")).code == 0
+    titled, bare = ((tmp_path / "spec-results" / name).read_text() for name in ("a.svg", "b.svg"))
+    assert ">g4.json and 1 more<" in titled and ">files" not in titled + bare and "g4" not in bare
 
 
 def test_a_control_character_in_a_name_stays_text(spec, tmp_path):
@@ -182,16 +244,18 @@ def test_a_control_character_in_a_name_stays_text(spec, tmp_path):
         measures = ["seconds", "c{name}"]
         methods = [{{ name = "=m{name}", method = "primal-dual" }}, "plugins:right", "plugins:fail"]
         instances = [{{ name = "i{name}", family = "grid", n = [4, 6] }}]
-        plots = [{{ kind = "growth", file = "a.svg" }}, {{ kind = "profile", file = "b.svg" }}]
+        tables = [{{ file = "t.md" }}, {{ file = "t.csv" }}, {{ file = "t.tex" }}]
+        plots = [{{ kind = "growth", file = "a.svg", title = "{name}" }},
+                 {{ kind = "profile", file = "b.svg" }}]
     """)
     command = [sys.executable, "-m", "cutplane", "study", file]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     written = {path.name: path.read_text("utf-8") for path in tmp_path.glob("spec-results/*")}
     del written["rounds.csv"]
-    assert len(written) == 4
+    assert len(written) == 7
     for name, text in (written | {"terminal": run.stdout + run.stderr}).items():
         assert not re.search("[\x1b\x07\u202e]", text), name
-        assert "m\\x1b" in text.replace("\\\\", "\\"), name
+        assert re.search(r"m(\\+|\\textbackslash\{\})x1b", text), name
         assert not name.endswith(".svg") or ElementTree.fromstring(text).tag.endswith("svg")
     assert rows(file)[0]["method"] == r"'=m\x1b[2J\x07\u202e\n"
 
@@ -250,7 +314,7 @@ def test_without_fork_each_run_is_spawned(start, spec, without_fork):
     assert start("cutplane", "study", file, "--workers", 2, **without_fork).wait(120) == 0
     table = {row["method"]: row for row in rows(file)}
     assert [table[method]["status"] for method in methods] == ["optimal", *expected.values()]
-    assert all(row["hardware"] and not row["peak_mib"] for row in table.values())
+    assert all(row["hardware"] for row in table.values())
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])

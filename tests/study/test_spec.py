@@ -50,8 +50,9 @@ def test_a_run_is_known_by_a_files_content_and_not_its_place(spec, tmp_path):
     assert not set(keys(moved)) & set(keys(file))
 
 
-def test_another_limit_is_another_run(spec):
-    assert not set(keys(spec(GRID))) & set(keys(spec("time_limit = 5\n" + GRID)))
+@pytest.mark.parametrize("change", ["time_limit = 5", "clock = 'cpu'"])
+def test_another_limit_is_another_run(spec, change):
+    assert not set(keys(spec(GRID))) & set(keys(spec(f"{change}\n{GRID}")))
 
 
 @pytest.mark.parametrize(
@@ -78,6 +79,16 @@ def test_another_limit_is_another_run(spec):
         (GRID + "methods = 'mip'", "'mip' is no method here"),
         (GRID + "[[plots]]\nkind = 'pie'", "no kind of plot"),
         (GRID + "[[plots]]\nkind = 'bound'\nfile = '../a.png'", "not a plain"),
+        (GRID + "[[plots]]\nkind = 'bound'\nsize = [3, nan]", "not [width, height]"),
+        (GRID + "[[plots]]\nkind = 'bound'\ntitle = true", "not text"),
+        ("clock = 'sun'\n" + GRID, "'sun' is no clock"),
+        (GRID + "[[tables]]\nfile = 't.xls'", ".tex"),
+        (GRID + "[[tables]]\nfile = 'Runs.csv'", "writes its own"),
+        (GRID + "[[tables]]\nfile = 't.md'\n[[tables]]\nfile = 't.md'", "comes twice"),
+        (GRID + "[[tables]]\nfile = 't.md'\nbaseline = 'mip'", "'mip' is no method"),
+        (GRID + "[[tables]]\nfile = 't.md'\nkind = 'medians'\nshift = 1", "not 'shift'"),
+        (GRID + "[[tables]]\nfile = 't.md'\nshift = inf", "finite"),
+        (GRID + "[[tables]]\nfile = 't.md'\nmeasure = 'bound'", "medians"),
     ],
 )
 def test_faults_are_named_before_anything_runs(spec, text, cause):

@@ -2,7 +2,7 @@ import pytest
 
 from cutplane import InputError
 from cutplane.study.jobs import Case, Job, Solver
-from cutplane.study.table import ROUNDS, RUNS, open_table
+from cutplane.study.journal import ROUNDS, RUN_FORMATS, RUNS, open_journal
 
 JOBS = [Job(Case("é", "s", "grid", {"n": 4}, seed), Solver("m", "mip"), 1, 1) for seed in range(2)]
 RECORD = {
@@ -13,7 +13,7 @@ RECORD = {
 
 
 def complete(folder):
-    with open_table(folder) as table:
+    with open_journal(folder) as table:
         missing = [job for job in JOBS if job.key not in table.runs]
         for job in missing:
             table.add(job, RECORD)
@@ -38,8 +38,8 @@ def test_a_kill_at_any_byte_loses_and_repeats_nothing(tmp_path, monkeypatch):
 
 def test_one_study_at_a_time(tmp_path):
     complete(tmp_path)
-    with open_table(tmp_path), pytest.raises(InputError, match="another study"):
-        open_table(tmp_path, fresh=True).__enter__()
+    with open_journal(tmp_path), pytest.raises(InputError, match="another study"):
+        open_journal(tmp_path, fresh=True).__enter__()
     assert complete(tmp_path)[0] == 0
 
 
@@ -48,11 +48,24 @@ def test_one_study_at_a_time(tmp_path):
 def test_a_file_that_is_not_ours_is_left_alone(tmp_path, content, fresh):
     (tmp_path / RUNS).write_text(content)
     with pytest.raises(InputError, match="not a study's table"):
-        open_table(tmp_path, fresh=fresh).__enter__()
+        open_journal(tmp_path, fresh=fresh).__enter__()
     assert (tmp_path / RUNS).read_text() == content
 
 
+def test_a_table_in_format_1_is_left_as_it_is_until_a_run_is_added(tmp_path):
+    old = dict.fromkeys(RUN_FORMATS[0], "") | {"run": JOBS[0].key, "seconds": "2.5", "format": "1"}
+    text = f"{','.join(old)}\n{','.join(old.values())}\n"
+    (tmp_path / RUNS).write_text(text)
+    with open_journal(tmp_path) as journal:
+        assert (tmp_path / RUNS).read_text() == text
+        journal.add(JOBS[1], RECORD | {"threads": 3})
+    with open_journal(tmp_path) as journal:
+        first, second = journal.runs.values()
+    assert (first["seconds"], first["wall_seconds"], first["clock"]) == ("2.5", "2.5", "wall")
+    assert (first["threads"], second["threads"], first["format"]) == ("", "3", "2")
+
+
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / RUNS).write_bytes(complete(tmp_path)[1].replace(b",1\n", b",2\n"))
-    with pytest.raises(InputError, match="line 2: this is not a row of format 1"):
+    (tmp_path / RUNS).write_bytes(complete(tmp_path)[1].replace(b",2\n", b",3\n"))
+    with pytest.raises(InputError, match="line 2: this is not a row of format 2"):
         complete(tmp_path)

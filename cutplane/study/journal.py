@@ -1,4 +1,4 @@
-"""A study's two CSV files, which are also its memory.
+"""A study's two CSV files, from which it also resumes.
 
 A run has happened if and only if its whole line is in ``runs.csv``. Its rounds are written first,
 so a kill can leave only a torn last line or surplus rounds at the end, and opening cuts those off.
@@ -13,85 +13,105 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from cutplane.formats.errors import FileError, blaming
-from cutplane.formats.output import inert
+from cutplane.formats.output import inert, replacing
 from cutplane.model.markup import as_text
 from cutplane.study.jobs import Job
 
-VERSION = "1"
-RUNS, ROUNDS = "runs.csv", "rounds.csv"
+RUNS, ROUNDS, SUMMARY = "runs.csv", "rounds.csv", "summary.md"
 RUN_COLUMNS = (
     *("run", "instance", "series", "size", "seed", "vertices", "edges", "method"),
-    *("status", "objective", "bound", "proved", "seconds", "cpu_seconds", "peak_mib"),
-    *("rounds", "cuts", "pivots", "lp_seconds", "separation_seconds", "counts", "message"),
-    *("time_limit", "memory_limit", "finished"),
+    *("status", "objective", "bound", "proved", "seconds", "wall_seconds", "cpu_seconds"),
+    *("peak_mib", "threads", "rounds", "cuts", "pivots"),
+    *("lp_seconds", "separation_seconds", "proof_seconds", "counts", "message"),
+    *("clock", "time_limit", "memory_limit", "finished"),
     *("cutplane", "commit", "python", "numpy", "scipy", "highspy", "hardware", "format"),
 )
+NEW_IN_FORMAT_2 = ("wall_seconds", "threads", "proof_seconds", "clock")
 ROUND_FIELDS = ("number", "bound", "fractional_edges", "cuts_added", "edges_added")
 ROUND_COLUMNS = ("run", "round", *ROUND_FIELDS[1:], "format")
+# The columns of each file in its format 1, 2, …
+RUN_FORMATS = tuple(name for name in RUN_COLUMNS if name not in NEW_IN_FORMAT_2), RUN_COLUMNS
+ROUND_FORMATS = (ROUND_COLUMNS,)
 MAX_TEXT = 2000
-# Format 1 has no columns for these, so they are the beginnings of names in ``counts``.
+# The beginnings of names in ``counts``.
 CUTS_FROM, STOPPED = "cuts from ", "stopped: "
 
 Record = dict[str, Any]  # what a run reports: cells by column, and the rounds as "trace"
 Row = dict[str, str]
 
 
-class Journal:
-    """A CSV file with one line a row, which only grows."""
+class CsvLog:
+    """A CSV file with one line a row, which only grows. ``formats`` lists each one's columns.
 
-    def __init__(self, path: Path, file: BinaryIO, columns: Sequence[str]) -> None:
-        self.path, self.file, self.columns = path, file, columns
+    A file in an older format is read as it is, and rewritten in the newest when a row is added.
+    """
+
+    def __init__(self, path: Path, formats: Sequence[Sequence[str]]) -> None:
+        self.path, self.formats = path, formats
+        self.version = len(formats)
 
     def recover(self, is_whole: Callable[[Row], bool] = lambda row: True) -> list[Row]:
-        """The rows, less a torn last line and any at the end that are not whole."""
-        self.file.seek(0)
-        content, header = self.file.read(), _encoded([self.columns])
-        if header.startswith(content):
-            self.file.truncate(0)
-            self._write(header)
+        """Return the rows, after cutting off a torn last line and any last rows not whole."""
+        with blaming(self.path):
+            content = self.path.read_bytes() if self.path.exists() else b""
+        if any(_encoded([columns]).startswith(content) for columns in self.formats):
+            self._rewrite([])
             return []
         first, *lines, _torn = content.split(b"\n") if b"\n" in content else (b"", b"")
-        if _cells(first) != list(self.columns):
+        if (header := tuple(_cells(first))) not in self.formats:
             raise FileError(self.path, "this is not a study's table; choose another folder with -o")
+        self.version = self.formats.index(header) + 1
         rows = [self._row(line, number) for number, line in enumerate(lines, 2)]
         while rows and not is_whole(rows[-1]):
             rows.pop()
-        self.file.truncate(sum(len(line) + 1 for line in [first, *lines[: len(rows)]]))
+        if (size := sum(len(line) + 1 for line in [first, *lines[: len(rows)]])) < len(content):
+            with blaming(self.path):
+                os.truncate(self.path, size)
         return rows
 
     def append(self, records: Iterable[Record]) -> list[Row]:
-        versioned = (record | {"format": VERSION} for record in records)
-        table = [[_cell(record, name) for name in self.columns] for record in versioned]
-        self._write(_encoded(table))
-        return [dict(zip(self.columns, cells, strict=True)) for cells in table]
-
-    def _write(self, data: bytes) -> None:
-        """Append to the file. If that fails, as on a full disk, the file is left as it was."""
-        size = self.file.seek(0, os.SEEK_END)
-        with blaming(self.path):
+        """Add rows and return them. After a failure, as on a full disk, none has been added."""
+        if self.version < len(self.formats):
+            self._rewrite(self.recover())
+        versioned = (record | {"format": self.version} for record in records)
+        rows = [{name: _cell(record, name) for name in self.formats[-1]} for record in versioned]
+        data = _encoded([list(row.values()) for row in rows])
+        with blaming(self.path), self.path.open("ab", buffering=0) as file:
+            size = file.tell()
             try:
                 while data:
-                    data = data[self.file.write(data) :]
-                os.fsync(self.file.fileno())
+                    data = data[file.write(data) :]
+                os.fsync(file.fileno())
             except OSError:
-                self.file.truncate(size)
+                file.truncate(size)
                 raise
+        return rows
+
+    def _rewrite(self, rows: list[Row]) -> None:
+        columns, version = self.formats[-1], len(self.formats)
+        table = [[*(row.get(name, "") for name in columns[:-1]), str(version)] for row in rows]
+        with replacing(self.path) as scratch:
+            scratch.write_bytes(_encoded([columns, *table]))
+        self.version = version
 
     def _row(self, line: bytes, number: int) -> Row:
-        cells = _cells(line)
-        if len(cells) != len(self.columns) or cells[-1] != VERSION:
-            cause = f"this is not a row of format {VERSION}; delete the line to run it again"
+        cells, columns = _cells(line), self.formats[self.version - 1]
+        if len(cells) != len(columns) or cells[-1] != str(self.version):
+            cause = f"this is not a row of format {self.version}; delete the line to run it again"
             raise FileError(self.path, cause, number)
-        return dict(zip(self.columns, cells, strict=True))
+        row = dict(zip(columns, cells, strict=True))
+        if self.formats is RUN_FORMATS and self.version == 1:
+            row |= {"clock": "wall", "wall_seconds": row["seconds"]}
+        return row
 
 
-class Table:
+class Journal:
     """The ``runs`` that have ended and their ``rounds``, both by the job's key."""
 
-    def __init__(self, runs: Journal, rounds: Journal | None) -> None:
+    def __init__(self, runs: CsvLog, rounds: CsvLog | None) -> None:
         self._runs, self._rounds = runs, rounds
         self.runs = {row["run"]: row for row in runs.recover()}
         self.rounds: dict[str, dict[str, Row]] = defaultdict(dict)
@@ -99,6 +119,7 @@ class Table:
             self._note_rounds(rounds.recover(lambda row: row["run"] in self.runs))
 
     def add(self, job: Job, record: Record) -> Row:
+        """Write a run's rounds and then its row, and return the row."""
         if self._rounds and (trace := record.get("trace")):
             rounds = (dict(zip(ROUND_COLUMNS, [job.key, *each], strict=False)) for each in trace)
             self._note_rounds(self._rounds.append(rounds))
@@ -110,6 +131,7 @@ class Table:
             "size": case.settings.get("n", record.get("vertices")),
             "seed": case.seed,
             "method": job.solver.name,
+            "clock": job.clock,
             "time_limit": job.time_limit,
             "memory_limit": job.memory_limit,
             "finished": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
@@ -125,33 +147,24 @@ class Table:
 
 
 @contextmanager
-def open_table(folder: Path, keep_rounds: bool = True, fresh: bool = False) -> Iterator[Table]:
-    """Open a folder's table for one study at a time. ``fresh`` forgets its runs."""
+def open_journal(folder: Path, keep_rounds: bool = True, fresh: bool = False) -> Iterator[Journal]:
+    """Open a folder's tables for one study at a time. ``fresh`` forgets its runs."""
     with ExitStack() as stack:
+        with blaming(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        try:
+            import fcntl
 
-        def journal(name: str, columns: Sequence[str]) -> Journal:
-            with blaming(folder / name):
-                folder.mkdir(parents=True, exist_ok=True)
-                file = stack.enter_context((folder / name).open("a+b", buffering=0))
-                _lock(folder / name, file)
-            return Journal(folder / name, file, columns)
-
-        runs = journal(RUNS, RUN_COLUMNS)
+            stack.callback(os.close, lock := os.open(folder, os.O_RDONLY))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise FileError(folder, "another study is writing to this folder") from None
+        except (ImportError, OSError):
+            pass  # the system has no such lock, so the user must keep two studies apart
+        runs = CsvLog(folder / RUNS, RUN_FORMATS)
         if fresh:
             runs.recover(lambda row: False)  # the rounds then belong to no run, and go too
-        yield Table(runs, journal(ROUNDS, ROUND_COLUMNS) if keep_rounds else None)
-
-
-def _lock(path: Path, file: BinaryIO) -> None:
-    """Where the system has no such lock, two studies must be kept apart by their user."""
-    try:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except ImportError:
-        return
-    except BlockingIOError:
-        raise FileError(path, "another study is writing this table") from None
+        yield Journal(runs, CsvLog(folder / ROUNDS, ROUND_FORMATS) if keep_rounds else None)
 
 
 def printable(text: str) -> str:

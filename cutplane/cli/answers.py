@@ -1,25 +1,35 @@
-"""What the commands for flows, routes, transportation and transversals have in common."""
+"""How commands hand over an answer: in the terminal, as JSON, and in a file."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, make_dataclass
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 
 import typer
 
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import ProblemOptions
-from cutplane.cli.terminal import console, print_field, print_json, print_notes, print_table
+from cutplane.cli.options import LP_SOLVERS, ProblemOptions, is_typed
+from cutplane.cli.terminal import print_field, print_json, print_notes, print_start
+from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.model.results.result import Answer
 
 A = TypeVar("A", bound="Answer")
 
-Lp = Annotated[
-    str, typer.Option(metavar="NAME", help="For --method lp: highs, pulp or pulp:SOLVER.")
-]
+Lp = Annotated[str, typer.Option(metavar="NAME", help=f"For --method lp: {LP_SOLVERS}.")]
+LP_METHODS = ("lp", "cutting-plane", "primal-cutting-plane")
+SUFFIXES = (".json", ".csv")
+
+
+class Table(NamedTuple):
+    """A solution in rows. ``align`` has a ``<`` or a ``>`` for each column."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    align: str = ""
 
 
 def some_options(*names: str) -> Any:
@@ -28,42 +38,90 @@ def some_options(*names: str) -> Any:
     return make_dataclass("Options", chosen)
 
 
+def check_lp(context: typer.Context, method: str | None) -> None:
+    """Raise InputError if ``--lp`` is given to a method that solves no LP."""
+    if is_typed(context, "lp") and method not in LP_METHODS:
+        raise InputError(
+            f"--lp does not apply to {method or 'the default method'}; add --method lp"
+        )
+
+
+def check_output(
+    path: Path | None, inputs: Sequence[Path | str | None], suffixes: tuple[str, ...] = SUFFIXES
+) -> None:
+    """Raise InputError, before any work is done, if a file cannot be written or is an input."""
+    from cutplane.formats.output import check_apart
+    from cutplane.formats.writing import output_suffix
+
+    if path is not None:
+        check_apart(path, inputs)
+        output_suffix(path, suffixes)
+
+
 @contextmanager
 def printing_notes() -> Iterator[None]:
-    """Print a reader's warnings as notes."""
-    from cutplane.applications.reading import Note
-
-    with warnings.catch_warnings(record=True, action="always", category=Note) as caught:
+    """Print the warnings that arise in the block as notes."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         try:
             yield
         finally:
             print_notes(str(warning.message) for warning in caught or ())
 
 
+@contextmanager
+def saving(path: Path | None, write: Callable[[Path], None], json: bool) -> Iterator[None]:
+    """Write a file after the block has printed the answer, even if the printing fails.
+
+    In this order a closed pipe does not cost the file, nor a full disk the answer.
+    """
+    try:
+        yield
+    finally:
+        if path is not None:
+            write(path)
+    if path is not None:
+        print_field("Written", path, stderr=json)
+
+
+def write_answer(path: Path, document: Callable[[], dict[str, Any]], table: Table) -> None:
+    """Write the table to a .csv file, or the document to any other."""
+    from cutplane.formats.documents.values import dump_document
+    from cutplane.formats.output import write_csv, writing
+
+    if path.suffix.lower() == ".csv":
+        write_csv(path, table.header, table.rows)
+    else:
+        with writing(path) as file:
+            file.write(dump_document(document()))
+
+
 def report(
-    answer: A, json: bool, document: Callable[[A], dict[str, Any]], details: Callable[[A], None]
+    answer: A,
+    json: bool,
+    output: Path | None,
+    document: Callable[[A], dict[str, Any]],
+    table: Table,
+    lines: Sequence[tuple[str, str]] = (),
 ) -> Exit:
-    """Print the answer's ``document``, or else its summary and then its ``details``."""
+    """Print an application's answer, write it to ``output``, and return the exit code.
+
+    The summary ends with the named ``lines``, and with the table if that has an ``align``.
+    """
     from cutplane.cli.summary import print_answer
 
-    if json:
-        print_notes(filter(None, [answer.message]))
-        print_json(document(answer))
-    else:
-        print_answer(answer)
-        if counts := [f"{name.replace('_', ' ')} {n:,}" for name, n in answer.counts.items() if n]:
-            print_field("Counts", "; ".join(counts))
-        if answer.status != "limit":
-            print_field("Proof", "checked in exact arithmetic")
-        details(answer)
+    with saving(output, lambda path: write_answer(path, lambda: document(answer), table), json):
+        if json:
+            print_notes(filter(None, [answer.message]))
+            print_json(document(answer))
+        else:
+            print_answer(answer)
+            counts = [f"{name.replace('_', ' ')} {n:,}" for name, n in answer.counts.items() if n]
+            if counts:
+                print_field("Counts", "; ".join(counts))
+            if answer.status != "limit":
+                print_field("Proof", "checked in exact arithmetic")
+            for name, value in lines:
+                print_field(name, value)
+            if table.align:
+                print_start(*table, total=len(table.rows))
     return EXIT_BY_STATUS[answer.status]
-
-
-def print_rows(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -> None:
-    from cutplane.cli.summary import SHOWN_START, SHOWN_WHOLE
-
-    if rows:
-        console().print()
-        print_table(header, rows if len(rows) <= SHOWN_WHOLE else rows[:SHOWN_START], align)
-    if len(rows) > SHOWN_WHOLE:
-        console().print(f"and {len(rows) - SHOWN_START:,} more, which --json lists")

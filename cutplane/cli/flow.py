@@ -5,44 +5,55 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cutplane.cli.answers import Lp, print_rows, printing_notes, report, some_options
+from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, TimeLimit
+from cutplane.cli.options import File, Json, Output, TimeLimit
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
     from cutplane.applications.flows.document import NetworkFile
-    from cutplane.applications.flows.model import FlowResult
 
 METHODS = "network-simplex, primal-dual, gains-simplex or lp. Default: by the problem."
-FileOptions: Any = some_options("encoding")
+FileOptions: Any = answers.some_options("encoding")
 
 
 def flow(
+    context: typer.Context,
     file: File,
     file_options: FileOptions,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=METHODS)] = None,
-    lp: Lp = "highs",
+    lp: answers.Lp = "highs",
     time_limit: TimeLimit = None,
     json: Json = False,
+    output: Output = None,
 ) -> Exit:
     """Find a flow of least cost or a maximum flow, in a DIMACS or JSON network."""
     from cutplane.applications.flows.solve import max_flow, min_cost_flow
     from cutplane.applications.flows.stored import flow_document
+    from cutplane.formats.errors import listed
+    from cutplane.model.numbers.rationals import plain
 
+    answers.check_lp(context, method)
+    answers.check_output(output, [file])
     network, terminals = read_problem(file, json, **vars(file_options))
     if terminals:
         result = max_flow(network, *terminals, method or "primal-dual", time_limit, lp=lp)
     else:
         result = min_cost_flow(network, method, time_limit, lp=lp)
-    return report(result, json, flow_document, _print_flow)
+    rows = [
+        (*("(outside)" if end is None else end for end in ends), plain(amount))
+        for *ends, amount in result.arcs
+    ]
+    table = answers.Table(("from", "to", "flow"), rows, "<<>")
+    lines = [("Cut", f"around {listed(map(str, result.cut))}")] if result.cut else []
+    return answers.report(result, json, output, flow_document, table, lines)
 
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile":
     from cutplane.applications.flows.document import read_network
     from cutplane.formats.errors import counted
 
-    with printing_notes():
+    with answers.printing_notes():
         network, terminals = found = read_network(file, **options)
     kind = "flow of least cost" + ", with gains" * network.has_gains
     if terminals:
@@ -50,16 +61,3 @@ def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile
     size = f"{counted(network.n, 'vertex', 'vertices')}, {counted(network.m, 'arc')}"
     print_field("Problem", f"{kind}; {size}", stderr=json)
     return found
-
-
-def _print_flow(result: "FlowResult") -> None:
-    from cutplane.formats.errors import listed
-    from cutplane.model.numbers.rationals import plain
-
-    if result.cut:
-        print_field("Cut", f"around {listed(map(str, result.cut))}")
-    rows = [
-        (*("(outside)" if end is None else end for end in ends), plain(amount))
-        for *ends, amount in result.arcs
-    ]
-    print_rows(("from", "to", "flow"), rows, "<<>")

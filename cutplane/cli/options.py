@@ -1,7 +1,7 @@
 """The arguments and options that several commands take."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 
 SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
+
+def path_option(help: str, *names: str, metavar: str = "OUT") -> Any:
+    """Return the option for a file to write."""
+    return typer.Option(*names, help=help, metavar=metavar, readable=False)
+
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The problem.", readable=False)]
+Output = Annotated[Path | None, path_option("Write a .json or .csv file.", "--output", "-o")]
+LP_SOLVERS = "highs, highs:ipm, soplex, clp, gurobi, pulp, pulp:SOLVER or module:Class"
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best found so far.")
@@ -174,6 +182,10 @@ class ProblemOptions:
         print_field("Problem", describe_problem(problem, self.neighbors), stderr=json)
         return problem
 
+    def files(self) -> list[str | None]:
+        """Return the values of the options that may name a file to read."""
+        return [self.b, self.lower, self.others]
+
     def edited(self, problem: "Problem") -> "Problem":
         """With the edges that are forced, forbidden or weighed anew, beside the file's own."""
         from cutplane.formats.pairs import edge_spelled
@@ -213,7 +225,7 @@ class ProblemOptions:
 
 @dataclass(frozen=True)
 class EngineOptions:
-    lp: Annotated[str, _loop("The LP solver: highs, pulp or pulp:SOLVER.", "NAME")] = "highs"
+    lp: Annotated[str, _loop(f"The LP solver: {LP_SOLVERS}.", "NAME")] = "highs"
     preset: Annotated[
         str,
         _loop(
@@ -232,16 +244,41 @@ class EngineOptions:
     ] = None
 
     def keywords(self) -> dict[str, Any]:
-        """These options as `solve` takes them."""
+        """Return these options as `solve` takes them."""
         from cutplane.lp.options import LoopOptions
 
+        return {"lp": self.lp, "options": LoopOptions.preset(self.preset, **self._changes())}
+
+    def flags(self, context: typer.Context) -> dict[str, str]:
+        """Return the flag for each setting that the user has typed, by the setting's name."""
+        flags = {name: f"--{name}" for name in ("lp", "preset") if is_typed(context, name)}
+        return flags | {name: f"--option {name}" for name in self._changes()}
+
+    def _changes(self) -> dict[str, Any]:
         changes: dict[str, Any] = {}
         for setting in self.option or ():
             name, equals, value = setting.partition("=")
             if not equals or name in ("name", "cls"):
                 raise InputError(f"--option takes NAME=VALUE, like ageing=false, not {setting!r}")
             changes[name.replace("-", "_")] = SWITCHES.get(value.lower(), number_or_text(value))
-        return {"lp": self.lp, "options": LoopOptions.preset(self.preset, **changes)}
+        return changes
+
+
+def is_typed(context: typer.Context, name: str) -> bool:
+    """Return whether an option stands on the command line, even if with its default value."""
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"
+
+
+def refuse_unused(flags: dict[str, str], methods: Collection[str]) -> None:
+    """Raise InputError if none of the methods uses one of these `EngineOptions.flags`."""
+    from cutplane.solving.unused import unused
+
+    reasons = [unused(method, flags) for method in methods]
+    for name, flag in flags.items():
+        if all(name in each for each in reasons):
+            why = "; ".join(each[name] for each in reasons) or "no method here has a use for it"
+            raise InputError(f"{flag} does not apply: {why}")
 
 
 def parse_constraints(problem: "Problem", texts: Iterable[str] | None) -> list["Constraint"]:

@@ -2,19 +2,19 @@
 
 from collections.abc import Hashable
 from dataclasses import fields
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cutplane.cli.answers import Lp, report, some_options
+from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, ProblemOptions, TimeLimit
+from cutplane.cli.options import File, Json, Output, ProblemOptions, TimeLimit
 from cutplane.cli.terminal import print_field, print_notes
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
-    from cutplane.applications.routes.model import RouteResult
     from cutplane.model.problems.problem import Problem
 
 METHODS = "For the matching: primal-dual, lp, or another method of solve that gives a proof."
@@ -22,10 +22,11 @@ OF_MATCHINGS = {"b", "lower", "perfect", "capacity", "minimise", "maximise", "ro
 OF_MATCHINGS |= {"max_cardinality", "cardinality", "force", "forbid", "set_weight"}
 # The options of `solve` that say how to read a graph.
 GRAPH_OPTIONS = tuple(f.name for f in fields(ProblemOptions) if f.name not in OF_MATCHINGS)
-GraphOptions: Any = some_options(*GRAPH_OPTIONS)
+GraphOptions: Any = answers.some_options(*GRAPH_OPTIONS)
 
 
 def postman(
+    context: typer.Context,
     file: File,
     graph_options: GraphOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "primal-dual",
@@ -38,21 +39,33 @@ def postman(
     only: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Leave out the edges that have 0 there.")
     ] = None,
-    lp: Lp = "highs",
+    lp: answers.Lp = "highs",
     time_limit: TimeLimit = None,
     json: Json = False,
+    output: Output = None,
 ) -> Exit:
     """Find the shortest closed route that walks every edge of a graph."""
     from cutplane.applications.routes.solve import chain_cover, postman
     from cutplane.applications.routes.stored import route_document
+    from cutplane.formats.errors import counted
 
+    answers.check_lp(context, method)
+    answers.check_output(output, [file, graph_options.others])
     keywords = ProblemOptions(**vars(graph_options)).keywords()
     graph, first = read_problem(file, json, start, chains, only, **keywords)
     if chains is None:
         result = postman(graph, method, time_limit, start=first, lp=lp)
     else:
         result = chain_cover(graph, chains, method, time_limit, lp=lp)
-    return report(result, json, route_document, _print_routes)
+    lines = [] if result.x is None else [("Repeated", counted(int((result.x > 1).sum()), "edge"))]
+    lines += [("Route", " - ".join(map(str, walk.vertices))) for walk in result.routes]
+    steps = [
+        (number, *ends, edge)
+        for number, walk in enumerate(result.routes, 1)
+        for ends, edge in zip(pairwise(walk.vertices), walk.edges, strict=True)
+    ]
+    table = answers.Table(("route", "from", "to", "index"), steps)
+    return answers.report(result, json, output, route_document, table, lines)
 
 
 def read_problem(
@@ -93,12 +106,3 @@ def _read_graph(file: Path, keywords: dict[str, Any], only: str | None, json: bo
         raise InputError(f"with these options, the column {only!r} does not give the same edges")
     kept = marks.weights.nonzero()[0]
     return Problem.from_indices(graph.vertices, *graph.graph.ends(kept), graph.graph.weights(kept))
-
-
-def _print_routes(result: "RouteResult") -> None:
-    from cutplane.formats.errors import counted
-
-    if result.x is not None:
-        print_field("Repeated", counted(int((result.x > 1).sum()), "edge"))
-    for walk in result.routes:
-        print_field("Route", " - ".join(map(str, walk.vertices)))

@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.text import Text
 
 FIELD_WIDTH = 11
+SHOWN_WHOLE = 20  # rows of a table; of a longer one, only the start is shown
+SHOWN_START = 5
 STATUS_STYLES = {"optimal": "bold green", "limit": "bold yellow"}
 
 
@@ -63,6 +65,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: 
     for i, line in enumerate(lines):
         cells = map(_padded, line, widths, align)
         output.print(Text("  ".join(cells).rstrip(), "" if i else "dim"))
+
+
+def print_start(
+    header: Sequence[str], rows: Sequence[Sequence[object]], align: str, total: int
+) -> None:
+    """Print a solution of ``total`` rows: all if they are few, and otherwise the first."""
+    if total:
+        console().print()
+        print_table(header, rows if total <= SHOWN_WHOLE else rows[:SHOWN_START], align)
+    if total > SHOWN_WHOLE:
+        console().print(f"and {total - SHOWN_START:,} more, which -o FILE.csv writes out")
 
 
 def print_json(document: dict[str, Any]) -> None:

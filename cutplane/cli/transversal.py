@@ -5,18 +5,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cutplane.cli.answers import Lp, print_rows, printing_notes, report, some_options
+from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, TimeLimit
+from cutplane.cli.options import File, Json, Output, TimeLimit
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
-    from cutplane.applications.transversals.model import SetFamilies, TransversalResult
+    from cutplane.applications.transversals.model import SetFamilies
 
-FileOptions: Any = some_options("encoding")
+FileOptions: Any = answers.some_options("encoding")
 
 
 def transversal(
+    context: typer.Context,
     file: File,
     file_options: FileOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help="lageweg or lp.")] = "lageweg",
@@ -26,17 +27,22 @@ def transversal(
     unweighted: Annotated[
         bool, typer.Option("--unweighted", help="A largest one, whatever its weight.")
     ] = False,
-    lp: Lp = "highs",
+    lp: answers.Lp = "highs",
     time_limit: TimeLimit = None,
     json: Json = False,
+    output: Output = None,
 ) -> Exit:
     """Find the best common partial transversal of two families of sets, given in JSON."""
     from cutplane.applications.transversals.solve import common_transversal
     from cutplane.applications.transversals.stored import transversal_document
 
+    answers.check_lp(context, method)
+    answers.check_output(output, [file])
     families = read_problem(file, json, max_cardinality, unweighted, **vars(file_options))
     result = common_transversal(families, method, time_limit, lp=lp)
-    return report(result, json, transversal_document, _print_elements)
+    rows = [(element, *sets) for element, sets in result.represents.items()]
+    table = answers.Table(("element", "first set", "second set"), rows, "<<<")
+    return answers.report(result, json, output, transversal_document, table)
 
 
 def read_problem(
@@ -53,7 +59,7 @@ def read_problem(
         options["weights"] = None
     if max_cardinality:
         options["max_cardinality"] = True
-    with printing_notes():
+    with answers.printing_notes():
         families = read_families(file, **options)
     goal = "heaviest" if families.weighted else "largest"
     among = ", among the largest" * families.max_cardinality
@@ -61,8 +67,3 @@ def read_problem(
     size = f"{sets}, {counted(len(families.elements), 'element')}"
     print_field("Problem", f"{goal} common partial transversal{among}; {size}", stderr=json)
     return families
-
-
-def _print_elements(result: "TransversalResult") -> None:
-    rows = [(element, *sets) for element, sets in result.represents.items()]
-    print_rows(("element", "first set", "second set"), rows, "<<<")

@@ -1,6 +1,7 @@
 """The commands flow, postman, transport and transversal, and their file formats."""
 
 import json
+import shutil
 from fractions import Fraction
 
 import pytest
@@ -77,6 +78,33 @@ def test_our_examples_by_the_papers_and_by_lp(cli, line, objective, words):
         run = cli(command, INSTANCES / name, *options, *method, "--json")
         assert (run.code, run.json["objective"]) == (0, pytest.approx(objective))
         assert run.json["version"] == 1 and run.json["certificate"]
+
+
+@pytest.mark.parametrize(
+    ("line", "header"),
+    [
+        ("flow pipes.max", "from,to,flow"),
+        ("transport depots.json", "from,to,amount"),
+        ("transversal jobs.json --unweighted", "element,first set,second set"),
+        ("postman streets.csv --chains 2", "route,from,to,index"),
+    ],
+)
+def test_what_an_application_writes_verifies(cli, tmp_path, line, header):
+    command, name, *options = line.split()
+    file = shutil.copy(INSTANCES / name, tmp_path)
+    stored, table = tmp_path / "out.json", tmp_path / "out.csv"
+    run = cli(command, file, *options, "--json", "-o", stored)
+    assert json.loads(stored.read_text()) == run.json and "Written" in run.err
+    assert cli("verify", file, stored, *options).code == 0
+    assert cli(command, file, *options, "-o", table).code == 0
+    first, *rows = table.read_text().splitlines()
+    listed = next(
+        run.json[key] for key in ("arcs", "shipments", "elements", "edges") if key in run.json
+    )
+    assert first == header and len(rows) == sum(entry.get("count", 1) for entry in listed)
+    for refused, cause in (file, "an input file"), (tmp_path / "a.xlsx", ".json or .csv"):
+        run = cli(command, file, *options, "-o", refused)
+        assert (run.code, run.out) == (2, "") and cause in run.err
 
 
 def test_json_keeps_a_flow_exact(run_on):

@@ -4,12 +4,11 @@ from pathlib import Path
 
 from cutplane.applications.questions.ranking import k_best
 from cutplane.applications.questions.stored import ranking_document
+from cutplane.cli.answers import Table, saving, write_answer
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
 from cutplane.cli.progress import waiting
-from cutplane.cli.summary import print_result
-from cutplane.cli.terminal import console, print_field, print_json, print_notes, print_table
-from cutplane.formats.documents.values import dump_document
-from cutplane.formats.output import write_csv, writing
+from cutplane.cli.summary import hints, print_result
+from cutplane.cli.terminal import console, print_json, print_notes, print_table
 from cutplane.formats.writing import EDGE_COLUMNS, edge_rows
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
@@ -19,9 +18,16 @@ SHOWN_CHANGES = 4
 
 
 def rank(problem: Problem, k: int, time_limit: float | None, json: bool, out: Path | None) -> Exit:
+    """Print and write the k best solutions, and return the exit code."""
     with waiting("ranking"):
         results = k_best(problem, k, time_limit) or [solve(problem, "primal-dual")]
-    try:
+
+    def write(path: Path) -> None:
+        rows = [(at, *row) for at, result in enumerate(results, 1) for row in edge_rows(result)]
+        table = Table(("rank", *EDGE_COLUMNS), rows)
+        write_answer(path, lambda: ranking_document(problem, results), table)
+
+    with saving(out, write, json):
         if json:
             print_json(ranking_document(problem, results))
         else:
@@ -31,11 +37,7 @@ def rank(problem: Problem, k: int, time_limit: float | None, json: bool, out: Pa
             print_notes([f"{results[-1].message} The ranking is cut short."])
         elif len(results) < k and results[0].status == "optimal":
             print_notes([f"the problem has no more solutions than these {len(results):,}"])
-    finally:  # a closed pipe must not cost the file
-        if out is not None:
-            _write(problem, results, out)
-    if out is not None:
-        print_field("Written", out, stderr=json)
+        print_notes(hints(results[0]))
     return EXIT_BY_STATUS[results[-1].status]
 
 
@@ -48,12 +50,3 @@ def _print_ranking(results: list[Result]) -> None:
     if rows:
         console().print()
         print_table(("rank", "objective", "edges that the best one lacks"), rows, ">><")
-
-
-def _write(problem: Problem, results: list[Result], out: Path) -> None:
-    if out.suffix.lower() == ".csv":
-        rows = [(at, *row) for at, result in enumerate(results, 1) for row in edge_rows(result)]
-        write_csv(out, ("rank", *EDGE_COLUMNS), rows)
-    else:
-        with writing(out) as file:
-            file.write(dump_document(ranking_document(problem, results)))

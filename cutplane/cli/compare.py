@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cutplane.cli import showing
+from cutplane.cli.answers import check_output
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit
-from cutplane.cli.terminal import console, figure, print_field, print_json, print_table
+from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit, refuse_unused
+from cutplane.cli.terminal import console, figure, print_field, print_json, print_notes, print_table
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def compare(
+    context: typer.Context,
     file: File,
     problem_options: ProblemOptions,
     engine_options: EngineOptions,
@@ -31,12 +33,17 @@ def compare(
 ) -> Exit:
     """Run several methods side by side, and check each against the others."""
     from cutplane.cli.progress import waiting
+    from cutplane.cli.summary import describe_problem, hints
     from cutplane.formats.documents.comparison import comparison_document
-    from cutplane.solving.compare import compare
+    from cutplane.solving.compare import NETWORKX, compare
 
-    showing.check_report_path(report, file, problem_options)
+    check_output(report, [file, *problem_options.files()], showing.SUFFIXES)
     settings = showing.with_snapshots(engine_options.keywords(), bool(report))
     names = None if methods is None else [name.strip() for name in methods.split(",")]
+    ours = [name for name in names or ["cutting-plane"] if name != NETWORKX]
+    refuse_unused(engine_options.flags(context), ours)
+    if time_limit is not None and not ours:
+        raise InputError("--time-limit does not apply: networkx cannot be stopped")
     problem = problem_options.read(file, json)
     with waiting("comparing"):
         comparison = compare(problem, names, time_limit, **settings)
@@ -47,8 +54,10 @@ def compare(
         print_json(comparison_document(comparison))
     else:
         _print_comparison(comparison)
+    print_notes(hints(comparison.rows[0]))
     if report is not None:
-        showing.write_report(comparison, report, file, problem_options, stderr=json)
+        description = describe_problem(problem, problem_options.neighbors)
+        showing.write_report(comparison, description, file, report, stderr=json)
     if not comparison.agree:
         return Exit.CHECK_FAILED
     return max(EXIT_BY_STATUS[row.status] for row in comparison.rows)

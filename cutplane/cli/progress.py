@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from cutplane.cli.terminal import console, plain, tell
+from cutplane.cli.terminal import console, figure, plain, tell
 from cutplane.formats.errors import counted
 from cutplane.model.results.trace import Round
 from cutplane.study.report.description import describe_sources
@@ -16,6 +17,7 @@ from cutplane.study.report.description import describe_sources
 LINE = "{:>5} {:>16} {:>6} {:>7} {:>7} {:>7} {:>11} "
 HEADER = LINE.format("round", "LP value", "cuts", "pivots", "LP s", "cut s", "fractional")
 BAR_WIDTH = 14
+QUIET_SECONDS = 2.0  # between two lines about nodes that have the same best solution
 CUTS_COLUMN = HEADER.index("cuts")
 
 
@@ -90,6 +92,22 @@ class RoundTable:
             length = math.ceil(BAR_WIDTH * round.fractional_edges / self.most_fractional)
             return ("#" if self.screen.options.ascii_only else "■") * length, "yellow"
         return "integral", "green"
+
+
+class NodeLines:
+    """An ``on_progress`` that prints each better solution, and now and then the bound."""
+
+    def __init__(self) -> None:
+        self.objective: object = ...
+        self.printed_at = 0.0
+
+    def __call__(self, now: Any) -> None:
+        if now.objective == self.objective and now.seconds < self.printed_at + QUIET_SECONDS:
+            return
+        self.objective, self.printed_at = now.objective, now.seconds
+        gap = "" if now.gap is None else f", gap {now.gap:.3%}"
+        figures = f"best solution {figure(now.objective)}, bound {figure(now.bound)}{gap}"
+        tell(f"node {now.nodes}: {figures}, {now.open_nodes} open")
 
 
 def _remarks(round: Round) -> list[str]:

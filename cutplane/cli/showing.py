@@ -8,20 +8,18 @@ import typer
 from rich.padding import Padding
 from rich.text import Text
 
-from cutplane.cli.options import ProblemOptions
+from cutplane.cli.options import path_option
 from cutplane.cli.terminal import console, plain, print_field
-from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.model.results.result import Result
     from cutplane.solving.compare import Comparison
 
+SUFFIXES = (".html", ".htm")
 Report = Annotated[
     Path | None,
-    typer.Option(
-        metavar="OUT.html",
-        readable=False,
-        help="Write a page that shows the loop round by round, and the cross-check.",
+    path_option(
+        "Write a page that shows the loop round by round, and the cross-check.", metavar="OUT.html"
     ),
 ]
 Explain = Annotated[
@@ -30,24 +28,9 @@ Explain = Annotated[
 
 
 def with_snapshots(settings: dict[str, Any], wanted: bool) -> dict[str, Any]:
+    """Return keywords for `solve` that keep each round's solution and cuts, if that is wanted."""
     options = settings["options"]
     return settings | {"options": replace(options, snapshots=wanted or options.snapshots)}
-
-
-def check_report_path(report: Path | None, file: Path, options: ProblemOptions) -> None:
-    from cutplane.formats.output import check_apart
-    from cutplane.formats.writing import output_suffix
-
-    if report is not None:
-        check_apart(report, [file, options.b, options.lower, options.others])
-        output_suffix(report, (".html", ".htm"))
-
-
-def check_explainable(method: str) -> None:
-    from cutplane.solving.methods import method_named
-
-    if not method_named(method).loop:
-        raise InputError(f"--explain walks through a cutting-plane loop, and {method} has none")
 
 
 def print_explanation(result: "Result", stderr: bool) -> None:
@@ -65,30 +48,34 @@ def print_explanation(result: "Result", stderr: bool) -> None:
     screen.print()
 
 
-def cross_checked(result: "Result", time_limit: float | None, **settings: Any) -> "Comparison":
-    """The result against a method of the other kind, unless the user has just pressed Ctrl-C."""
-    from cutplane.cli.progress import waiting
-    from cutplane.solving.compare import compare, cross_check
-    from cutplane.solving.conclusion import INTERRUPTED
+def rival_of(method: str) -> str:
+    """Return the method of the other kind, against which a report checks this one."""
     from cutplane.solving.methods import method_named
 
-    if result.message == INTERRUPTED:
+    return "primal-dual" if method_named(method).loop else "cutting-plane"
+
+
+def cross_checked(result: "Result", time_limit: float | None, **settings: Any) -> "Comparison":
+    """Return a result compared with its rival's, or alone if the user has just pressed Ctrl-C."""
+    from cutplane.cli.progress import waiting
+    from cutplane.solving.compare import compare, cross_check
+
+    if result.stopped == "interrupt":
         return cross_check(result.problem, [result], {})
-    rival = "primal-dual" if method_named(result.method).loop else "cutting-plane"
+    rival = rival_of(result.method)
     with waiting(f"cross-checking with {rival}"):
         other = compare(result.problem, [rival], time_limit, **settings)
     return cross_check(result.problem, [result, *other.rows], other.skipped)
 
 
 def write_report(
-    comparison: "Comparison", report: Path, file: Path, options: ProblemOptions, stderr: bool
+    run: "Result | Comparison", description: str, file: Path, report: Path, stderr: bool
 ) -> None:
-    from cutplane.cli.summary import describe_problem
+    """Write the page of a run on the problem in ``file``, and say so."""
     from cutplane.formats.output import writing
     from cutplane.study.report.page import report_page
 
-    description = describe_problem(comparison.rows[0].problem, options.neighbors)
-    page = report_page(comparison, file.name, description)
+    page = report_page(run, file.name, description)
     with writing(report) as output:
         output.write(page)
     print_field("Report", report, stderr=stderr)

@@ -1,66 +1,64 @@
 """``cutplane solve``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cutplane.cli import showing
+from cutplane.cli import answers, options, showing
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit
-from cutplane.cli.terminal import print_field, print_json, print_notes, tell
+from cutplane.cli.terminal import print_json, print_notes, tell
 from cutplane.model.errors import InputError
 
+if TYPE_CHECKING:
+    from cutplane.model.cuts.constraint import Constraint
+    from cutplane.model.problems.problem import Problem
+    from cutplane.model.results.result import Result
+
 METHODS = "cutting-plane, primal-dual, primal-cutting-plane, mip, or another in the manual."
+OUTPUTS = "Write the result as .json, its edges as .csv, or its proof as .vipr."
 
 
 def solve(
-    file: File,
-    problem_options: ProblemOptions,
-    engine_options: EngineOptions,
+    context: typer.Context,
+    file: options.File,
+    problem_options: options.ProblemOptions,
+    engine_options: options.EngineOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "cutting-plane",
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="OUT", readable=False, help="Write a .json or .csv file."
-        ),
-    ] = None,
+    time_limit: options.TimeLimit = None,
+    json: options.Json = False,
+    output: Annotated[Path | None, options.path_option(OUTPUTS, "--output", "-o")] = None,
     report: showing.Report = None,
     explain: showing.Explain = False,
     best: Annotated[
         int | None,
         typer.Option(metavar="K", min=1, help="Rank the K best solutions, by primal-dual."),
     ] = None,
+    constraint: options.Constraints = None,
 ) -> Exit:
     """Solve a matching problem, and check the proof."""
-    from cutplane.cli.progress import showing_rounds
-    from cutplane.cli.summary import print_result
+    from cutplane.cli.summary import describe_problem, hints, print_result
     from cutplane.formats.documents.result import result_document
-    from cutplane.formats.output import check_apart
-    from cutplane.formats.writing import RESULT_SUFFIXES, output_suffix, write
-    from cutplane.solving.solve import solve
+    from cutplane.formats.writing import RESULT_SUFFIXES, write
 
-    if output is not None:
-        check_apart(
-            output, [file, problem_options.b, problem_options.lower, problem_options.others]
-        )
-        output_suffix(output, RESULT_SUFFIXES)
-    showing.check_report_path(report, file, problem_options)
-    if explain:
-        showing.check_explainable(method)
+    inputs, flags = [file, *problem_options.files()], engine_options.flags(context)
     settings = showing.with_snapshots(engine_options.keywords(), bool(report or explain))
-    if best and (report or explain):
-        raise InputError("--best has no rounds for --report or --explain to show")
-    problem = problem_options.read(file, json)
     if best:
         from cutplane.cli.best import rank
 
-        return rank(problem, best, time_limit, json, output)
-    with showing_rounds(method) as on_round:
-        result = solve(problem, method, time_limit, on_round=on_round, **settings)
-    try:
+        _check_ranking(context, method, flags)
+        answers.check_output(output, inputs)
+        return rank(problem_options.read(file, json), best, time_limit, json, output)
+    _check_method(method, bool(constraint), explain, output)
+    answers.check_output(output, inputs, RESULT_SUFFIXES)
+    answers.check_output(report, inputs, showing.SUFFIXES)
+    has_rival = report is not None and not constraint
+    options.refuse_unused(flags, [method, showing.rival_of(method)] if has_rival else [method])
+
+    problem = problem_options.read(file, json)
+    constraints = options.parse_constraints(problem, constraint)
+    result = _solved(problem, constraints, method, time_limit, settings)
+    with answers.saving(output, lambda path: write(result, path), json):
         if explain:
             showing.print_explanation(result, stderr=json)
         if json:
@@ -68,15 +66,60 @@ def solve(
             print_json(result_document(result))
         else:
             print_result(result)
-    finally:  # a closed pipe must not cost the file, nor a full disk the answer
-        if output is not None:
-            write(result, output)
-    if output is not None:
-        print_field("Written", output, stderr=json)
+        print_notes(hints(result))
     if report is not None:
-        comparison = showing.cross_checked(result, time_limit, **settings)
-        showing.write_report(comparison, report, file, problem_options, stderr=json)
-        if not comparison.agree:
+        comparison = showing.cross_checked(result, time_limit, **settings) if has_rival else None
+        description = describe_problem(problem, problem_options.neighbors)
+        description = "; ".join([description, *(constraint or ())])
+        showing.write_report(comparison or result, description, file, report, stderr=json)
+        if comparison and not comparison.agree:
             tell(f"check failed: {'; '.join(comparison.disagreements)}", "red")
             return Exit.CHECK_FAILED
     return EXIT_BY_STATUS[result.status]
+
+
+def _check_ranking(context: typer.Context, method: str, flags: dict[str, str]) -> None:
+    """Raise InputError if an option is given that ``--best`` would ignore."""
+    ignored = [
+        *(f"--{name}" for name in ("constraint", "report", "explain") if context.params[name]),
+        *[f"--method {method}"] * (options.is_typed(context, "method") and method != "primal-dual"),
+        *flags.values(),
+    ]
+    if ignored:
+        raise InputError(f"{ignored[0]} does not apply to --best, which ranks by primal-dual")
+
+
+def _check_method(method: str, has_constraints: bool, explain: bool, output: Path | None) -> None:
+    """Raise InputError if the method cannot give what is asked of it."""
+    from cutplane.solving.methods import method_named
+
+    engine = method_named(method)
+    if has_constraints and method != "cutting-plane":
+        raise InputError(f"--constraint needs the method cutting-plane, not {method}")
+    if explain and not engine.loop:
+        raise InputError(f"--explain walks through a cutting-plane loop, and {method} has none")
+    if output is not None and output.suffix.lower() == ".vipr" and not engine.proves:
+        raise InputError(f"a .vipr file holds a proof, and {method} gives none")
+
+
+def _solved(
+    problem: "Problem",
+    constraints: list["Constraint"],
+    method: str,
+    time_limit: float | None,
+    settings: dict[str, Any],
+) -> "Result":
+    """Return the result, while standard error shows the progress and then any warnings."""
+    from cutplane.cli.progress import NodeLines, showing_rounds
+    from cutplane.solving.solve import solve
+    from cutplane.solving.unused import settings_for
+
+    with answers.printing_notes(), showing_rounds(method) as on_round:
+        settings = settings_for(method, settings | {"on_round": on_round})
+        if not constraints:
+            return solve(problem, method, time_limit, **settings)
+        from cutplane.extend.constrained import solve_constrained
+
+        return solve_constrained(
+            problem, constraints, time_limit=time_limit, on_progress=NodeLines(), **settings
+        )

@@ -48,6 +48,13 @@ def test_options(cli, options, objective):
     assert cli("solve", PATH, *options.split(), "--json").json["objective"] == objective
 
 
+@pytest.mark.parametrize("command", ["solve", "solve --best 2", "compare"])
+def test_a_minimum_that_chooses_no_edge_gets_a_hint(cli, command):
+    assert "add --perfect" in cli(*command.split(), PATH, "--min").err
+    for options in [], ["--min", "--perfect"], ["--min", "--cardinality", 0]:
+        assert "no edge is chosen" not in cli(*command.split(), PATH, *options).err
+
+
 def test_options_override_only_what_they_name_in_a_stored_problem(cli):
     stored = ROOT / "instances" / "urquhart-3.8.1.json"
     assert "minimum-weight b-matching, b = 1 to 3" in cli("solve", stored, "--min").out
@@ -94,7 +101,7 @@ def test_exit_codes(cli, arguments, code, status):
         ("--option ageing", "NAME=VALUE"),
         ("--option ageing=maybe", "true or false"),
         ("--preset fast", "unknown preset"),
-        ("-o out.xlsx", "must end in .json or .csv"),
+        ("-o out.xlsx", "must end in .json"),
         ("-o nowhere/out.csv", "does not exist"),
     ],
 )

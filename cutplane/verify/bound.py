@@ -39,7 +39,7 @@ from cutplane.verify.laminar import laminar_total
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
 from cutplane.verify.program import IntegerProgram, PlainProgram
-from cutplane.verify.reasons import multiplied_constraints, multiplied_side
+from cutplane.verify.reasons import check_exact, multiplied_constraints, multiplied_side
 from cutplane.verify.solution import Solution
 from cutplane.verify.wellformed import check_wellformed
 
@@ -167,6 +167,7 @@ class Lagrangian:
     def _rows(self) -> list[tuple[IntegerRow, Fraction]]:
         """The side constraints and derived cuts, with their multipliers in counts of ``unit``."""
         rows = [*multiplied_constraints(self.duals.constraints, self.program.rows)]
+        check_exact(self.duals.cuts.values())
         rows += [(self.program.derived_row(cut), each) for cut, each in self.duals.cuts.items()]
         return [(row, factor / self.unit) for row, factor in rows]
 
@@ -255,6 +256,8 @@ def no_solution_in_gap(
     those weights are multiples of a number which does.
     """
     problem, step = solution.problem.remainder(), Fraction(0)
+    if _exceeds_a_limit(solution, problem):
+        return False
     margin = math.ceil(gap / certificate.unit) + 1
     prices = Prices(problem, _lowered(certificate, margin))
     # The edges in use come first, since they usually settle it.
@@ -264,6 +267,19 @@ def no_solution_in_gap(
         if 0 < step <= gap:
             return False
     return True
+
+
+def _exceeds_a_limit(solution: Solution, remainder: Problem) -> bool:
+    """Tell whether an edge that loses weight is used more often than its ends' lower bounds need.
+
+    The bound does not pay for such uses, so the gap says nothing about where a better solution is.
+    """
+    if remainder.upper_degrees.max(initial=0) < UNBOUNDED:
+        return False
+    (forced, least), counts = solution.problem.forced(), solution.counts.copy()
+    counts[np.searchsorted(solution.used, forced)] -= least
+    beyond = counts > remainder.instance(solution.used).edge_limits()
+    return bool(remainder.gains(solution.used[beyond]).values.any())
 
 
 def _lowered(certificate: Certificate, margin: int) -> Certificate:

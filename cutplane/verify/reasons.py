@@ -1,7 +1,7 @@
 """Rebuilding a derived cut from its reason, in exact integers."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -29,6 +29,8 @@ def derive(
 
     ``earlier`` holds the cuts that it rests on. Raises VerificationError if it proves nothing.
     """
+    check_exact([derivation.cardinality, *derivation.degrees.values(), *derivation.cuts.values()])
+    check_exact(factor for _, factor in derivation.sets)
     rows = [*multiplied_constraints(derivation.constraints, constraints)]
     rows += [(earlier[cut], factor) for cut, factor in derivation.cuts.items()]
     sides = [_set_side(each, problem, is_tour) for each, _ in derivation.sets]
@@ -37,13 +39,20 @@ def derive(
     return _rounded(derivation, problem, edges, coefficients, rhs)
 
 
+def check_exact(multipliers: Iterable[object]) -> None:
+    """Raise VerificationError if a multiplier is a float, or an integer that can overflow."""
+    if not all(isinstance(multiplier, Fraction | int) for multiplier in multipliers):
+        raise VerificationError("multipliers", "each must be an int or a Fraction")
+
+
 def multiplied_constraints(
     multipliers: Mapping[int, Fraction], constraints: Sequence[IntegerRow]
 ) -> Iterator[tuple[IntegerRow, Fraction]]:
     """Yield each constraint that has a multiplier, with that multiplier for its integer counts."""
+    check_exact(multipliers.values())
     for number, multiplier in multipliers.items():
-        if not (0 <= number < len(constraints) and isinstance(multiplier, Fraction | int)):
-            raise VerificationError("multipliers", f"constraint {number} has no exact one")
+        if not 0 <= number < len(constraints):
+            raise VerificationError("multipliers", f"there is no constraint {number}")
         yield constraints[number], multiplier * constraints[number].unit
 
 
@@ -101,7 +110,7 @@ def _left_side(
     factors = [derivation.cardinality, *derivation.degrees.values(), *(term[2] for term in terms)]
     denominator = math.lcm(*(factor.denominator for factor in factors))
     largest = max([2, *(magnitude(counts) for _, counts, _ in terms)])
-    fits = denominator * (1 + largest * sum(map(abs, factors))) < 2**62
+    fits = largest * (1 + denominator * (1 + sum(map(abs, factors)))) < 2**62
     of_vertex = np.zeros(problem.n, np.int64 if fits else object)
     of_vertex[vertices] = [int(factor * denominator) for factor in derivation.degrees.values()]
     tail, head = graph.ends(edges)

@@ -8,7 +8,7 @@ from cutplane._kernels import select_kernels
 select_kernels()
 
 # Imported now, so that the function takes the name over from the package of the same name.
-from cutplane.verify.checks import verify  # noqa: E402
+from cutplane.verify.entry import verify  # noqa: E402
 
 if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
     from cutplane.applications.flows.document import read_network as read_network

@@ -1,54 +1,52 @@
-"""One `verify` for every kind of result in this package."""
+"""The applications' `verify`, and the checks of answers that are made of several results."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from cutplane.applications.flows.check import verify_flow
-from cutplane.applications.flows.check_relaxation import verify_relaxation
-from cutplane.applications.flows.model import FlowResult
-from cutplane.applications.flows.relaxation import RelaxationResult
-from cutplane.applications.questions.check import verify_bottleneck
-from cutplane.applications.questions.model import BottleneckResult
-from cutplane.applications.routes.check import verify_cycle, verify_join, verify_routes
-from cutplane.applications.routes.model import CycleResult, JoinResult, RouteResult
-from cutplane.applications.running import expect
-from cutplane.applications.subgraphs.check import verify_shortfall
-from cutplane.applications.subgraphs.model import ShortfallResult
-from cutplane.applications.transportation.check import verify_transport
-from cutplane.applications.transportation.model import TransportResult
-from cutplane.applications.transversals.check import verify_transversal
-from cutplane.applications.transversals.model import TransversalResult
-from cutplane.model.errors import InputError
-from cutplane.model.results.result import Answer, Result
-from cutplane.model.results.tree import ConstrainedResult
-from cutplane.verify.checks import verify as verify_matching
-from cutplane.verify.tree import verify as verify_tree
-
-CHECKS: dict[type, Callable[[Any, Any], None]] = {
-    BottleneckResult: verify_bottleneck,
-    ConstrainedResult: verify_tree,
-    CycleResult: verify_cycle,
-    FlowResult: verify_flow,
-    JoinResult: verify_join,
-    RelaxationResult: verify_relaxation,
-    Result: verify_matching,
-    RouteResult: verify_routes,
-    ShortfallResult: verify_shortfall,
-    TransportResult: verify_transport,
-    TransversalResult: verify_transversal,
-}
+from cutplane.applications.questions import check as questions
+from cutplane.applications.questions.model import Ranking
+from cutplane.model.errors import VerificationError
+from cutplane.model.problems.problem import Problem
+from cutplane.solving.compare import Comparison, cross_check
+from cutplane.verify import checks
+from cutplane.verify.entry import check_as_stated, warn
+from cutplane.verify.figures import check_stated
 
 
-def verify(problem: Any, result: Answer) -> None:
-    """Check a result against a problem, in exact arithmetic and with no solver.
+def verify(problem: Any, result: Any) -> None:
+    """Check a result as the answer to its own question, such as a tour, or a flow's terminals.
 
-    Every function here has done so before it returns. ``problem`` is of the kind of
-    ``result.problem``.
+    Every function here has done so before it returns. For a result from a file, use
+    `cutplane.verify`, which lets you ask the question.
+
+    Args:
+        problem: Of the kind of ``result.problem``.
+        result: What a function of this package returned. A tour may hold no side constraint.
 
     Raises:
         VerificationError: Naming the condition that fails.
     """
-    if type(result) not in CHECKS:
-        raise InputError(f"expected the result of a solver, not {type(result).__name__}")
-    expect(problem, type(vars(result)["problem"]))
-    CHECKS[type(result)](problem, result)
+    own = {name: getattr(result, name, None) or None for name in ("terminals", "chains")}
+    warn(check_as_stated(problem, result, tour=getattr(result, "is_tour", False), **own))
+
+
+def verify_ranking(problem: Problem, ranking: Ranking) -> list[str]:
+    """Check a ranking. Returns what it leaves unproved, if it is from a file without the proof."""
+    questions.verify_ranking(problem, ranking)
+    return [questions.what_is_proved(ranking)] if ranking.proof is None and len(ranking) > 1 else []
+
+
+def verify_comparison(problem: Problem, comparison: Comparison) -> None:
+    """Check every row. A baseline's has no certificate, so it is held against the others'."""
+    rows = comparison.rows
+    for row in rows:
+        is_baseline = not row.certificate and row.status in ("optimal", "infeasible")
+        checks.verify(problem, replace(row, status="limit") if is_baseline else row)
+    finished = [row for row in rows if row.status != "limit"]
+    if finished and not any(row.certificate for row in finished):
+        raise VerificationError("certificate", "no method that finished gave a certificate")
+    found = cross_check(problem, rows, {})
+    for disagreement in found.disagreements:
+        raise VerificationError("agreement", disagreement)
+    check_stated("agree", comparison.agree, True)
+    check_stated("cross_checks", comparison.cross_checks, found.cross_checks)

@@ -1,7 +1,7 @@
-"""``cutplane verify``. To check another command's results, give their format a row in `CHECKS`."""
+"""``cutplane verify``. To check another command's results, give their format a row in `FORMATS`."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -10,19 +10,18 @@ import typer
 
 from cutplane.cli import flow, postman, tour, transport, transversal
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, ProblemOptions
+from cutplane.cli.options import Constraints, File, ProblemOptions, parse_constraints
 from cutplane.cli.terminal import figure, print_field
 from cutplane.model.errors import InputError, VerificationError
+from cutplane.verify.entry import check, check_as_stated
 
 if TYPE_CHECKING:
     from cutplane.formats.source import Source
     from cutplane.model.results.result import Answer
 
 EXACT = "checked in exact arithmetic"
-NO_PROOFS = (
-    "this comparison holds figures alone, as release 0.1.0 wrote them, and no solution or proof; "
-    "run compare again"
-)
+HINT = "hint: the result does not record its options, so give them again, such as {}"
+PLAIN = "Accept no tour, and no side constraint but those of --constraint."
 
 
 def _of(command: str, *names: str, metavar: str | None = None) -> Any:
@@ -48,6 +47,8 @@ def verify(
     ],
     problem_options: ProblemOptions,
     other_options: OtherOptions,
+    constraint: Constraints = None,
+    plain: Annotated[bool, typer.Option("--plain", help=PLAIN, rich_help_panel="Problem")] = False,
 ) -> Exit:
     """Check the stored result of any command against its problem, with no solver.
 
@@ -57,14 +58,16 @@ def verify(
     from cutplane.formats.source import load
 
     stored = load(result_file)
-    check = _check_for(stored)
-    given = problem_options.keywords()
-    given |= {name: value for name, value in vars(other_options).items() if value is not None}
-    for name in sorted(given.keys() - set(check.options)):
-        flag = "--min or --max" if name == "sense" else f"--{name.replace('_', '-')}"
-        raise InputError(f"{flag} does not apply to a result of {check.command}")
-    with blaming(result_file):
-        answer, proof = check.run(Claim(file, stored, problem_options, given))
+    format = _format_of(stored)
+    others = vars(other_options) | {"constraint": constraint or None, "plain": plain or None}
+    given = problem_options.keywords() | {k: v for k, v in others.items() if v is not None}
+    _refuse_others(given, format.options, format.command)
+    try:
+        with blaming(result_file):
+            answer, proof, notes = format.check(Claim(file, stored, problem_options, given))
+    except VerificationError as error:
+        hint = f" ({HINT.format(format.usual)})" * bool(format.usual)
+        raise VerificationError(error.condition, error.detail + hint) from None
     if answer.status == "limit":
         figures = f"objective {figure(answer.objective)}, bound {figure(answer.bound)}"
         print_field("Verified", f"{figures}; the result does not claim an optimum", "bold yellow")
@@ -72,6 +75,8 @@ def verify(
         objective = "" if answer.objective is None else f", objective {answer.objective}"
         print_field("Verified", answer.status + objective, "bold green")
     print_field("Proof", proof)
+    for note in notes:
+        print_field("Note", note, "yellow")
     return Exit.LIMIT if answer.status == "limit" else Exit.OK
 
 
@@ -84,163 +89,148 @@ class Claim(NamedTuple):
     given: dict[str, Any]
 
 
-class Check(NamedTuple):
-    """``run`` raises, or gives the checked answer and its proof in words."""
+class Verdict(NamedTuple):
+    """The checked answer, its proof in words, and what that rests on or leaves out."""
+
+    answer: "Answer"
+    proof: str
+    notes: Sequence[str]
+
+
+class Format(NamedTuple):
+    """A kind of result file.
+
+    Attributes:
+        command: What writes it.
+        check: Reads the problem and the result, and raises if the claim is false.
+        options: The options that have a say in the question.
+        usual: Those that are most often forgotten, for a hint.
+    """
 
     command: str
-    run: Callable[[Claim], tuple["Answer", str]]
+    check: Callable[[Claim], Verdict]
     options: Collection[str]
+    usual: str = ""
 
 
-def _check_for(stored: "Source") -> Check:
+def _format_of(stored: "Source") -> Format:
     declared = re.search(r'"format"\s*:\s*"([^"]*)"', stored.text)
-    if not declared or declared[1] not in CHECKS:
-        raise stored.error(f'this is not a result, whose "format" is one of {", ".join(CHECKS)}')
-    return CHECKS[declared[1]]
+    if not declared or declared[1] not in FORMATS:
+        raise stored.error(f'this is not a result, whose "format" is one of {", ".join(FORMATS)}')
+    return FORMATS[declared[1]]
 
 
-def _matching(claim: Claim) -> tuple["Answer", str]:
+def _refuse_others(given: Collection[str], allowed: Collection[str], command: str) -> None:
+    for name in sorted({*given} - {*allowed}):
+        flag = "--min or --max" if name == "sense" else f"--{name.replace('_', '-')}"
+        raise InputError(f"{flag} does not apply to a result of {command}")
+
+
+def _matching(claim: Claim) -> Verdict:
     from cutplane.cli.summary import describe_proof
     from cutplane.formats.documents.result import FORMAT, VERSION, decode_result
     from cutplane.formats.documents.values import parse_document
-    from cutplane.verify.checks import prove, verify
+    from cutplane.verify.checks import prove
 
     document = parse_document(claim.stored, FORMAT, VERSION)
-    if "tree" in document:
-        return _tree(claim, document)
+    if {"tree", "tour"} <= document.keys() and "plain" not in claim.given:
+        return _tour(claim, document)
     problem = claim.problem_options.read(claim.file)
-    result = decode_result(document, problem)
-    verify(problem, result)
+    result: Any = decode_result(document, problem)
+    if {"plain", "constraint"} & claim.given.keys():
+        notes = check(problem, result, parse_constraints(problem, claim.given.get("constraint")))
+    else:
+        notes = check_as_stated(problem, result)
+    if "tree" in document:
+        return Verdict(result, tour.describe_tree(result), notes)
     proof = describe_proof(replace(result, gap=None))
     if result.status != "unbounded" and result.x is not None and result.certificate:
         proof += f"; relative gap {prove(problem, result.x, result.certificate).gap:.2g}"
-    return result, proof
+    return Verdict(result, proof, notes)
 
 
-def _tree(claim: Claim, document: dict[str, Any]) -> tuple["Answer", str]:
-    """A result of `cutplane tour`, or one under side constraints that `cutplane.write` stored."""
+def _tour(claim: Claim, document: dict[str, Any]) -> Verdict:
     from cutplane.formats.documents.result import decode_result
     from cutplane.formats.documents.tree import check_order
-    from cutplane.formats.errors import counted
-    from cutplane.model.results.tree import ConstrainedResult
-    from cutplane.verify.tree import verify
 
-    options, is_tour = claim.problem_options, "tour" in document
-    for name in sorted(claim.given.keys() - set(tour.OPTIONS)) if is_tour else ():
-        raise InputError(f"--{name.replace('_', '-')} does not apply to a result of tour")
-    problem = tour.read_problem(claim.file, options) if is_tour else options.read(claim.file)
-    result = decode_result(document, problem)
-    assert isinstance(result, ConstrainedResult)
-    if is_tour and result.constraints:
-        raise VerificationError("constraint", "a tour's proof may lean on no side constraint")
-    verify(problem, result)
+    _refuse_others(claim.given, tour.OPTIONS, "tour")
+    problem = tour.read_problem(claim.file, claim.problem_options)
+    result: Any = decode_result(document, problem)
+    notes = check(problem, result, tour=True)
     check_order(document, result)
-    proof = tour.describe_tree(result)
-    if result.constraints:
-        count = counted(len(result.constraints), "side constraint")
-        proof += f"; it holds under the result's own {count}, taken on trust"
-    return result, proof
+    about = "the result is about tours, and says nothing of b-matchings"
+    return Verdict(result, tour.describe_tree(result), [about, *notes])
 
 
-def _comparison(claim: Claim) -> tuple["Answer", str]:
-    """A baseline's row has no certificate, so it is held against those of the others."""
-    from cutplane.formats.documents.comparison import FORMAT, VERSION
-    from cutplane.formats.documents.result import decode_result
-    from cutplane.formats.documents.values import expect, parse_document
-    from cutplane.solving.compare import cross_check
-    from cutplane.verify.checks import verify
-    from cutplane.verify.figures import check_stated
+def _comparison(claim: Claim) -> Verdict:
+    from cutplane.formats.documents.comparison import stored_comparison
 
     problem = claim.problem_options.read(claim.file)
-    document = parse_document(claim.stored, FORMAT, VERSION)
-    entries = [expect(row, dict, "each row") for row in expect(document.get("rows"), list, "rows")]
-    if not entries or not all("edges" in entry for entry in entries):
-        raise VerificationError("certificate", NO_PROOFS)
-    rows = [decode_result(entry, problem) for entry in entries]
-    for row, entry in zip(rows, entries, strict=True):
-        check_stated("proved", entry.get("proved"), row.certificate is not None)
-        if row.certificate or row.status not in ("optimal", "infeasible"):
-            verify(problem, row)
-        else:
-            verify(problem, replace(row, status="limit"))  # its solution and figures alone
-    proved = [row for row in rows if row.certificate and row.status != "limit"]
+    comparison = stored_comparison(claim.stored, problem)
+    notes, rows = check(problem, comparison), comparison.rows
     stopped = [row for row in rows if row.status == "limit"]
-    if not proved and len(stopped) < len(rows):
-        raise VerificationError("certificate", "no method that finished gave a certificate")
-    found = cross_check(problem, rows, {})
-    for disagreement in found.disagreements:
-        raise VerificationError("agreement", disagreement)
-    check_stated("agree", document.get("agree"), True)
-    pairs = [{"solution": ours, "duals": theirs} for ours, theirs in found.cross_checks]
-    check_stated("cross_checks", document.get("cross_checks"), pairs)
+    first = (stopped or [row for row in rows if row.certificate])[0]
     methods = ", ".join(row.method for row in rows if row.certificate) or "no method"
-    return (stopped or proved)[0], f"every solution, and the certificates of {methods}, {EXACT}"
+    return Verdict(first, f"every solution, and the certificates of {methods}, {EXACT}", notes)
 
 
-def _ranking(claim: Claim) -> tuple["Answer", str]:
-    from cutplane.applications.questions.stored import checked_ranking
+def _ranking(claim: Claim) -> Verdict:
+    from cutplane.applications.questions.check import what_is_proved
+    from cutplane.applications.questions.stored import stored_ranking
 
-    results = checked_ranking(claim.stored, claim.problem_options.read(claim.file))
-    others = (
-        "; the others are different, in order, and each the best within its stated ranges. "
-        "The file does not show that none is missing between them"
-    )
-    return results[0], f"the first result, {EXACT}" + others * (len(results) > 1)
+    problem = claim.problem_options.read(claim.file)
+    check(problem, ranking := stored_ranking(claim.stored, problem))
+    return Verdict(ranking[0], f"the first result, {EXACT}. {what_is_proved(ranking)}".strip(), ())
 
 
-def _flow(claim: Claim) -> tuple["Answer", str]:
-    from cutplane.applications.flows.check import verify_flow
+def _flow(claim: Claim) -> Verdict:
     from cutplane.applications.flows.stored import stored_flow
 
     network, terminals = flow.read_problem(claim.file, **claim.given)
-    result = stored_flow(claim.stored, network, terminals)
-    verify_flow(network, result)
-    return result, EXACT if result.certificate else "none"
+    return _verdict(network, stored_flow(claim.stored, network, terminals), terminals=terminals)
 
 
-def _transport(claim: Claim) -> tuple["Answer", str]:
-    from cutplane.applications.transportation.check import verify_transport
+def _transport(claim: Claim) -> Verdict:
     from cutplane.applications.transportation.stored import stored_transport
 
     problem = transport.read_problem(claim.file, **claim.given)
-    result = stored_transport(claim.stored, problem)
-    verify_transport(problem, result)
-    return result, EXACT if result.proof.certificate else "none"
+    return _verdict(problem, stored_transport(claim.stored, problem))
 
 
-def _transversal(claim: Claim) -> tuple["Answer", str]:
-    from cutplane.applications.transversals.check import verify_transversal
+def _transversal(claim: Claim) -> Verdict:
     from cutplane.applications.transversals.stored import stored_transversal
 
     families = transversal.read_problem(claim.file, **claim.given)
-    result = stored_transversal(claim.stored, families)
-    verify_transversal(families, result)
-    return result, EXACT if result.certificate else "none"
+    return _verdict(families, stored_transversal(claim.stored, families))
 
 
-def _routes(claim: Claim) -> tuple["Answer", str]:
-    from cutplane.applications.routes.check import verify_routes
+def _routes(claim: Claim) -> Verdict:
     from cutplane.applications.routes.stored import stored_routes
 
     graph, start = postman.read_problem(claim.file, **claim.given)
     result = stored_routes(claim.stored, graph, claim.given.get("chains"))
-    verify_routes(graph, result)
     if start is not None and result.route and result.route[0] != start:
         raise VerificationError("routes", f"the route does not begin at {start!r}")
-    return result, EXACT if result.bound is not None or result.status != "limit" else "none"
+    return _verdict(graph, result, chains=claim.given.get("chains"))
 
 
-OF_SOLVE = ("sense", *(field.name for field in fields(ProblemOptions)))
-CHECKS = {
-    "cutplane-result": Check("solve", _matching, OF_SOLVE),
-    "cutplane-ranking": Check("solve --best", _ranking, OF_SOLVE),
-    "cutplane-comparison": Check("compare", _comparison, OF_SOLVE),
-    "cutplane-flow-result": Check("flow", _flow, ("encoding",)),
-    "cutplane-transport-result": Check("transport", _transport, transport.FILE_OPTIONS),
-    "cutplane-transversal-result": Check(
-        "transversal", _transversal, ("encoding", "max_cardinality", "unweighted")
+def _verdict(problem: Any, answer: "Answer", **question: Any) -> Verdict:
+    is_proved = answer.status != "limit" or answer.bound is not None
+    return Verdict(answer, EXACT if is_proved else "none", check(problem, answer, **question))
+
+
+OF_SOLVE = ("sense", "plain", *(field.name for field in fields(ProblemOptions)))
+USUAL = "--min, --perfect or --b"
+FORMATS = {
+    "cutplane-result": Format("solve", _matching, (*OF_SOLVE, "constraint"), USUAL),
+    "cutplane-ranking": Format("solve --best", _ranking, OF_SOLVE, USUAL),
+    "cutplane-comparison": Format("compare", _comparison, OF_SOLVE, USUAL),
+    "cutplane-flow-result": Format("flow", _flow, ["encoding"]),
+    "cutplane-transport-result": Format("transport", _transport, transport.FILE_OPTIONS),
+    "cutplane-transversal-result": Format(
+        "transversal", _transversal, ["encoding", "max_cardinality", "unweighted"], "--unweighted"
     ),
-    "cutplane-route-result": Check(
-        "postman", _routes, (*postman.GRAPH_OPTIONS, "start", "chains", "only")
+    "cutplane-route-result": Format(
+        "postman", _routes, [*postman.GRAPH_OPTIONS, "start", "chains", "only"], "--chains"
     ),
 }

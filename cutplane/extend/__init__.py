@@ -6,7 +6,7 @@ from cutplane.extend.scip import add_blossom_separator
 from cutplane.extend.strengthen import strengthen
 from cutplane.model.cuts.constraint import Constraint, Separator
 from cutplane.model.results.tree import ConstrainedResult
-from cutplane.verify.tree import verify
+from cutplane.verify.entry import verify_constrained as verify
 
 __all__ = [
     "ConstrainedResult",

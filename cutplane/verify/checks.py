@@ -1,4 +1,4 @@
-"""`verify`: does a result's certificate prove what the result says?"""
+"""The check of a b-matching with no side constraints, which one certificate proves."""
 
 import math
 import sys
@@ -18,6 +18,7 @@ from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
 from cutplane.verify.bound import no_solution_in_gap, proved_bound
+from cutplane.verify.figures import required
 from cutplane.verify.solution import Solution, checked_solution
 
 FLOAT_GAP = 1e-9  # of the objective: what a stored optimum on floats may be short of its bound
@@ -34,24 +35,26 @@ class Proof:
 
 
 def verify(problem: Problem, result: Result) -> None:
-    """Check a result against a problem, in exact arithmetic and with no solver.
+    """Check that a result's solution and certificate prove what it says about this problem.
 
     Raises:
         VerificationError: Naming the condition that fails.
     """
-    _check_vertices(problem, result)
+    if getattr(result, "is_tour", False):
+        raise VerificationError("question", "the result is about tours, not about b-matchings")
+    check_vertices(problem, result)
     if result.status == "infeasible":
-        check_infeasible(problem, _required(result.certificate))
+        check_infeasible(problem, required(result.certificate))
         proof = Proof()
         if result.x is not None:
             raise VerificationError("solution", "an infeasible problem has no solution")
     elif result.status == "unbounded":
-        check_unbounded(problem, result.x, _required(result.certificate))
+        check_unbounded(problem, result.x, required(result.certificate))
         proof = Proof()
     elif result.status == "optimal":
         if result.x is None:
             raise VerificationError("solution", "the result has no solution")
-        proof = prove(problem, result.x, _required(result.certificate))
+        proof = prove(problem, result.x, required(result.certificate))
         if not (proof.optimal or _within_stated_gap(problem, result, proof)):
             raise VerificationError(
                 "optimality",
@@ -85,14 +88,14 @@ def prove(
 
 
 def _within_stated_gap(problem: Problem, result: Result, proof: Proof) -> bool:
-    """Release 0.1.0 proved floats only to within a gap, which its results state."""
+    """Tell whether a result on floats states a gap, as 0.1.0 did, and is proved within 1e-9."""
     if problem.graph.unit or not result.gap or proof.bound is None or proof.objective is None:
         return False
     return abs(proof.bound - proof.objective) <= FLOAT_GAP * abs(proof.objective)
 
 
-def _check_vertices(problem: Problem, result: Result) -> None:
-    """``result.edges`` names the vertices of the result's own problem."""
+def check_vertices(problem: Problem, result: Result) -> None:
+    """Check that ``result.edges``, which has the labels of its own problem, fits this one."""
     theirs = result.problem
     if theirs is problem or result.x is None or len(result.x) != problem.m:
         return
@@ -108,12 +111,13 @@ def _check_vertices(problem: Problem, result: Result) -> None:
 
 
 def check_infeasible(problem: Problem, certificate: Certificate) -> None:
-    """Any solution would gain 0 from zero weights, so a bound below 0 shows there is none."""
+    """Check a Farkas ray: with zero weights a solution gains 0, so a negative bound leaves none."""
     if proved_bound(problem.with_constant_gain(0), certificate) >= 0:
         raise VerificationError("infeasibility", "the certificate leads to no contradiction")
 
 
 def check_unbounded(problem: Problem, x: Any, certificate: Certificate) -> None:
+    """Check that x is a solution, and that the certificate's edge gains and has no limit."""
     checked_solution(problem, x)
     ray = certificate.ray
     if not isinstance(ray, Integral) or not 0 <= ray < problem.m:
@@ -127,6 +131,7 @@ def check_unbounded(problem: Problem, x: Any, certificate: Certificate) -> None:
 def among_the_largest(
     problem: Problem, solution: Solution | None, certificate: Certificate
 ) -> Problem:
+    """Return the problem with the solution's cardinality, if no solution is proved to be larger."""
     if solution is None or certificate.largest is None:
         raise VerificationError("cardinality", "nothing shows that the solution is a largest one")
     size = solution.cardinality()
@@ -138,7 +143,7 @@ def among_the_largest(
 
 
 def stated_bound(problem: Problem, bound: Fraction) -> int | float:
-    """The bound as a plain number in the user's sense; rounded outward if it is inexact."""
+    """Return a bound on the gain as a plain number in the user's sense, rounded outward."""
     if abs(bound) > sys.float_info.max:
         return problem.sign * _clamped(bound)
     number = plain_number(bound, problem.graph.unit)
@@ -171,9 +176,3 @@ def check_bound(problem: Problem, stated: float | None, proved: float | None) ->
         return
     detail = f"the result states {stated}, but the certificate proves {proved}"
     raise VerificationError("bound", detail)
-
-
-def _required(certificate: Certificate | None) -> Certificate:
-    if certificate is None:
-        raise VerificationError("certificate", "the result carries no certificate")
-    return certificate

@@ -1,11 +1,15 @@
 """A certificate's blossoms as inequalities."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Mask, locate, sum_by
 from cutplane.model.cuts.blossom import Blossom, Cut, labelled_blossom, with_forced_edges
+from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.problem import Problem
@@ -35,6 +39,7 @@ class Inequalities:
         self._check_flips()
 
     def right_hand_sides(self) -> BigInts:
+        """Return each blossom's right-hand side, if none of them counts an infinite bound."""
         problem = self.problem
         terms = [
             problem.upper_degrees,
@@ -51,8 +56,25 @@ class Inequalities:
         finite = (np.where(term == UNBOUNDED, 0, term) for term in terms)
         return self._sums(-problem.lower_degrees, *finite) // 2
 
+    def written_out(self) -> Iterator[tuple[OddSet, int]]:
+        """Yield each blossom that has a positive dual, with all its parts listed, and that dual.
+
+        The time is that of sorting each handle and the saturated edges at it.
+        """
+        forest, handles, sides = self.forest, self.handles, self.right_hand_sides()
+        at_vertex = _grouped(
+            np.append(*self.problem.graph.ends(self.saturated)), np.tile(self.saturated, 2)
+        )
+        edge_flips, vertex_flips = _grouped(*forest.edge_flips.T), _grouped(*forest.vertex_flips.T)
+        for i in np.flatnonzero(forest.duals > 0).tolist():
+            handle = np.sort(handles.vertex[handles.start[i] :][: handles.size[i]]).astype(np.int32)
+            # An edge inside the handle comes twice, and so does a tooth that a flip takes away.
+            teeth = _odd_ones(edge_flips[i], *(at_vertex[vertex] for vertex in handle.tolist()))
+            slack = _odd_ones(vertex_flips[i], handle[self.at_lower[handle]].tolist())
+            yield OddSet(handle, teeth, slack.astype(np.int32), int(sides[i])), int(forest.duals[i])
+
     def _sums(self, slack_tooth: Ints, vertex: Ints, saturated: Ints, flipped: Ints) -> BigInts:
-        """For each blossom, the total of these values over L, over W - L, and over T."""
+        """Return, for each blossom, the total of these values over L, over W - L, and over T."""
         handles, forest, size = self.handles, self.forest, len(self.forest) + 1
         tail, head = self.problem.graph.ends(self.saturated)
         at_vertex = np.where(self.at_lower, slack_tooth, vertex)
@@ -79,24 +101,37 @@ class Inequalities:
 
 
 def inequalities_of(result: Result) -> tuple[tuple[Blossom, Fraction], ...]:
-    """The blossoms that have a positive dual, written out in full, each with that dual.
+    """Write out the blossom inequalities of a result's certificate, in the problem's labels.
 
-    The duals are in the user's weights, for the maximising form. Deeply nested blossoms take far
-    more room like this than in the certificate.
+    Deeply nested blossoms take far more room like this than in the certificate.
+
+    Args:
+        result: Any result of a b-matching.
+
+    Returns:
+        Each blossom that has a positive dual, with that dual. The duals are in the user's
+        weights, for the maximising form.
+
+    Raises:
+        VerificationError: If the certificate's blossoms are not those of this problem.
     """
     certificate, problem = result.certificate, result.problem
-    if certificate is None or not len(forest := certificate.blossoms):
+    if certificate is None or not len(certificate.blossoms):
         return ()
-    system, found = Inequalities(problem.remainder(), forest), []
-    handles, sides = system.handles, system.right_hand_sides()
-    tail, head = problem.graph.ends(forest.saturated)
-    for i in np.flatnonzero(forest.duals > 0).tolist():
-        handle = handles.vertex[handles.start[i] :][: handles.size[i]]
-        leaving = forest.saturated[np.isin(tail, handle) != np.isin(head, handle)]
-        teeth = np.setxor1d(leaving, forest.edge_flips[forest.edge_flips[:, 0] == i, 1])
-        flipped = forest.vertex_flips[forest.vertex_flips[:, 0] == i, 1]
-        slack = np.setxor1d(handle[system.at_lower[handle]], flipped)
-        cut = with_forced_edges(problem, Cut(handle, teeth, slack, int(sides[i])))
-        blossom = labelled_blossom(problem, cut)
-        found.append((blossom, int(forest.duals[i]) * certificate.unit))
-    return tuple(found)
+    return tuple(
+        (labelled_blossom(problem, with_forced_edges(problem, Cut(*each))), dual * certificate.unit)
+        for each, dual in Inequalities(problem.remainder(), certificate.blossoms).written_out()
+    )
+
+
+def _grouped(keys: Ints, values: Ints) -> dict[int, list[int]]:
+    groups = defaultdict(list)
+    for key, value in zip(keys.tolist(), values.tolist(), strict=True):
+        groups[key].append(value)
+    return groups
+
+
+def _odd_ones(*lists: list[int]) -> Ints:
+    """Return, ascending, the numbers that occur an odd number of times in all."""
+    values, counts = np.unique(np.fromiter(chain(*lists), np.int64), return_counts=True)
+    return values[counts % 2 == 1]

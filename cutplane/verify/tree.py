@@ -6,16 +6,18 @@ whole. A fixing keeps it if the node's duals bound all that it takes away. The t
 pricing of the edges for each leaf and for each node that fixes.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from cutplane.model.cuts.constraint import IntegerRow
+from cutplane.model.cuts.constraint import Constraint, IntegerRow, constraint_name, describe_sides
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.model.results.tree import (
     ConstrainedResult,
     Multipliers,
@@ -25,30 +27,41 @@ from cutplane.model.results.tree import (
     tour_problem,
 )
 from cutplane.verify.bound import Lagrangian
-from cutplane.verify.checks import Proof, check_bound, check_figures, prove, stated_bound
+from cutplane.verify.checks import (
+    Proof,
+    check_bound,
+    check_figures,
+    check_vertices,
+    prove,
+    stated_bound,
+)
 from cutplane.verify.domain import Domain
 from cutplane.verify.program import IntegerProgram, check_fit
 from cutplane.verify.solution import Solution, checked_solution
 
 
-def verify(problem: Problem, result: ConstrainedResult) -> None:
+def verify_tree(problem: Problem, result: ConstrainedResult, given: Sequence[Constraint]) -> None:
     """Check the solution, every leaf and fixing of the tree, and that the leaves cover everything.
 
-    Blossoms and subtours are checked. The constraints are those that the result states.
+    The solution must keep the ``given`` constraints, and the proof may use only what those imply.
 
     Raises:
         VerificationError: Naming the condition that fails.
     """
-    if not isinstance(result, ConstrainedResult):
-        raise VerificationError("format", f"a {type(result).__name__} has no tree to check")
     if result.status not in ("optimal", "infeasible", "limit"):
         raise VerificationError("status", f"unknown status {result.status!r}")
     problem = tour_problem(problem) if result.is_tour else problem
     check_fit(problem)
+    check_vertices(problem, result)
     rows = [IntegerRow.of(constraint, problem) for constraint in result.constraints]
     if len(result.multipliers) != len(rows):
         counts = f"{len(result.multipliers)} for {len(rows)} constraints"
         raise VerificationError("multipliers", counts)
+    if tuple(given) != result.constraints:
+        asked = [IntegerRow.of(constraint, problem) for constraint in given]
+        _check_implied(rows, asked)
+        if result.x is not None:
+            checked_constrained(IntegerProgram(problem, asked), result.x)
     program = IntegerProgram(problem, rows, result.is_tour)
     status, proof = prove_tree(program, result.x, result.tree)
     if result.status == "infeasible" and status != "infeasible":
@@ -62,10 +75,21 @@ def verify(problem: Problem, result: ConstrainedResult) -> None:
         )
     check_figures(problem, result, proof)
     check_bound(problem, result.root_bound, _root_bound(program, result))
+    if result.conflict is not None:
+        _check_conflict(program, result)
+
+
+def check_unconstrained(problem: Problem, result: Result, given: Sequence[Constraint]) -> None:
+    """Check that an answer to the plain problem is also the answer under these constraints."""
+    rows = [IntegerRow.of(constraint, problem) for constraint in given]
+    if rows and result.status == "unbounded":
+        raise VerificationError("constraint", "the edge that can grow knows of no constraint")
+    if rows and result.x is not None:
+        checked_constrained(IntegerProgram(problem, rows), result.x)
 
 
 def prove_tree(program: IntegerProgram, x: Any, tree: Tree | None) -> tuple[Any, Proof]:
-    """The status and the figures that a solution and a tree establish."""
+    """Return the status and the figures that a solution and a tree establish."""
     problem = program.problem
     solution = None if x is None else checked_constrained(program, x)
     objective = prove(program.base, x, None).objective
@@ -84,10 +108,12 @@ def prove_tree(program: IntegerProgram, x: Any, tree: Tree | None) -> tuple[Any,
 
 
 def checked_constrained(program: IntegerProgram, x: Any) -> Solution:
+    """Return x as a solution, if it keeps the constraints too, and is a tour if one is asked."""
     solution = checked_solution(program.problem, x)
     for number, row in enumerate(program.rows):
         if not row.holds_for(solution.used, solution.counts):
-            raise VerificationError("constraint", f"the solution breaks constraint {number}")
+            name = constraint_name(row.constraint, number)
+            raise VerificationError("constraint", f"the solution breaks {name}")
     if (
         program.is_tour
         and len(cycle_through_first(program.problem, solution.used)) < program.problem.n
@@ -96,8 +122,47 @@ def checked_constrained(program: IntegerProgram, x: Any) -> Solution:
     return solution
 
 
+def _check_conflict(program: IntegerProgram, result: ConstrainedResult) -> None:
+    """Check that the tree still leaves no solution if each blameless constraint is 0 ≤ 1."""
+    kept, nothing = result.conflict or (), IntegerRow.of(Constraint({}, at_most=1), program.problem)
+    rows = [
+        row if row.constraint in kept or number in result.trusted else nothing
+        for number, row in enumerate(program.rows)
+    ]
+    try:
+        status, _ = prove_tree(
+            IntegerProgram(program.problem, rows, program.is_tour), None, result.tree
+        )
+    except VerificationError:
+        status = None
+    if status != "infeasible":
+        raise VerificationError("conflict", "the tree does not refute its constraints alone")
+
+
+def _check_implied(rows: list[IntegerRow], given: list[IntegerRow]) -> None:
+    """Check that each side of each row is a given one, or is looser, up to a positive factor."""
+    limits: dict[object, int] = {}
+    for left, limit in (side for row in given for side in _in_lowest_terms(row)):
+        limits[left] = min(limit, limits.get(left, limit))
+    for number, row in enumerate(rows):
+        if any(limits.get(left, math.inf) > limit for left, limit in _in_lowest_terms(row)):
+            name = f"{constraint_name(row.constraint, number)} ({describe_sides(row.constraint)})"
+            raise VerificationError("constraint", f"the result assumes {name}, which is not given")
+
+
+def _in_lowest_terms(row: IntegerRow) -> Iterator[tuple[object, int]]:
+    """Yield each side of a row as left ≤ limit, in coprime integers, unless it says nothing."""
+    counts = row.counts.tolist()
+    divisor = math.gcd(*counts)
+    for sign, limit in row.sides():
+        if divisor:
+            yield (row.edges.tobytes(), *(sign * c // divisor for c in counts)), limit // divisor
+        elif limit < 0:
+            yield (), -1
+
+
 def _leaf_bounds(program: IntegerProgram, tree: Tree, gain: Fraction | None) -> Iterator[Fraction]:
-    """The bound of each leaf that may hold a solution."""
+    """Yield the bound of each leaf that may hold a solution."""
     if program.is_empty:
         return
     _check_shape(tree)
@@ -117,7 +182,7 @@ def _leaf_bounds(program: IntegerProgram, tree: Tree, gain: Fraction | None) -> 
 
 
 def _check_shape(tree: Tree) -> None:
-    """Each inner node has two children of its own, so no part of its domain is left out."""
+    """Check that each inner node has two children of its own, so no solution is left out."""
     if not tree.nodes:
         raise VerificationError("cover", "the tree has no root")
     seen = set()
@@ -146,7 +211,7 @@ def _dual_bound(program: IntegerProgram, node: Node, number: int, domain: Domain
 def _fixed(
     program: IntegerProgram, node: Node, number: int, domain: Domain, gain: Fraction | None
 ) -> Domain:
-    """The domain after the node's fixings, none of which may lose a better solution."""
+    """Return the domain after the node's fixings, if none of them loses a better solution."""
     if not len(node.fixings) and node.listed is None:
         return domain
     listed = node.fixings[:0, 0] if node.listed is None else node.listed
@@ -171,7 +236,7 @@ def _fixed(
 
 
 def _least_forgone(dual_bound: Lagrangian, after: Domain) -> Any:
-    """For each edge, the least reduced gain that a solution forgoes at a count now ruled out."""
+    """Return, by edge, the least reduced gain that a solution forgoes at a count now ruled out."""
     before, reduced = dual_bound.domain, dual_bound.reduced
     # The bound pays for one end of the range. Cutting that end off forgoes nothing.
     from_least = np.where(

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+import cutplane
+from cutplane.extend import Constraint, solve_constrained
 from tests.helpers import ROOT
 
 TOWNS = ROOT / "instances" / "towns.tsp"
@@ -187,3 +189,72 @@ def test_routes_in_separate_components(cli, result, tmp_path):
 def test_the_gap_is_the_one_that_was_computed(stored):
     document, verified = stored("solve urquhart-3.8.1.json")
     assert verified(document | {"gap": 0.5}).out.rstrip().endswith("relative gap 0")
+
+
+def test_a_failure_hints_at_the_options_of_the_solve(cli, result):
+    cli("solve", TOWNS, "--min", "--perfect", "-o", result)
+    run = cli("verify", TOWNS, result)
+    assert run.code == 1 and "hint: " in run.err and "--min, --perfect" in run.err
+
+
+@pytest.fixture
+def bids(tmp_path):
+    (path := tmp_path / "bids.csv").write_text("u,v,weight,hours\na,b,5,4\nb,c,8,1\nc,d,5,4\n")
+    return path
+
+
+def test_the_constraints_come_from_the_options(cli, result, bids):
+    budget = Constraint([4, 1, 4], at_most=7)
+    cutplane.write(solve_constrained(cutplane.read(bids, weight="weight"), [budget]), result)
+
+    def verified(*options):
+        return cli("verify", bids, result, "--weight", "weight", *options)
+
+    run = verified("--plain")
+    assert run.code == 1 and "(at most 7), which is not given" in run.err
+    run = verified()
+    assert run.code == 0 and "assumes the constraints that the result holds" in run.out
+    assert "(at most 7)" in run.out
+
+
+def test_a_trusted_cut_is_said_to_be(cli):
+    folder = ROOT / "tests" / "released" / "2276597"
+    run = cli("verify", folder / "trusted.json", folder / "trusted.tree.json")
+    assert run.code == 0 and "a separator gave 1 of the constraints" in run.out
+
+
+def test_no_tour_does_not_pass_for_no_matching(cli, result, bids):
+    options = bids, result, "--weight", "weight"
+    cli("tour", bids, "--weight", "weight", "-o", result)
+    run = cli("verify", *options)
+    assert run.code == 0 and "about tours, and says nothing of b-matchings" in run.out
+    assert cli("verify", *options, "--plain").code == 1
+    assert cli("verify", *options, "--perfect").code == 2
+    assert cli("verify", *options, "--constraint", "hours <= 7").code == 2
+
+
+@pytest.mark.parametrize(("line", "key"), [("compare", "rows"), ("solve --best 2", "results")])
+def test_an_entry_cannot_turn_the_question_into_a_tour(cli, result, line, key):
+    document = cli(*line.split(), TRIANGLE, "--json").json
+    document[key][0] |= {"tree": None, "tour": None, "proved": True}
+    result.write_text(json.dumps(document))
+    run = cli("verify", TRIANGLE, result)
+    assert run.code == 1 and "about tours" in run.err
+
+
+def test_a_ranking_says_whether_it_is_proved_complete(cli, result):
+    document = cli("solve", TRIANGLE, "--best", 3, "--json").json
+    gapped = document | {"results": document["results"][::2], "k": 2}
+    for stored, code, words in [
+        (document, 0, "and none is missing between them"),
+        (gapped, 1, "a solution may be missing"),
+        (gapped | {"version": 1}, 0, "does not show that none is missing"),
+    ]:
+        result.write_text(json.dumps(stored))
+        run = cli("verify", TRIANGLE, result)
+        assert run.code == code and words in run.out + run.err
+
+
+def test_solve_writes_a_proof_for_other_checkers(cli, tmp_path):
+    assert cli("solve", TRIANGLE, "-o", tmp_path / "proof.vipr").code == 0
+    assert "\nRTP range 10 10\n" in (tmp_path / "proof.vipr").read_text()

@@ -1,4 +1,4 @@
-"""The check of a flow of least cost, with or without gains, and of a maximum flow."""
+"""The check of a flow of least cost, of a maximum flow, and of a b-matching's relaxation."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.flows.model import FlowResult, Network
+from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
 from cutplane.model.errors import VerificationError
 from cutplane.model.numbers.rationals import Exact, Rationals
+from cutplane.model.problems.problem import Problem
 from cutplane.verify.figures import check_figures, check_stated, required, sized
 
 
@@ -33,6 +35,18 @@ def verify_flow(network: Network, result: FlowResult) -> None:
         check_figures(result, cost, bound)
     else:
         raise VerificationError("status", f"unknown status {result.status!r}")
+
+
+def verify_relaxation(problem: Problem, result: RelaxationResult) -> None:
+    """Raise `VerificationError` unless the result is that of the problem's network."""
+    flow = result.flow
+    verify_flow(relaxation_network(problem), flow)
+    check_stated("status", result.status, flow.status)
+    check_stated("objective", result.objective, flow.objective and -problem.sign * flow.objective)
+    check_stated("bound", result.bound, flow.bound and -problem.sign * flow.bound)
+    stated, proved = (None if x is None else list(x)[: problem.m] for x in (result.x, flow.x))
+    if stated != proved:
+        raise VerificationError("solution", "x is not the flow that was proved")
 
 
 def checked_cost(network: Network, x: Any) -> Exact:

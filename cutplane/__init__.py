@@ -11,6 +11,9 @@ select_kernels()
 from cutplane.verify.entry import verify  # noqa: E402
 
 if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
+    from cutplane import applications as applications
+    from cutplane import backends as backends
+    from cutplane import extend as extend
     from cutplane.applications.flows.document import read_network as read_network
     from cutplane.applications.networkx_matching import max_weight_matching as max_weight_matching
     from cutplane.applications.networkx_matching import min_weight_matching as min_weight_matching
@@ -81,14 +84,17 @@ _HOMES = {
     "write": "formats.writing",
     "write_report": "study.report.page",
 }
+_PACKAGES = ("applications", "backends", "extend")
 __all__ = ["verify", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"cutplane.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'cutplane' has no attribute {name!r}")
     return getattr(import_module(f"cutplane.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted([*__all__, *_PACKAGES])

@@ -2,6 +2,8 @@
 
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import cutplane
@@ -13,6 +15,8 @@ NAMES = """
     read_network read_result read_transportation separate separate_primal solve verify write
     write_report
 """
+PACKAGES = "applications", "backends", "extend"
+LIBRARIES = {"highspy", "networkx", "openpyxl", "pulp", "scipy"}
 POSITIONAL = {
     "Problem": "edges weights b lower capacity sense perfect",
     "solve": "problem method time_limit",
@@ -30,7 +34,26 @@ def test_every_name_loads():
 
 def test_type_checkers_see_every_name():
     imported = re.findall(r"(\w+) as \1\b", Path(cutplane.__file__).read_text())
-    assert sorted([*imported, "verify"]) == NAMES.split()
+    assert sorted([*imported, "verify"]) == sorted([*NAMES.split(), *PACKAGES])
+
+
+def loaded_by(script):
+    script = f"import sys; {script}; print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    return set(run.stdout.split())
+
+
+def test_the_packages_are_there_and_load_on_first_use():
+    modules = {f"cutplane.{name}" for name in PACKAGES}
+    assert not loaded_by("import cutplane") & {*modules, *LIBRARIES, "cutplane.formats"}
+    uses = "cutplane.applications.tour, cutplane.extend.Constraint, cutplane.backends.check"
+    assert loaded_by(f"import cutplane; {uses}") >= modules
+    assert set(dir(cutplane)) >= set(PACKAGES) and not hasattr(cutplane, "application")
+
+
+def test_the_applications_load_no_solver_library():
+    loaded = loaded_by("import cutplane.applications")
+    assert "cutplane.applications" in loaded and not loaded & LIBRARIES
 
 
 def test_positional_arguments_keep_their_places():

@@ -1,5 +1,7 @@
 """HiGHS, through highspy: by default its dual simplex method, from the last basis."""
 
+import math
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -21,6 +23,8 @@ STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], objec
 DEFAULTS = {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
+LARGE = 100_000  # columns, beyond which HiGHS can take a second to set up, and does not call back
+GRACE = 0.1  # seconds, for HiGHS to stop once the deadline has expired
 EDIT = False
 
 
@@ -36,16 +40,15 @@ class Highs(InPlace):
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
-        self._options, self._highs = options, new_highs(DEFAULTS | options)
-        self._simplex = (DEFAULTS | options)["solver"] == "simplex"
+        self._options, self._simplex = options, (DEFAULTS | options)["solver"] == "simplex"
+        self._start_highs()
+
+    def _start_highs(self) -> None:
+        self._highs = new_highs(DEFAULTS | self._options)
         self._settings: dict[str, Any] = {}  # of the last run
         self._deadline = Deadline()  # which expires with that of the current run
-        interrupt_at(
-            self._highs,
-            self._deadline,
-            Callback.kCallbackSimplexInterrupt,
-            Callback.kCallbackIpmInterrupt,
-        )
+        callbacks = Callback.kCallbackSimplexInterrupt, Callback.kCallbackIpmInterrupt
+        interrupt_at(self._highs, self._deadline, *callbacks)
 
     def __reduce__(self) -> tuple[Callable[[], "Highs"], tuple[()]]:
         return partial(type(self), **self._options), ()
@@ -111,7 +114,16 @@ class Highs(InPlace):
         if settings != self._settings:
             set_options(highs, {k: v for k, v in settings.items() if k not in self._options})
             self._settings = settings
-        status = run(highs)
+        if deadline.remaining() == math.inf or highs.getNumCol() <= LARGE:
+            status = run(highs)
+        else:
+            # This object may be left running, and then must not be touched again.
+            running = highs, self._settings, self._deadline
+            self._start_highs()
+            if not run_in_thread(highs, deadline, GRACE):
+                return LpSolution("limit")
+            self._highs, self._settings, self._deadline = running
+            status = highs.getModelStatus()
         counter = "simplex_iteration_count" if self._simplex else "ipm_iteration_count"
         pivots = max(highs.getInfoValue(counter)[1], 0)
         if status == Model.kUnbounded:
@@ -194,7 +206,7 @@ def load(highs: Any, program: LinearProgram, integer: bool = False) -> None:
         *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
         *(matrix.indptr, matrix.indices, matrix.data, np.full(columns, integer, np.int32)),
     )
-    checked(status, "take the model")
+    checked(status, "take the model; it refuses sides from 1e20, and coefficients from 1e15")
 
 
 def run(highs: Any) -> Any:
@@ -204,6 +216,19 @@ def run(highs: Any) -> Any:
         set_options(highs, {"threads": 0})
         highs.run()
     return highs.getModelStatus()
+
+
+def run_in_thread(highs: Any, deadline: Deadline, grace: float) -> bool:
+    """Run HiGHS, and return whether it ended within ``grace`` seconds of the deadline.
+
+    If not, it is in a phase that does not call back, and is left to stop by itself.
+    """
+    worker = threading.Thread(target=run, args=[highs])
+    worker.start()
+    while worker.is_alive() and not deadline.expired():
+        worker.join(0.05)
+    worker.join(grace)
+    return not worker.is_alive()
 
 
 def checked(status: Any, action: str) -> None:

@@ -57,7 +57,8 @@ class InPlace(ABC):
                 raise
             return InPlace.solve(self, program, deadline)  # the basis may have gone bad numerically
         solution = self._in_order(program, found)
-        self._loaded, self._reached = program, solution.basis
+        if solution.status != "limit":
+            self._loaded, self._reached = program, solution.basis
         return solution
 
     def _edit(self, old: LinearProgram, new: LinearProgram) -> bool:

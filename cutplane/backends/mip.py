@@ -1,6 +1,5 @@
 """The baseline: HiGHS's branch and bound on the degree constraints. It gives no certificate."""
 
-import threading
 from functools import partial
 from typing import Any
 
@@ -8,8 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from cutplane.backends.guard import solve_without_matrix
-from cutplane.backends.highs import Callback, Model, interrupt_at, load, new_highs
-from cutplane.backends.highs import run as run_highs
+from cutplane.backends.highs import Callback, Model, interrupt_at, load, new_highs, run_in_thread
 from cutplane.backends.program import LinearProgram
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
@@ -69,7 +67,8 @@ def solve_integer(
     load(highs, program, integer=True)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
-    if not _run_interruptibly(highs, deadline):
+    interrupt_at(highs, deadline, Callback.kCallbackMipInterrupt)
+    if not run_in_thread(highs, deadline, GRACE):
         return Outcome("limit")
     status, info = highs.getModelStatus(), highs.getInfo()
     counts = {"nodes": max(info.mip_node_count, 0), "pivots": max(info.simplex_iteration_count, 0)}
@@ -82,14 +81,3 @@ def solve_integer(
     if status == Model.kOptimal:
         return Outcome("optimal", x, counts=counts, message=UNPROVED)
     return Outcome("limit", x, counts=counts)
-
-
-def _run_interruptibly(highs: Any, deadline: Deadline) -> bool:
-    """Whether HiGHS has ended. Some of its phases never poll; there it is left to stop alone."""
-    interrupt_at(highs, deadline, Callback.kCallbackMipInterrupt)
-    worker = threading.Thread(target=run_highs, args=[highs])
-    worker.start()
-    while worker.is_alive() and not deadline.expired():
-        worker.join(0.05)
-    worker.join(GRACE)
-    return not worker.is_alive()

@@ -2,11 +2,15 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cutplane.model.deadline import Deadline
+import numpy as np
+
+from cutplane.applications.flows.model import Network
+from cutplane.model.arrays import Ints
+from cutplane.model.deadline import Deadline, check_deadline, until_deadline
 
 
 @dataclass
@@ -25,6 +29,14 @@ class Equation:
                 del self.terms[j]
 
 
+def exact_columns(
+    network: Network, arcs: Ints, deadline: Deadline
+) -> Iterator[dict[int, Fraction]]:
+    """Yield these arcs' nonzero entries by vertex. Raises TimeoutError at the deadline."""
+    for block in until_deadline(np.array_split(arcs, len(arcs) // 1000 + 1), deadline):
+        yield from network.columns(block)
+
+
 def solve_equations(
     equations: list[Equation], size: int, guess: Callable[[int], Fraction], deadline: Deadline
 ) -> list[Fraction]:
@@ -34,7 +46,7 @@ def solve_equations(
     redundant is passed over, true or not: the caller checks the solution.
     """
     holding: dict[int, set[int]] = defaultdict(set)
-    for at, equation in enumerate(equations):
+    for at, equation in enumerate(until_deadline(equations, deadline)):
         for j in equation.terms:
             holding[j].add(at)
     waiting = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
@@ -44,8 +56,7 @@ def solve_equations(
         pivot = equations[at]
         if at in pivots or not length or length != len(pivot.terms):
             continue
-        if deadline.expired():
-            raise TimeoutError
+        check_deadline(deadline)
         pivots[at] = unknown = min(pivot.terms, key=lambda j: len(holding[j]))
         for other in holding.pop(unknown) - {at}:
             equations[other].eliminate(unknown, pivot)
@@ -55,8 +66,8 @@ def solve_equations(
         for j in pivot.terms:
             holding[j].discard(at)
     solved = set(pivots.values())
-    x = [Fraction(0) if j in solved else guess(j) for j in range(size)]
-    for at, unknown in reversed(pivots.items()):
+    x = [Fraction(0) if j in solved else guess(j) for j in until_deadline(range(size), deadline)]
+    for at, unknown in until_deadline(reversed(pivots.items()), deadline):
         terms, value = equations[at].terms, equations[at].value
         x[unknown] = (value - sum(entry * x[j] for j, entry in terms.items())) / terms[unknown]
     return x

@@ -10,11 +10,11 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.applications.flows.check import checked_cost, proved_bound
-from cutplane.applications.flows.equations import Equation, solve_equations
+from cutplane.applications.flows.equations import Equation, exact_columns, solve_equations
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.backends.program import Backend, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats, Mask, magnitude
-from cutplane.model.deadline import Deadline
+from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.numbers.rationals import Rationals
 
@@ -108,9 +108,10 @@ def _exact_flow(
     basic = found.basis.columns if found.basis else ~at_lower & ~at_upper
     at_upper = np.abs(found.x - program.upper) < np.abs(found.x - program.lower)
     fixed = (network.capacity.where(at_upper) + network.lower.where(~at_upper)).where(~basic)
-    rows = [Equation({}, Fraction(left)) for left in network.supply - network.net_outflow(fixed)]
+    remaining = until_deadline(network.supply - network.net_outflow(fixed), deadline)
+    rows = [Equation({}, Fraction(amount)) for amount in remaining]
     arcs = np.flatnonzero(basic)
-    for j, column in enumerate(network.columns(arcs)):
+    for j, column in enumerate(exact_columns(network, arcs, deadline)):
         for v, entry in column.items():
             rows[v].terms[j] = entry
     values = solve_equations(rows, len(arcs), lambda j: _simple(found.x[arcs[j]]), deadline)
@@ -123,12 +124,11 @@ def _exact_potentials(
     network: Network, tight: Mask, duals: Floats, deadline: Deadline
 ) -> Rationals:
     arcs = np.flatnonzero(tight)
-    columns = zip(network.columns(arcs), network.costs[arcs], strict=True)
+    columns = zip(exact_columns(network, arcs, deadline), network.costs[arcs], strict=True)
     equations = [Equation(column, Fraction(cost)) for column, cost in columns]
     # A row whose slack is basic has the dual 0, and fixes those of the rows that it is tied to.
-    equations += [
-        Equation({v: Fraction(1)}, Fraction(0)) for v in np.flatnonzero(duals == 0).tolist()
-    ]
+    roots = until_deadline(np.flatnonzero(duals == 0).tolist(), deadline)
+    equations += [Equation({v: Fraction(1)}, Fraction(0)) for v in roots]
     return Rationals.of(
         solve_equations(equations, network.n, lambda v: _simple(duals[v]), deadline)
     )

@@ -14,7 +14,7 @@ from cutplane.applications.flows.model import FlowCertificate, FlowOutcome, Flow
 from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
 from cutplane.applications.running import LP, engine_named, expect
 from cutplane.model.deadline import Deadline
-from cutplane.model.errors import VerificationError
+from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.numbers.rationals import Rationals, plain
 from cutplane.model.problems.problem import Problem
 from cutplane.solving.conclusion import why_stopped
@@ -189,6 +189,9 @@ def _unbounded_if_feasible(
             return _conclude(network, FlowOutcome(found.status, None, ray, dict(counts)), deadline)
         witnesses.append(found.x)
     x, ray = witnesses
+    assert ray is not None
+    if ray.dot(network.costs) >= 0:  # an LP solver has taken a capacity for infinite
+        raise SolverError(flow_lp.TOO_COARSE)
     result = FlowResult(
         status="unbounded",
         problem=network,
@@ -197,7 +200,6 @@ def _unbounded_if_feasible(
         counts=dict(counts),
     )
     verify_flow(network, result)
-    assert ray is not None
     arc = network.arc_name(np.argmax((ray * network.costs).numerators < 0).item())
     return replace(result, message=f"Nothing limits the flow through {arc}, and each unit saves.")
 

@@ -35,6 +35,7 @@ R = TypeVar("R", bound=EdgeCounts)
 GRACE = 0.4  # seconds
 REDUCTIONS = ("auto", "paths", "loops")
 MOST_PATH_WORK = 2_000_000  # terminals × edges, up to which "auto" means paths
+MOST_DISTANCES = 400_000_000  # terminals × vertices, at 12 bytes each
 
 
 def t_join(
@@ -63,7 +64,7 @@ def t_join(
     """
     if not isinstance(terminals, Iterable) or isinstance(terminals, str):
         raise InputError(f"terminals must be a collection of labels, not {terminals!r}")
-    problem, deadline, terminals = as_problem(graph, weight), Deadline(time_limit), tuple(terminals)
+    deadline, problem, terminals = Deadline(time_limit), as_problem(graph, weight), tuple(terminals)
     parity = Parity.of_join(problem, terminals)
     negative = (problem.graph.weights().values < 0).astype(np.int64)
     fields = solve_parity(parity, negative, -1, reduction, method, deadline, lp)
@@ -154,6 +155,8 @@ def _takes_paths(parity: Parity, reduction: str) -> bool:
     exact = has_exact_distances(parity.problem)
     if reduction == "paths" and not exact:
         raise NotApplicableError("the distances would not be exact; use reduction='loops'")
+    if reduction == "paths" and len(parity.terminals) * parity.problem.n > MOST_DISTANCES:
+        raise NotApplicableError("the distances would not fit in memory; use reduction='loops'")
     small = len(parity.terminals) * max(parity.problem.m, parity.problem.n) <= MOST_PATH_WORK
     return reduction == "paths" or (reduction == "auto" and exact and small)
 

@@ -40,12 +40,12 @@ def postman(
     >>> result.objective, result.route
     (13, (4, 3, 2, 1, 3, 4))
     """
-    problem, first = as_problem(graph, weight), None
+    deadline, problem, first = Deadline(time_limit), as_problem(graph, weight), None
     if start is not None:
         first = problem.vertices.index(start) if start in problem.vertices else -1
         if not any(first in end for end in problem.graph.ends()):
             raise InputError(f"no edge touches the start, {start!r}")
-    return _routes(Parity.of_routes(problem, None), first, reduction, method, time_limit, lp)
+    return _routes(Parity.of_routes(problem, None), first, reduction, method, deadline, lp)
 
 
 def chain_cover(
@@ -69,14 +69,14 @@ def chain_cover(
     """
     if not (chains := parse_count(chains, "chains", infinite=False)):
         raise InputError("chains is 0; it must be at least 1")
-    parity = Parity.of_routes(as_problem(graph, weight), chains)
-    return _routes(parity, None, reduction, method, time_limit, lp)
+    deadline, parity = Deadline(time_limit), Parity.of_routes(as_problem(graph, weight), chains)
+    return _routes(parity, None, reduction, method, deadline, lp)
 
 
 def _routes(
-    parity: Parity, start: int | None, reduction: str, method: str, limit: float | None, lp: str
+    parity: Parity, start: int | None, reduction: str, method: str, deadline: Deadline, lp: str
 ) -> RouteResult:
-    problem, pieces, deadline = parity.problem, parity.pieces, Deadline(limit)
+    problem, pieces = parity.problem, parity.pieces
     if len(pieces) > (parity.chains or 1):
         message = (
             f"The edges fall into {len(pieces)} components, those of {named(problem, pieces)}, "

@@ -17,6 +17,7 @@ from cutplane.applications.subgraphs.model import (
     fewest_artificials,
 )
 from cutplane.model.deadline import Deadline
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.numbers.weights import plain_number
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
@@ -99,6 +100,8 @@ def least_shortfall(
     (1, {3: 1}, [(1, 2, 1)])
     """
     expect(problem, Problem)
+    if isinstance(problem.graph, CompleteGraph):
+        problem.graph.check_listable(problem.m)
     deadline = Deadline(time_limit)
     solve = proving_solver(LP if method == JOHNSON else method, deadline, lp)
     proof = (

@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from cutplane.applications.flows.equations import exact_columns
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.numbers.rationals import Rationals
@@ -88,8 +89,7 @@ class Simplex:
             until_deadline, deadline=deadline
         )
         supply = (network.supply - network.net_outflow(network.lower)).tolist()
-        blocks = self.until_deadline(np.array_split(np.arange(m), m // 1000 + 1))
-        self.columns = [column for arcs in blocks for column in network.columns(arcs)]
+        self.columns = list(exact_columns(network, np.arange(m), deadline))
         self.columns += [
             {v: Fraction(1 if supply[v] >= 0 else -1)} for v in self.until_deadline(range(n))
         ]

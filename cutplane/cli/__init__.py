@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _report(error: Exception) -> None:
-    """Name what the system refused. A reader that closed its pipe has seen all that it wanted."""
+    """Print an error of the system, unless it is only that the output's pipe was closed."""
     from cutplane.cli.terminal import OutputError, tell
 
     if not isinstance(error, BrokenPipeError):

@@ -3,14 +3,16 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, make_dataclass
+from copy import copy
+from dataclasses import dataclass, fields, make_dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import typer
 
+from cutplane.cli import options
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import LP_SOLVERS, ProblemOptions, is_typed
 from cutplane.cli.terminal import print_field, print_json, print_notes, print_start
 from cutplane.model.errors import InputError
 
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 A = TypeVar("A", bound="Answer")
 
-Lp = Annotated[str, typer.Option(metavar="NAME", help=f"For --method lp: {LP_SOLVERS}.")]
+LP_HELP = f"For --method lp: {options.LP_SOLVERS}."
 LP_METHODS = ("lp", "cutting-plane", "primal-cutting-plane")
 SUFFIXES = (".json", ".csv")
 
@@ -33,17 +35,9 @@ class Table(NamedTuple):
 
 
 def some_options(*names: str) -> Any:
-    """A group of these among the options of `solve`."""
-    chosen = [(f.name, f.type, f.default) for f in fields(ProblemOptions) if f.name in names]
+    """Return a dataclass with just these fields of `ProblemOptions`."""
+    chosen = [(f.name, f.type, copy(f)) for f in fields(options.ProblemOptions) if f.name in names]
     return make_dataclass("Options", chosen)
-
-
-def check_lp(context: typer.Context, method: str | None) -> None:
-    """Raise InputError if ``--lp`` is given to a method that solves no LP."""
-    if is_typed(context, "lp") and method not in LP_METHODS:
-        raise InputError(
-            f"--lp does not apply to {method or 'the default method'}; add --method lp"
-        )
 
 
 def check_output(
@@ -83,7 +77,7 @@ def saving(path: Path | None, write: Callable[[Path], None], json: bool) -> Iter
         print_field("Written", path, stderr=json)
 
 
-def write_answer(path: Path, document: Callable[[], dict[str, Any]], table: Table) -> None:
+def write_answer(document: Callable[[], dict[str, Any]], table: Table, path: Path) -> None:
     """Write the table to a .csv file, or the document to any other."""
     from cutplane.formats.documents.values import dump_document
     from cutplane.formats.output import write_csv, writing
@@ -95,33 +89,49 @@ def write_answer(path: Path, document: Callable[[], dict[str, Any]], table: Tabl
             file.write(dump_document(document()))
 
 
-def report(
-    answer: A,
-    json: bool,
-    output: Path | None,
-    document: Callable[[A], dict[str, Any]],
-    table: Table,
-    lines: Sequence[tuple[str, str]] = (),
-) -> Exit:
-    """Print an application's answer, write it to ``output``, and return the exit code.
+@dataclass(frozen=True)
+class RunOptions:
+    """The options that `flow`, `postman`, `transport` and `transversal` share."""
 
-    The summary ends with the named ``lines``, and with the table if that has an ``align``.
-    """
-    from cutplane.cli.summary import print_answer
+    lp: str = options.option_field(None, "NAME", LP_HELP, default="highs")
+    time_limit: options.TimeLimit = None
+    json: options.Json = False
+    output: options.Output = None
 
-    with saving(output, lambda path: write_answer(path, lambda: document(answer), table), json):
-        if json:
-            print_notes(filter(None, [answer.message]))
-            print_json(document(answer))
-        else:
-            print_answer(answer)
-            counts = [f"{name.replace('_', ' ')} {n:,}" for name, n in answer.counts.items() if n]
-            if counts:
-                print_field("Counts", "; ".join(counts))
-            if answer.status != "limit":
-                print_field("Proof", "checked in exact arithmetic")
-            for name, value in lines:
-                print_field(name, value)
-            if table.align:
-                print_start(*table, total=len(table.rows))
-    return EXIT_BY_STATUS[answer.status]
+    def check(self, context: typer.Context, method: str | None, *inputs: Path | str | None) -> None:
+        """Raise InputError if the method has no use for ``--lp``, or ``-o`` cannot be written."""
+        if options.is_typed(context, "lp") and method not in LP_METHODS:
+            raise InputError(f"--lp does not apply to {method or 'the default'}; use --method lp")
+        check_output(self.output, inputs)
+
+    def report(
+        self,
+        answer: A,
+        document: Callable[[A], dict[str, Any]],
+        table: Table,
+        lines: Sequence[tuple[str, str]] = (),
+    ) -> Exit:
+        """Print an answer, write it to ``output``, and return the exit code.
+
+        The summary ends with the named ``lines``, and with the table if that has an ``align``.
+        """
+        from cutplane.cli.summary import print_answer
+
+        with saving(self.output, partial(write_answer, lambda: document(answer), table), self.json):
+            if self.json:
+                print_notes(filter(None, [answer.message]))
+                print_json(document(answer))
+            else:
+                print_answer(answer)
+                counts = [
+                    f"{name.replace('_', ' ')} {n:,}" for name, n in answer.counts.items() if n
+                ]
+                if counts:
+                    print_field("Counts", "; ".join(counts))
+                if answer.status != "limit":
+                    print_field("Proof", "checked in exact arithmetic")
+                for name, value in lines:
+                    print_field(name, value)
+                if table.align:
+                    print_start(*table, total=len(table.rows))
+        return EXIT_BY_STATUS[answer.status]

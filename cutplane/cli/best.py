@@ -25,7 +25,7 @@ def rank(problem: Problem, k: int, time_limit: float | None, json: bool, out: Pa
     def write(path: Path) -> None:
         rows = [(at, *row) for at, result in enumerate(results, 1) for row in edge_rows(result)]
         table = Table(("rank", *EDGE_COLUMNS), rows)
-        write_answer(path, lambda: ranking_document(problem, results), table)
+        write_answer(lambda: ranking_document(problem, results), table, path)
 
     with saving(out, write, json):
         if json:

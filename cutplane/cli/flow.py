@@ -7,7 +7,7 @@ import typer
 
 from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, Output, TimeLimit
+from cutplane.cli.options import File
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
@@ -21,11 +21,8 @@ def flow(
     context: typer.Context,
     file: File,
     file_options: FileOptions,
+    run: answers.RunOptions,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=METHODS)] = None,
-    lp: answers.Lp = "highs",
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    output: Output = None,
 ) -> Exit:
     """Find a flow of least cost or a maximum flow, in a DIMACS or JSON network."""
     from cutplane.applications.flows.solve import max_flow, min_cost_flow
@@ -33,23 +30,23 @@ def flow(
     from cutplane.formats.errors import listed
     from cutplane.model.numbers.rationals import plain
 
-    answers.check_lp(context, method)
-    answers.check_output(output, [file])
-    network, terminals = read_problem(file, json, **vars(file_options))
+    run.check(context, method, file)
+    network, terminals = read_problem(file, run.json, **vars(file_options))
     if terminals:
-        result = max_flow(network, *terminals, method or "primal-dual", time_limit, lp=lp)
+        result = max_flow(network, *terminals, method or "primal-dual", run.time_limit, lp=run.lp)
     else:
-        result = min_cost_flow(network, method, time_limit, lp=lp)
+        result = min_cost_flow(network, method, run.time_limit, lp=run.lp)
     rows = [
         (*("(outside)" if end is None else end for end in ends), plain(amount))
         for *ends, amount in result.arcs
     ]
     table = answers.Table(("from", "to", "flow"), rows, "<<>")
     lines = [("Cut", f"around {listed(map(str, result.cut))}")] if result.cut else []
-    return answers.report(result, json, output, flow_document, table, lines)
+    return run.report(result, flow_document, table, lines)
 
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile":
+    """Return the network in a file with any source and sink, and print what was read."""
     from cutplane.applications.flows.document import read_network
     from cutplane.formats.errors import counted
 

@@ -1,53 +1,40 @@
 """``cutplane generate``."""
 
 import sys
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from cutplane.cli.exits import Exit
+from cutplane.cli.options import option_field, path_option
 from cutplane.cli.terminal import print_field
 
 FAMILIES = (
     "uniform, clustered, sparse, dense, bipartite, grid, triangles, nested, delaunay or spin-glass."
 )
+OUTPUTS = "A .tsp file for points, .dimacs for edges, or .json. Default: standard output."
+_family = partial(option_field, "The family's parameters")
+
+
+@dataclass(frozen=True)
+class FamilyOptions:
+    neighbors: int | None = _family("K", "For points: list each one's K nearest only.")
+    cluster_size: int | None = _family("K", "For clustered. Default: 100.")
+    degree: float | None = _family("D", "For sparse: the mean degree. Default: 10.")
+    density: float | None = _family("P", "The share of pairs: 0.5 for dense, 1 for bipartite.")
+    max_weight: int | None = _family("W", "Weights are from 1 to W. Default: 1000000.")
+    spacing: float | None = _family("D", "For delaunay: a typical length. 1 makes many ties.")
 
 
 def generate(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help=FAMILIES)],
     n: Annotated[int, typer.Argument(metavar="N", help="The number of vertices.")],
+    options: FamilyOptions,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed, the same graph.")] = 0,
-    neighbors: Annotated[
-        int | None, typer.Option(metavar="K", help="For points: list each one's K nearest only.")
-    ] = None,
-    cluster_size: Annotated[
-        int | None, typer.Option(metavar="K", help="For clustered. Default: 100.")
-    ] = None,
-    degree: Annotated[
-        float | None, typer.Option(metavar="D", help="For sparse: the mean degree. Default: 10.")
-    ] = None,
-    density: Annotated[
-        float | None,
-        typer.Option(metavar="P", help="The share of pairs: 0.5 for dense, 1 for bipartite."),
-    ] = None,
-    max_weight: Annotated[
-        int | None, typer.Option(metavar="W", help="Weights are from 1 to W. Default: 1000000.")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="OUT",
-            readable=False,
-            help="A .tsp file for points, .dimacs for edges, or .json. Default: standard output.",
-        ),
-    ] = None,
-    spacing: Annotated[
-        float | None,
-        typer.Option(metavar="D", help="For delaunay: a typical edge's length. 1 makes many ties."),
-    ] = None,
+    output: Annotated[Path | None, path_option(OUTPUTS, "--output", "-o")] = None,
 ) -> Exit:
     """Write a seeded random problem."""
     from cutplane.formats.errors import counted
@@ -56,15 +43,7 @@ def generate(
     from cutplane.study.generators import generate
     from cutplane.study.listing import text_lines, text_suffix
 
-    given = {
-        "neighbors": neighbors,
-        "cluster_size": cluster_size,
-        "degree": degree,
-        "density": density,
-        "max_weight": max_weight,
-        "spacing": spacing,
-    }
-    parameters = {name: value for name, value in given.items() if value is not None}
+    parameters = {name: value for name, value in vars(options).items() if value is not None}
     problem = generate(family, n, seed, **parameters)
     settings = [f"{name}={value}" for name, value in {"n": n, "seed": seed, **parameters}.items()]
     lines = text_lines(problem, " ".join([family, *settings]))

@@ -1,15 +1,18 @@
 """The arguments and options that several commands take."""
 
-import re
+# ruff: noqa: RUF009 (the calls in the dataclasses return fields)
+
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cutplane.cli.expressions import column_and_sides
 from cutplane.cli.terminal import print_field, print_notes
 from cutplane.model.errors import InputError
 
@@ -43,142 +46,79 @@ Constraints = Annotated[
     ),
 ]
 
-_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
-_RELATION = r"<=|>=|==|=|≤|≥"
-_CONSTRAINT = re.compile(
-    rf"""(?: (?P<left>{_NUMBER}) \s* (?P<before>{_RELATION}) )?
-         (?P<column> \s* (?: "[^"]*" | '[^']*' | `[^`]*` ) \s* | [^<>=≤≥]*[^<>=≤≥!] )
-         (?: (?P<after>{_RELATION}) \s* (?P<right>{_NUMBER}) )?""",
-    re.VERBOSE,
+
+def option_field(
+    panel: str | None, metavar: str | None, help: str, *names: str, default: Any = None
+) -> Any:
+    """Return a field of a dataclass, which `command` makes an option in this panel of the help."""
+    declared = typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+    return field(default=default, metadata={"option": declared})
+
+
+_problem, _points = partial(option_field, "Problem"), partial(option_field, "Points")
+_file, _loop = (
+    partial(option_field, "Reading the file"),
+    partial(option_field, "The cutting-plane loop"),
 )
-# The sides that `COLUMN relation NUMBER` sets.
-_SIDES = {"<": ["at_most"], "≤": ["at_most"], ">": ["at_least"], "≥": ["at_least"]}
-_SIDES["="] = ["at_least", "at_most"]
-_OPPOSITE = {"at_most": "at_least", "at_least": "at_most"}
+_switch = partial(_problem, None, default=False)
 
-
-def _problem(help: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Problem")
-
-
-def _file(help: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Reading the file")
-
-
-def _points(help: str, metavar: str) -> Any:
-    return typer.Option(help=help, metavar=metavar, rich_help_panel="Points")
-
-
-def _loop(help: str, metavar: str) -> Any:
-    return typer.Option(help=help, metavar=metavar, rich_help_panel="The cutting-plane loop")
+METRICS = "euclidean, sqeuclidean, cityblock, chebyshev, cosine, mahalanobis, haversine"
+FORMATS = "table, edges, matrix, points, dimacs, tsplib, mtx, graphml, gml, pajek, orlib, blossom"
 
 
 @dataclass(frozen=True)
 class ProblemOptions:
-    """What is left out is as the file says, or as `Problem` has it by default."""
+    """The options that state a problem. One that is left out is as the file has it."""
 
-    b: Annotated[
-        str | None,
-        _problem("Greatest degree, or a table of them. Default: 1.", "--b", metavar="N|inf|FILE"),
-    ] = None
-    lower: Annotated[
-        str | None, _problem("Least degree, or a table of them. Default: 0.", metavar="N|FILE")
-    ] = None
-    perfect: Annotated[
-        bool | None, _problem("Require degree b exactly.", "--perfect/--no-perfect")
-    ] = None
-    capacity: Annotated[
-        str | None, _problem("How often an edge may be used. Default: 1.", metavar="N|inf|COLUMN")
-    ] = None
-    minimise: Annotated[bool, _problem("Minimise the weight.", "--min")] = False
-    maximise: Annotated[bool, _problem("Maximise it: the default.", "--max")] = False
-    max_cardinality: Annotated[
-        bool, _problem("Best of the solutions with the most edges.", "--max-cardinality")
-    ] = False
-    cardinality: Annotated[int | None, _problem("Use exactly K edges.", metavar="K")] = None
-    neighbors: Annotated[
-        int | None, _problem("Keep only each vertex's K edges of least weight.", metavar="K")
-    ] = None
-    force: Annotated[
-        list[str] | None,
-        _problem("Use this edge, named by its ends or its position. Repeatable.", metavar="U,V"),
-    ] = None
-    forbid: Annotated[
-        list[str] | None, _problem("Do not use this edge. Repeatable.", metavar="U,V")
-    ] = None
-    set_weight: Annotated[
-        list[str] | None, _problem("Give this edge a new weight. Repeatable.", metavar="U,V=W")
-    ] = None
-    row_b: Annotated[
-        str | None, _problem("Degrees of the rows, or of the first side.", metavar="N|LEAST,MOST")
-    ] = None
-    column_b: Annotated[
-        str | None,
-        _problem("Degrees of the columns, or of the second side.", metavar="N|LEAST,MOST"),
-    ] = None
-    metric: Annotated[
-        str | None,
-        _points(
-            "euclidean, sqeuclidean, cityblock, chebyshev, cosine, mahalanobis, haversine, "
-            "or one of TSPLIB's.",
-            "NAME",
-        ),
-    ] = None
-    columns: Annotated[str | None, _points("The columns of coordinates.", "A,B,...")] = None
-    radius: Annotated[float | None, _points("Join no points further apart.", "DISTANCE")] = None
-    others: Annotated[
-        str | None, _points("A second set of points, to match the first with.", "FILE")
-    ] = None
-    format: Annotated[
-        str | None,
-        _file(
-            "table, edges, matrix, points, dimacs, tsplib, mtx, graphml, gml, pajek, orlib, "
-            "blossom or json. Default: by content.",
-            metavar="NAME",
-        ),
-    ] = None
-    weight: Annotated[
-        str | None, _file("The weights' column or attribute, or none.", metavar="COLUMN")
-    ] = None
-    ends: Annotated[str | None, _file("The two columns of vertices.", metavar="A,B")] = None
-    empty_weight: Annotated[
-        str | None, _file("What an empty weight means.", metavar="skip|NUMBER")
-    ] = None
-    duplicates: Annotated[
-        str | None,
-        _file("For repeated pairs: keep, first, last, min, max, sum or error.", metavar="POLICY"),
-    ] = None
-    bipartite: Annotated[
-        bool | None,
-        _file(
-            "Whether rows and columns, or an edge list's two columns, are separate sides.",
-            "--bipartite/--no-bipartite",
-        ),
-    ] = None
-    totals: Annotated[
-        bool | None,
-        _file("Whether a matrix has totals, which are then left out.", "--totals/--no-totals"),
-    ] = None
-    header: Annotated[
-        bool | None, _file("Whether the first row names the columns.", "--header/--no-header")
-    ] = None
-    delimiter: Annotated[str | None, _file("A character, tab or space.", metavar="MARK")] = None
-    decimal: Annotated[str | None, _file("The decimal mark: . or ,", metavar="MARK")] = None
-    comments: Annotated[
-        str | None, _file("What begins a comment line. Default: #%", metavar="MARKS")
-    ] = None
-    encoding: Annotated[str | None, _file("For example cp1251.", metavar="NAME")] = None
-    sheet: Annotated[str | None, _file("A workbook's sheet.", metavar="NAME")] = None
+    b: str | None = _problem("N|inf|FILE", "Greatest degree, or a table of them. Default: 1.")
+    lower: str | None = _problem("N|FILE", "Least degree, or a table of them. Default: 0.")
+    perfect: bool | None = _problem(None, "Require degree b exactly.", "--perfect/--no-perfect")
+    capacity: str | None = _problem("N|inf|COLUMN", "How often an edge may be used. Default: 1.")
+    minimise: bool = _switch("Minimise the weight.", "--min")
+    maximise: bool = _switch("Maximise it: the default.", "--max")
+    max_cardinality: bool = _switch("Best of those with the most edges.", "--max-cardinality")
+    cardinality: int | None = _problem("K", "Use exactly K edges.")
+    neighbors: int | None = _problem("K", "Keep only each vertex's K edges of least weight.")
+    force: list[str] | None = _problem(
+        "U,V", "Use this edge, named by its ends or its position. Repeatable."
+    )
+    forbid: list[str] | None = _problem("U,V", "Do not use this edge. Repeatable.")
+    set_weight: list[str] | None = _problem("U,V=W", "Give this edge a new weight. Repeatable.")
+    row_b: str | None = _problem("N|LEAST,MOST", "Degrees of the rows, or of the first side.")
+    column_b: str | None = _problem("N|LEAST,MOST", "Degrees of the columns, or the second side.")
+    metric: str | None = _points("NAME", f"{METRICS}, or one of TSPLIB's.")
+    columns: str | None = _points("A,B,...", "The columns of coordinates.")
+    radius: float | None = _points("DISTANCE", "Join no points further apart.")
+    others: str | None = _points("FILE", "A second set of points, to match the first with.")
+    format: str | None = _file("NAME", f"{FORMATS} or json. Default: by content.")
+    weight: str | None = _file("COLUMN", "The weights' column or attribute, or none.")
+    ends: str | None = _file("A,B", "The two columns of vertices.")
+    empty_weight: str | None = _file("skip|NUMBER", "What an empty weight means.")
+    duplicates: str | None = _file(
+        "POLICY", "For repeated pairs: keep, first, last, min, max, sum or error."
+    )
+    bipartite: bool | None = _file(
+        None,
+        "Whether rows and columns, or an edge list's two columns, are separate sides.",
+        "--bipartite/--no-bipartite",
+    )
+    totals: bool | None = _file(
+        None, "Whether a matrix has totals, which are then left out.", "--totals/--no-totals"
+    )
+    header: bool | None = _file(
+        None, "Whether the first row names the columns.", "--header/--no-header"
+    )
+    delimiter: str | None = _file("MARK", "A character, tab or space.")
+    decimal: str | None = _file("MARK", "The decimal mark: . or ,")
+    comments: str | None = _file("MARKS", "What begins a comment line. Default: #%")
+    encoding: str | None = _file("NAME", "For example cp1251.")
+    sheet: str | None = _file("NAME", "A workbook's sheet.")
 
     def read(self, file: Path, json: bool = False) -> "Problem":
-        """Read the problem, and say how that went and what it is."""
+        """Return the problem in a file, and print how it was read and what it is."""
         from cutplane.cli.summary import describe_problem
-        from cutplane.formats.reading import read_with_notes
 
-        reading = read_with_notes(file, **self.keywords())
-        print_field("File", f"{file}: {reading.how}", stderr=json)
-        print_notes(reading.notes)
-        problem = self.edited(reading.problem)
+        problem = self.edited(read_file(file, self.keywords(), json))
         print_field("Problem", describe_problem(problem, self.neighbors), stderr=json)
         return problem
 
@@ -187,7 +127,7 @@ class ProblemOptions:
         return [self.b, self.lower, self.others]
 
     def edited(self, problem: "Problem") -> "Problem":
-        """With the edges that are forced, forbidden or weighed anew, beside the file's own."""
+        """Return the problem with ``--force``, ``--forbid`` and ``--set-weight`` applied."""
         from cutplane.formats.pairs import edge_spelled
 
         changes: dict[str, Any] = {}
@@ -205,6 +145,7 @@ class ProblemOptions:
         return problem.replace(**changes) if changes else problem
 
     def keywords(self) -> dict[str, Any]:
+        """Return the options that were given, as `cutplane.read` takes them."""
         if self.minimise and self.maximise:
             raise InputError("give --min or --max, not both")
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -219,29 +160,26 @@ class ProblemOptions:
         for name in given.keys() & {"ends", "columns"}:
             given[name] = given[name].split(",")
         for name in given.keys() & {"row_b", "column_b"}:
-            given[name] = _load(given[name], f"--{name.replace('_', '-')}")
+            given[name] = _degree_range(given[name], f"--{name.replace('_', '-')}")
         return given
 
 
 @dataclass(frozen=True)
 class EngineOptions:
-    lp: Annotated[str, _loop(f"The LP solver: {LP_SOLVERS}.", "NAME")] = "highs"
-    preset: Annotated[
-        str,
-        _loop(
-            "paper: the plain loop of Padberg and Rao. pure: every LP technique. "
-            "default: those and moats, a combinatorial search for cuts.",
-            "NAME",
-        ),
-    ] = "default"
-    option: Annotated[
-        list[str] | None,
-        _loop(
-            "Change one option, as in ageing=false, select=most-violated:1, keep=all or "
-            "separators=odd-components,my.module:f (separators= for none). Repeatable.",
-            "NAME=VALUE",
-        ),
-    ] = None
+    """The options of the cutting-plane loop."""
+
+    lp: str = _loop("NAME", f"The LP solver: {LP_SOLVERS}.", default="highs")
+    preset: str = _loop(
+        "NAME",
+        "paper: the plain loop of Padberg and Rao. pure: every LP technique. "
+        "default: those and moats, a combinatorial search for cuts.",
+        default="default",
+    )
+    option: list[str] | None = _loop(
+        "NAME=VALUE",
+        "Change one option, as in ageing=false, select=most-violated:1, keep=all or "
+        "separators=odd-components,my.module:f (separators= for none). Repeatable.",
+    )
 
     def keywords(self) -> dict[str, Any]:
         """Return these options as `solve` takes them."""
@@ -262,6 +200,16 @@ class EngineOptions:
                 raise InputError(f"--option takes NAME=VALUE, like ageing=false, not {setting!r}")
             changes[name.replace("-", "_")] = SWITCHES.get(value.lower(), number_or_text(value))
         return changes
+
+
+def read_file(file: Path, keywords: dict[str, Any], json: bool) -> "Problem":
+    """Return the problem in a file, and print how it was read, with the reader's notes."""
+    from cutplane.formats.reading import read_with_notes
+
+    reading = read_with_notes(file, **keywords)
+    print_field("File", f"{file}: {reading.how}", stderr=json)
+    print_notes(reading.notes)
+    return reading.problem
 
 
 def is_typed(context: typer.Context, name: str) -> bool:
@@ -292,7 +240,7 @@ def parse_constraints(problem: "Problem", texts: Iterable[str] | None) -> list["
     constraints = []
     for text in texts or ():
         try:
-            column, sides = _column_and_sides(text)
+            column, sides = column_and_sides(text)
             constraints.append(Constraint(problem._column(column), name=column, **sides))
             exact_sides(constraints[-1])
         except InputError as error:
@@ -300,33 +248,8 @@ def parse_constraints(problem: "Problem", texts: Iterable[str] | None) -> list["
     return constraints
 
 
-def _column_and_sides(text: str) -> tuple[str, dict[str, Decimal]]:
-    """Return the column that a text names, and its sides as `Constraint` takes them.
-
-    >>> _column_and_sides("2 <= 'lab hours' <= 7.5")
-    ('lab hours', {'at_least': Decimal('2'), 'at_most': Decimal('7.5')})
-    """
-    match = _CONSTRAINT.fullmatch(text.strip())
-    if not (match and match["column"].strip() and (match["left"] or match["right"])):
-        is_strict = re.search("[<>](?!=)|!=", text)
-        raise InputError(
-            "only <=, >= and == can compare; " * bool(is_strict)
-            + 'write one column and plain numbers, as in "hours <= 500" or "2 <= hours <= 7.5"'
-        )
-    sides = []
-    if match["left"]:
-        sides += [(_OPPOSITE[side], Decimal(match["left"])) for side in _SIDES[match["before"][0]]]
-    if match["right"]:
-        sides += [(side, Decimal(match["right"])) for side in _SIDES[match["after"][0]]]
-    if len(dict(sides)) < len(sides):
-        raise InputError('a range needs one lower and one upper side, as in "2 <= hours <= 7.5"')
-    column = match["column"].strip()
-    is_quoted = len(column) > 1 and column[0] == column[-1] in "\"'`"
-    return column[1:-1] if is_quoted else column, dict(sides)
-
-
-def _load(text: str, option: str) -> Any:
-    """A side's greatest degree, or its least and its greatest."""
+def _degree_range(text: str, option: str) -> Any:
+    """Return the greatest degree that a text gives, or the least and the greatest."""
     bounds = tuple(map(number_or_text, text.split(",")))
     if len(bounds) > 2 or any(isinstance(bound, str) for bound in bounds):
         raise InputError(f"{option} takes a number or LEAST,MOST, like 2,5, not {text!r}")
@@ -334,6 +257,7 @@ def _load(text: str, option: str) -> Any:
 
 
 def number_or_text(text: str) -> int | float | str:
+    """Return the number that a text spells, or else the text."""
     for kind in int, float:
         with suppress(ValueError):
             return kind(text)

@@ -10,8 +10,8 @@ import typer
 
 from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, Output, ProblemOptions, TimeLimit
-from cutplane.cli.terminal import print_field, print_notes
+from cutplane.cli.options import File, ProblemOptions, read_file
+from cutplane.cli.terminal import print_field
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def postman(
     context: typer.Context,
     file: File,
     graph_options: GraphOptions,
+    run: answers.RunOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "primal-dual",
     start: Annotated[
         str | None, typer.Option(metavar="VERTEX", help="Where the route begins and ends.")
@@ -39,24 +40,19 @@ def postman(
     only: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Leave out the edges that have 0 there.")
     ] = None,
-    lp: answers.Lp = "highs",
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    output: Output = None,
 ) -> Exit:
     """Find the shortest closed route that walks every edge of a graph."""
     from cutplane.applications.routes.solve import chain_cover, postman
     from cutplane.applications.routes.stored import route_document
     from cutplane.formats.errors import counted
 
-    answers.check_lp(context, method)
-    answers.check_output(output, [file, graph_options.others])
+    run.check(context, method, file, graph_options.others)
     keywords = ProblemOptions(**vars(graph_options)).keywords()
-    graph, first = read_problem(file, json, start, chains, only, **keywords)
+    graph, first = read_problem(file, run.json, start, chains, only, **keywords)
     if chains is None:
-        result = postman(graph, method, time_limit, start=first, lp=lp)
+        result = postman(graph, method, run.time_limit, start=first, lp=run.lp)
     else:
-        result = chain_cover(graph, chains, method, time_limit, lp=lp)
+        result = chain_cover(graph, chains, method, run.time_limit, lp=run.lp)
     lines = [] if result.x is None else [("Repeated", counted(int((result.x > 1).sum()), "edge"))]
     lines += [("Route", " - ".join(map(str, walk.vertices))) for walk in result.routes]
     steps = [
@@ -65,7 +61,7 @@ def postman(
         for ends, edge in zip(pairwise(walk.vertices), walk.edges, strict=True)
     ]
     table = answers.Table(("route", "from", "to", "index"), steps)
-    return answers.report(result, json, output, route_document, table, lines)
+    return run.report(result, route_document, table, lines)
 
 
 def read_problem(
@@ -76,33 +72,29 @@ def read_problem(
     only: str | None = None,
     **keywords: Any,
 ) -> tuple["Problem", Hashable | None]:
-    """The graph, and the label that ``start`` spells."""
+    """Return the graph in a file and the label that ``start`` spells, and print what was read."""
     from cutplane.formats.errors import counted
 
     if start is not None and chains is not None:
         raise InputError("give --start or --chains, not both")
     if chains is not None and chains < 1:
         raise InputError(f"chains is {chains}; it must be at least 1")
-    graph = _read_graph(file, keywords, only, json)
+    graph = read_file(file, keywords, json)
+    if only is not None:
+        graph = _marked_edges(graph, file, keywords, only)
     kind = "closed route" if chains is None else f"cover by {counted(chains, 'route')}"
     size = f"{counted(graph.n, 'vertex', 'vertices')}, {counted(graph.m, 'edge')}"
     print_field("Problem", f"shortest {kind}; {size}", stderr=json)
     return graph, next((label for label in graph.vertices if start and str(label) == start), start)
 
 
-def _read_graph(file: Path, keywords: dict[str, Any], only: str | None, json: bool) -> "Problem":
+def _marked_edges(graph: "Problem", file: Path, keywords: dict[str, Any], column: str) -> "Problem":
+    """Return the graph without the edges that have 0 in this column of its file."""
     from cutplane.formats.reading import read_with_notes
-    from cutplane.model.problems.problem import Problem
 
-    reading = read_with_notes(file, **keywords)
-    print_field("File", f"{file}: {reading.how}", stderr=json)
-    print_notes(reading.notes)
-    graph = reading.problem
-    if only is None:
-        return graph
-    keywords["weight"] = only
+    keywords = keywords | {"weight": column}
     marks = read_with_notes(file, **keywords).problem
     if marks.edges != graph.edges:
-        raise InputError(f"with these options, the column {only!r} does not give the same edges")
+        raise InputError(f"with these options, the column {column!r} does not give the same edges")
     kept = marks.weights.nonzero()[0]
-    return Problem.from_indices(graph.vertices, *graph.graph.ends(kept), graph.graph.weights(kept))
+    return graph.from_indices(graph.vertices, *graph.graph.ends(kept), graph.graph.weights(kept))

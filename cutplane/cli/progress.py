@@ -1,4 +1,4 @@
-"""The rounds of a cutting-plane loop, shown on standard error as they end."""
+"""The rounds of a loop and the nodes of a tree, shown on standard error as they end."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -45,6 +45,7 @@ def showing_rounds(activity: str) -> Iterator[Callable[[Round], None]]:
 
 
 def describe_round(round: Round) -> str:
+    """Return a round as one line, for output that is not a terminal."""
     parts = [
         "LP infeasible" if round.bound is None else f"LP value {round.bound:.12g}",
         counted(round.fractional_edges, "fractional edge"),
@@ -52,7 +53,11 @@ def describe_round(round: Round) -> str:
         + f" ({describe_sources(round.sources)})" * bool(round.sources),
         counted(round.pivots, "pivot"),
     ]
-    return f"round {round.number}: {', '.join(parts + _remarks(round))}"
+    if round.edges_added:
+        parts.append(f"{counted(round.edges_added, 'edge')} priced in")
+    if round.incumbent is not None:
+        parts.append(f"best solution {round.incumbent:.12g}")
+    return f"round {round.number}: {', '.join(parts)}"
 
 
 class RoundTable:
@@ -77,7 +82,7 @@ class RoundTable:
             f"{round.separation_seconds:.3f}",
             round.fractional_edges,
         )
-        line = Text.assemble(figures, self._mark(round))
+        line = Text.assemble(figures, self._bar(round))
         if sources := plain(describe_sources(round.sources)):
             beside = len(HEADER) + BAR_WIDTH + 1
             fits = beside + len(sources) <= self.screen.width
@@ -85,7 +90,8 @@ class RoundTable:
             line.append(sources, "dim")
         self.screen.print(line)
 
-    def _mark(self, round: Round) -> tuple[str, str]:
+    def _bar(self, round: Round) -> tuple[str, str]:
+        """Return the text and the colour that show how far the LP solution is from integral."""
         if round.edges_added:
             return f"+{counted(round.edges_added, 'edge')}", "cyan"
         if round.fractional_edges or round.bound is None:
@@ -108,8 +114,3 @@ class NodeLines:
         gap = "" if now.gap is None else f", gap {now.gap:.3%}"
         figures = f"best solution {figure(now.objective)}, bound {figure(now.bound)}{gap}"
         tell(f"node {now.nodes}: {figures}, {now.open_nodes} open")
-
-
-def _remarks(round: Round) -> list[str]:
-    priced = [f"{counted(round.edges_added, 'edge')} priced in"] * bool(round.edges_added)
-    return priced + ([] if round.incumbent is None else [f"best solution {round.incumbent:.12g}"])

@@ -15,7 +15,7 @@ NO_EDGE = (
 
 
 def print_answer(answer: Answer, *details: str) -> None:
-    """The lines that every solver's summary has. ``details`` are about the method's run."""
+    """Print the lines that every summary has. ``details`` are about the method's run."""
     status = answer.status + (f": {answer.message}" if answer.message else "")
     print_field("Status", status, STATUS_STYLES.get(answer.status, "bold red"))
     if answer.objective is not None:

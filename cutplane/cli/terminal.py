@@ -1,13 +1,14 @@
 """Printing. All text passes through `plain`, so that a label can do nothing to a terminal."""
 
 import sys
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
+
+from cutplane.model.markup import visible
 
 FIELD_WIDTH = 11
 SHOWN_WHOLE = 20  # rows of a table; of a longer one, only the start is shown
@@ -32,18 +33,13 @@ def console(stderr: bool = False) -> Console:
 
 
 def plain(value: object) -> str:
-    r"""Text whose control characters, and those that the terminal lacks, are spelled out.
-
-    >>> print(plain("\x1b[2Jrow\n2"))
-    \x1b[2Jrow\n2
-    """
-    text = "".join(ascii(c)[1:-1] if _is_control(c) else c for c in str(value))
+    """Return text whose control characters, and those that the terminal lacks, are escaped."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
+    return visible(value).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def tell(message: str, style: str = "") -> None:
-    """A line of progress, a note or an error, on standard error."""
+    """Print a line of progress, a note or an error on standard error."""
     console(stderr=True).print(Text(plain(message), style))
 
 
@@ -53,12 +49,12 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def print_field(name: str, value: object, style: str = "", stderr: bool = False) -> None:
-    """A line of a summary."""
+    """Print a named line of a summary."""
     console(stderr).print(Text.assemble((name.ljust(FIELD_WIDTH), "dim"), (plain(value), style)))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> None:
-    """Aligned columns, never cut short. ``align`` has a ``<`` or ``>`` for each."""
+    """Print aligned columns, never cut short. ``align`` has a ``<`` or ``>`` for each."""
     lines = [[plain(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     output = console()
@@ -79,19 +75,15 @@ def print_start(
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """The one object that ``--json`` puts on standard output."""
+    """Print the one object that ``--json`` puts on standard output."""
     from cutplane.formats.documents.values import dump_document
 
     sys.stdout.write(dump_document(document))
 
 
 def figure(value: float | None) -> str:
+    """Return a number as text, or a dash if there is none."""
     return "-" if value is None else str(value)
-
-
-def _is_control(character: str) -> bool:
-    joiner = character in "\u200c\u200d"  # some scripts are spelled with these
-    return not joiner and unicodedata.category(character) in ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 
 def _padded(cell: str, width: int, align: str) -> str:

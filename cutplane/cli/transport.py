@@ -7,7 +7,7 @@ import typer
 
 from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, Output, TimeLimit
+from cutplane.cli.options import File
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
@@ -22,25 +22,24 @@ def transport(
     context: typer.Context,
     file: File,
     file_options: FileOptions,
+    run: answers.RunOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "desler-hakimi",
-    lp: answers.Lp = "highs",
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    output: Output = None,
 ) -> Exit:
     """Find the cheapest shipments, for a cost table with supplies and demands or a JSON problem."""
     from cutplane.applications.transportation.solve import transport
     from cutplane.applications.transportation.stored import transport_document
 
-    answers.check_lp(context, method)
-    answers.check_output(output, [file])
-    result = transport(read_problem(file, json, **vars(file_options)), method, time_limit, lp=lp)
+    run.check(context, method, file)
+    result = transport(
+        read_problem(file, run.json, **vars(file_options)), method, run.time_limit, lp=run.lp
+    )
     rows = [(*route, amount) for route, amount in (result.shipments or {}).items()]
     table = answers.Table(("from", "to", "amount"), rows, "<<>")
-    return answers.report(result, json, output, transport_document, table)
+    return run.report(result, transport_document, table)
 
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "Transportation":
+    """Return the problem in a file, and print what was read."""
     from cutplane.applications.transportation.document import read_transportation
     from cutplane.formats.errors import counted
 

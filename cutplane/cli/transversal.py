@@ -7,7 +7,7 @@ import typer
 
 from cutplane.cli import answers
 from cutplane.cli.exits import Exit
-from cutplane.cli.options import File, Json, Output, TimeLimit
+from cutplane.cli.options import File
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ def transversal(
     context: typer.Context,
     file: File,
     file_options: FileOptions,
+    run: answers.RunOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help="lageweg or lp.")] = "lageweg",
     max_cardinality: Annotated[
         bool, typer.Option("--max-cardinality", help="The heaviest of the largest.")
@@ -27,22 +28,17 @@ def transversal(
     unweighted: Annotated[
         bool, typer.Option("--unweighted", help="A largest one, whatever its weight.")
     ] = False,
-    lp: answers.Lp = "highs",
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    output: Output = None,
 ) -> Exit:
     """Find the best common partial transversal of two families of sets, given in JSON."""
     from cutplane.applications.transversals.solve import common_transversal
     from cutplane.applications.transversals.stored import transversal_document
 
-    answers.check_lp(context, method)
-    answers.check_output(output, [file])
-    families = read_problem(file, json, max_cardinality, unweighted, **vars(file_options))
-    result = common_transversal(families, method, time_limit, lp=lp)
+    run.check(context, method, file)
+    families = read_problem(file, run.json, max_cardinality, unweighted, **vars(file_options))
+    result = common_transversal(families, method, run.time_limit, lp=run.lp)
     rows = [(element, *sets) for element, sets in result.represents.items()]
     table = answers.Table(("element", "first set", "second set"), rows, "<<<")
-    return answers.report(result, json, output, transversal_document, table)
+    return run.report(result, transversal_document, table)
 
 
 def read_problem(
@@ -52,6 +48,7 @@ def read_problem(
     unweighted: bool = False,
     **options: Any,
 ) -> "SetFamilies":
+    """Return the families in a file, and print what was read."""
     from cutplane.applications.transversals.document import read_families
     from cutplane.formats.errors import counted
 

@@ -1,27 +1,34 @@
-"""Small pieces of HTML, in which every value stays text."""
+"""Users' text as terminals and pages can show it safely, and small HTML tables of it."""
 
 import html
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
-# Controls, lone surrogates, and the marks that would reorder the text around a label.
-_UNSEEN_CATEGORIES = ("Cc", "Cs", "Cn")
-_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+# Controls, marks that reorder or hide text, lone surrogates, unassigned codes and line breaks.
+_UNSEEN = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
+_JOINERS = "\u200c\u200d"  # some scripts are spelled with these
 _NO_FORMULAS = 'class="tex2jax_ignore mathjax_ignore"'  # or a notebook would typeset "$1 or $2"
 
 
-def as_text(value: object) -> str:
-    r"""A value made safe for an element's content or a quoted attribute, in HTML or SVG.
+def visible(value: object) -> str:
+    r"""Return a value as text, with an escape for each character that would act and not show.
 
-    >>> print(as_text("<b>\x00"))
-    &lt;b&gt;\x00
+    >>> print(visible("\x1b[2Jrow\n2"))
+    \x1b[2Jrow\n2
     """
-    unseen = (c in _REORDERING or unicodedata.category(c) in _UNSEEN_CATEGORIES for c in str(value))
-    pairs = zip(str(value), unseen, strict=True)
-    return html.escape("".join(ascii(c)[1:-1] if spell_out else c for c, spell_out in pairs))
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c) in _UNSEEN and c not in _JOINERS else c
+        for c in str(value)
+    )
+
+
+def as_text(value: object) -> str:
+    """Return a value made safe for an element's content or a quoted attribute, in HTML or SVG."""
+    return html.escape(visible(value))
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Return a table with a header, or nothing if there are no rows."""
     if not rows:
         return ""
     body = "".join(f"<tr>{_cells('td', row)}</tr>" for row in rows)
@@ -30,7 +37,7 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 
 def html_facts(facts: Mapping[str, object]) -> str:
-    """A line for each name whose value is not None."""
+    """Return a table with a line for each name whose value is not None."""
     rows = (
         f"<tr>{_cells('th', [name])}{_cells('td', [value])}</tr>"
         for name, value in facts.items()

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cutplane.model.arrays import magnitude
-from cutplane.model.cuts.constraint import IntegerRow, constraint_name, describe_sides
+from cutplane.model.cuts.constraint import IntegerRow, describe_constraint
 from cutplane.model.cuts.reasons import premises_first
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
@@ -145,10 +145,7 @@ def _describe(rows: list[IntegerRow], blamed: list[int], assumes_others: bool) -
         if assumes_others:
             return "The trusted constraints alone leave no solution."
         return "The problem is infeasible without any side constraint."
-    names = [
-        f"{constraint_name(rows[at].constraint, at)} ({describe_sides(rows[at].constraint)})"
-        for at in blamed[:MOST_NAMED]
-    ]
+    names = [describe_constraint(rows[at].constraint, at) for at in blamed[:MOST_NAMED]]
     names += [f"and {len(blamed) - MOST_NAMED:,} more"] * (len(blamed) > MOST_NAMED)
     claim = (
         "These constraints cannot hold together" if blamed[1:] else "This constraint cannot hold"

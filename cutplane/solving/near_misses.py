@@ -8,12 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import exact_dot, magnitude
-from cutplane.model.cuts.constraint import (
-    IntegerRow,
-    constraint_name,
-    describe_sides,
-    exact_sides,
-)
+from cutplane.model.cuts.constraint import IntegerRow, describe_constraint, exact_sides
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.limits import MAX_WEIGHT
@@ -101,8 +96,7 @@ def _warn_of(other: ConstrainedResult, given: Sequence[IntegerRow], subject: str
         size = exact_dot(np.abs(entries), counts[terms]) * row.unit
         if miss > (int(counts[terms].sum()) + 1) * _precision(row)[0] * size:
             return
-        name = f"{constraint_name(row.constraint, at)} ({describe_sides(row.constraint)})"
-        misses.append(f"{name} by only {plain(miss):.2g}")
+        misses.append(f"{describe_constraint(row.constraint, at)} by only {plain(miss):.2g}")
     warn(
         f"{subject}, with the objective {other.objective}, is ruled out by a rounding error: it "
         f"misses {' and '.join(misses)}. Floats are read as the decimals that they print as, "

@@ -8,8 +8,10 @@ import sys
 import pytest
 
 from tests.helpers import ROOT
+from tests.released import surface
 
 TRIANGLE = ROOT / "instances" / "urquhart-2.6.2.dimacs"
+STORED = [ROOT / "tests/released/0.1.0" / name for name in ("listed.json", "listed.result.json")]
 SOLVERS = ("highspy", "pulp", "scipy", "networkx", "cutplane.lp", "cutplane.combinatorial")
 LIES = {
     "p edge 1000000000000 1\ne 1 2": "number of vertices",
@@ -22,11 +24,13 @@ LIES = {
     "EDGE_WEIGHT_SECTION\n1": "the header promises",
 }
 
+needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 
-def python(*arguments, **environment):
-    command = [sys.executable, *map(str, arguments)]
-    env = os.environ | environment
-    return subprocess.run(command, capture_output=True, text=True, cwd=ROOT, env=env, timeout=120)
+
+def python(*arguments, stdout=subprocess.PIPE, **environment):
+    command, env = [sys.executable, *map(str, arguments)], os.environ | environment
+    streams = {"stdout": stdout, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.run(command, **streams, cwd=ROOT, env=env, timeout=120)
 
 
 def imported(*arguments):
@@ -41,9 +45,14 @@ def test_help_loads_no_solver(arguments):
     assert "typer" in modules and not [name for name in modules if name.startswith(SOLVERS)]
 
 
+def test_flags_show_no_type(cli):
+    for command in surface.commands():
+        run = cli(*command.split(), "--help")
+        assert run.code == 0 and "--help" in run.out and "bool" not in run.out.lower(), command
+
+
 def test_verify_loads_no_solver():
-    samples = ROOT / "tests" / "formats" / "documents" / "samples"
-    modules = imported("verify", samples / "problem-1.json", samples / "result-1.json")
+    modules = imported("verify", *STORED)
     assert not [name for name in modules if name.startswith(SOLVERS)]
 
 
@@ -73,3 +82,31 @@ def test_lying_headers_and_bombs_are_refused_under_a_memory_cap(tmp_path):
     assert run.stdout.split() == ["2"] * len(contents)
     for error, cause in zip(errors, [*LIES.values(), "unpacks to more than"], strict=True):
         assert cause in error
+
+
+@needs_full_device
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--version"],
+        ["--help"],
+        ["solve", TRIANGLE],
+        ["solve", TRIANGLE, "--json"],
+        ["verify", *STORED],
+    ],
+)
+def test_a_full_standard_output(arguments):
+    with open("/dev/full", "w") as full:
+        run = python("-m", "cutplane", *arguments, stdout=full)
+    assert run.returncode == 2 and "Traceback" not in run.stderr
+    assert run.stderr.endswith("error: the output could not be written: No space left on device\n")
+
+
+@needs_full_device
+@pytest.mark.parametrize(
+    ("option", "name"), [("-o", "out.json"), ("-o", "out.csv"), ("--report", "out.html")]
+)
+def test_a_full_file(cli, tmp_path, option, name):
+    (tmp_path / name).symlink_to("/dev/full")
+    run = cli("solve", TRIANGLE, option, tmp_path / name)
+    assert run.code == 2 and f"{name}: No space left on device" in run.err

@@ -23,7 +23,7 @@ NODE_KEYS = ("duals", "edge", "at", "down", "up", "fixings", "listed")
 
 
 def tree_fields(result: ConstrainedResult) -> dict[str, Any]:
-    """The keys that such a result has beside the usual ones."""
+    """Return the keys that a constrained result's document has beside those of any result."""
     rows = [IntegerRow.of(constraint, result.problem) for constraint in result.constraints]
     fields: dict[str, Any] = {"proved": result.proved, "root_bound": result.root_bound}
     if result.is_tour:
@@ -38,7 +38,7 @@ def tree_fields(result: ConstrainedResult) -> dict[str, Any]:
 
 
 def decode_tree_fields(document: dict[str, Any]) -> dict[str, Any]:
-    """Only the types are checked here. What the numbers say is for `verify` to judge."""
+    """Return the fields that `tree_fields` stored. Only `verify` checks what they claim."""
     bound, tree = document.get("root_bound"), document["tree"]
     constraints = tuple(map(_decode_row, items(document, "constraints")))
     return _decode_conflict(document.get("conflict"), constraints) | {
@@ -55,7 +55,7 @@ def decode_tree_fields(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_order(document: dict[str, Any], result: ConstrainedResult) -> None:
-    """The stored order of a tour says nothing that its edges do not."""
+    """Raise VerificationError unless a tour's stored order of cities is that of its edges."""
     if document.get("tour") != (result.tour and [encode_label(label) for label in result.tour]):
         raise VerificationError("tour", "the order of the cities is not that of the edges")
 
@@ -82,7 +82,7 @@ def _decode_conflict(value: Any, constraints: tuple[Constraint, ...]) -> dict[st
 
 
 def _encode_row(row: IntegerRow) -> dict[str, Any]:
-    """The sides are as tight as whole counts make them."""
+    """Return a constraint's entry, with the sides rounded inward to whole counts of its unit."""
     return {
         "name": row.constraint.name,
         "edges": row.edges.tolist(),
@@ -112,7 +112,7 @@ def _decode_row(value: Any) -> Constraint:
 
 
 def _encode_tree(tree: Tree) -> dict[str, Any]:
-    """Nodes share duals, so those are stored once, and named by their positions."""
+    """Return the tree's entry. Nodes share duals, so those are stored once and named by number."""
     shared = list(dict.fromkeys(node.duals for node in tree.nodes if node.duals))
     numbers = {duals: at for at, duals in enumerate(shared)}
     cuts = {cut: at for at, cut in enumerate(premises_first(c for d in shared for c in d.cuts))}

@@ -175,6 +175,11 @@ def constraint_name(constraint: Constraint, position: int) -> str:
     return repr(constraint.name) if constraint.name else f"constraint {position}"
 
 
+def describe_constraint(constraint: Constraint, position: int) -> str:
+    """Return a constraint's name and its sides, as a sentence gives them."""
+    return f"{constraint_name(constraint, position)} ({describe_sides(constraint)})"
+
+
 def describe_sides(constraint: Constraint) -> str:
     """Return a constraint's sides in words.
 

@@ -22,9 +22,9 @@ def no_pairs() -> Ints:
 class BlossomForest:
     """Blossoms and their duals, with nested ones stored by reference.
 
-    Blossom i is a part of blossom ``parent[i]``, which comes later, or of none (-1). Its handle
-    is the handles of its parts, and every v with a row (i, v) in ``members``. A vertex occurs at
-    most once in a tree. Different trees may overlap, so the family need not be laminar.
+    Blossom i lies directly inside blossom ``parent[i]``, which comes later, or in none (-1).
+    Its handle holds the handles inside it, and every v with a row (i, v) in ``members``. A vertex
+    occurs at most once in a tree. Different trees may overlap, so they need not be laminar.
 
     Nested blossoms have most of their teeth in common, so these are stored once. A blossom's
     teeth are the ``saturated`` edges that leave its handle, and its slack teeth are the
@@ -70,7 +70,7 @@ class Certificate:
         return f"<Certificate, in the weights' units: {'; '.join(facts)}>"
 
     def _repr_html_(self) -> str:
-        """The form that notebooks show."""
+        """Return the table that a notebook shows."""
         note = {"units": "the weights', negated if the problem is a minimum"}
         return html_facts(self._facts() | note)
 
@@ -84,6 +84,7 @@ class Certificate:
         }
 
     def _listed(self, counts: BigInts) -> str:
+        """Return the first few duals as text, in the weights' units."""
         values = (plain(count * self.unit) for count in counts[:SHOWN].tolist())
         rest = len(counts) - SHOWN
         return ", ".join(map(str, values)) + f" and {rest:,} more" * (rest > 0)

@@ -54,10 +54,11 @@ class Answer:
     counts: Mapping[str, int] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
-        """The form that notebooks show."""
+        """Return the table that a notebook shows."""
         return html_facts(self._facts())
 
     def _facts(self) -> dict[str, object]:
+        """Return the lines of a notebook's table by name. One that is None is left out."""
         return {
             "status": self.status,
             "objective": self.objective,
@@ -74,7 +75,7 @@ class Result(Answer):
 
     ``x`` tells how often each edge is used, and is None without a solution. ``gap`` is the
     proved distance from objective to bound, relative to the solution's total absolute weight.
-    ``stopped`` is None of a finished solve. Otherwise it says why the status is ``"limit"``:
+    ``stopped`` is None for a finished solve. Otherwise it says why the status is ``"limit"``:
     ``"time"``, ``"interrupt"``, ``"callback"``, ``"precision"``, or ``"no cuts"`` if the
     relaxation has converged.
     """
@@ -94,20 +95,22 @@ class Result(Answer):
         return [(u, v, count) for (u, v), count in zip(pairs, counts.tolist(), strict=True)]
 
     def to_networkx(self) -> Any:
-        """The edges in use, with ``weight`` and ``count``; a MultiGraph if some are parallel."""
+        """Return a graph of the edges in use, with their ``weight`` and ``count``.
+
+        It is a MultiGraph if some of them are parallel.
+        """
         import networkx as nx
 
-        edges = self.edges
+        edges = self._edge_rows()
         parallel = len({frozenset(edge[:2]) for edge in edges}) < len(edges)
         graph = nx.MultiGraph() if parallel else nx.Graph()
         graph.add_nodes_from(self.problem.vertices)
-        weights = self.problem.graph.weights(self._support()[0]).numbers().tolist()
-        for (u, v, count), weight in zip(edges, weights, strict=True):
+        for u, v, weight, count in edges:
             graph.add_edge(u, v, weight=weight, count=count)
         return graph
 
     def to_sparse(self) -> Any:
-        """The symmetric matrix of counts, in the order of ``problem.vertices``.
+        """Return the symmetric matrix of counts, in the order of ``problem.vertices``.
 
         A loop stands twice on the diagonal, so that each row sums to its vertex's degree.
         """
@@ -118,7 +121,7 @@ class Result(Answer):
         return half + half.T
 
     def to_frame(self) -> Any:
-        """A pandas table of u, v, weight and count, indexed by position among the edges."""
+        """Return a pandas table of u, v, weight and count, indexed by position among the edges."""
         import pandas as pd
 
         used, _ = self._support()

@@ -39,13 +39,18 @@ class Multipliers:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """The solutions that keep the bounds put on edges by the nodes above.
+    """A node of the tree, which stands for the solutions within the bounds set above it.
 
-    A leaf's ``duals`` bound those solutions, or refute them; an empty leaf needs none. An inner
-    node parts them into x[edge] ≤ at and x[edge] ≥ at + 1, which are the nodes at the positions
-    ``down`` and ``up``. First it may fix edges, with its duals for the reason that no better
-    solution is lost: a row (e, least, most) of ``fixings`` narrows edge e, and if ``listed`` is
-    given, every edge becomes 0 that is not in it, and is not named by a fixing or a node above.
+    Attributes:
+        duals: At a leaf they bound those solutions, or show that there are none. A leaf whose
+            bounds contradict each other needs no duals. At an inner node they prove that the
+            fixings lose no solution that is better than the result's.
+        edge: The edge to branch on, or None at a leaf.
+        at: The branches are x[edge] ≤ at, which is the node at the position ``down``, and
+            x[edge] ≥ at + 1, which is the one at ``up``.
+        fixings: Rows (e, least, most), each of which narrows an edge's bounds before branching.
+        listed: If it is given, every edge is fixed at 0 that is not in it, and is not named by a
+            fixing or by a node above.
     """
 
     duals: Multipliers | None = None
@@ -59,7 +64,7 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """The root comes first among the ``nodes``, and each node before its children."""
+    """A branch-and-cut tree. Its ``nodes`` begin with the root, and each precedes its children."""
 
     nodes: tuple[Node, ...]
 
@@ -153,7 +158,7 @@ class ConstrainedResult(Result):
 
 
 def tour_problem(problem: Problem) -> Problem:
-    """The least 2-factor on a problem's edges, of which a tour is a connected solution."""
+    """Return the minimum 2-factor problem on these edges, whose connected solutions are tours."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
     if problem.n < 3:
@@ -178,7 +183,7 @@ def tour_problem(problem: Problem) -> Problem:
 
 
 def cycle_through_first(problem: Problem, two_factor: Ints) -> list[int]:
-    """The vertices, in order, of the cycle among these edges that holds vertex 0."""
+    """Return the vertices, in order, of the cycle among these edges that holds vertex 0."""
     ends = np.column_stack(problem.graph.ends(two_factor)).ravel()
     by_vertex = np.argsort(ends, kind="stable").reshape(-1, 2).tolist()  # the two ends at each
     vertex_at, cycle, leaving = ends.tolist(), [0], by_vertex[0][0]

@@ -10,12 +10,11 @@ from cutplane.model.arrays import magnitude
 from cutplane.model.cuts.constraint import IntegerRow, describe_constraint
 from cutplane.model.cuts.reasons import premises_first
 from cutplane.model.deadline import Deadline
-from cutplane.model.errors import SolverError, VerificationError
+from cutplane.model.errors import SolverError
 from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.tree import ConstrainedResult
-from cutplane.verify.program import IntegerProgram
-from cutplane.verify.tree import prove_tree
+from cutplane.verify.tree import verify_tree
 
 # Branch and cut with a checked result, which calls none of the user's functions. The last
 # argument is None or an `on_progress`.
@@ -54,8 +53,6 @@ def with_conflict(
             proof, suspects = trial, _rows_used(trial, rest) & (suspects - group)
         elif not trial or trial.x is None:
             is_irreducible = False
-    if len(suspects) < len(rows):
-        _check_refuted(problem, _only(rows, suspects), proof)
     if proof is not result:  # its tree proves the conflict, and so the status too
         result = replace(result, tree=proof.tree, root_bound=None)
         result = replace(result, certificate=proof.certificate, multipliers=proof.multipliers)
@@ -64,13 +61,15 @@ def with_conflict(
     if not is_irreducible:
         stop = f" before {STOPS[deadline.cause()]}" * deadline.expired()
         sentences.append(f"That is the smallest set found{stop}, and may not be irreducible.")
-    return replace(
+    result = replace(
         result,
         conflict=[rows[at].constraint for at in blamed],
         conflict_is_irreducible=is_irreducible,
         message=" ".join(filter(None, sentences)),
-        seconds=deadline.elapsed(),
     )
+    if len(suspects) < len(rows):  # or the conflict claims no more than the checked status
+        verify_tree(result.problem, result, result.constraints)
+    return replace(result, seconds=deadline.elapsed())
 
 
 def all_rows(result: ConstrainedResult, given: Sequence[IntegerRow]) -> list[IntegerRow]:
@@ -132,11 +131,6 @@ def _rows_used(refutation: ConstrainedResult, rows: list[IntegerRow]) -> set[int
     cuts = premises_first(cut for ray in rays for cut in ray.cuts)
     sums = [ray.constraints for ray in rays] + [cut.constraints for cut in cuts]
     return {at for multipliers in sums for at, value in multipliers.items() if value}
-
-
-def _check_refuted(problem: Problem, rows: list[IntegerRow], proof: ConstrainedResult) -> None:
-    if prove_tree(IntegerProgram(problem, rows), None, proof.tree)[0] != "infeasible":
-        raise VerificationError("conflict", "the tree leaves room for a solution")
 
 
 def _describe(rows: list[IntegerRow], blamed: list[int], assumes_others: bool) -> str:

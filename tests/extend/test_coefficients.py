@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import cutplane
-from cutplane import InputError, Problem
-from cutplane.extend import Constraint, solve_constrained, verify
+from cutplane import InputError, Problem, verify
+from cutplane.extend import Constraint, solve_constrained
 from tests.helpers import random_points, solutions
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -64,7 +64,7 @@ def test_a_rounding_error_that_decides_is_named(problem, constraint, objective):
     with pytest.warns(UserWarning, match="objective 18, is ruled out by a rounding .* 'budget'"):
         result = solve_constrained(problem, [constraint], on_round=rounds.append)
     assert result.objective == objective and len(rounds) == len(result.trace)
-    verify(problem, result)
+    verify(problem, result, [constraint])
 
 
 def test_a_budget_summed_in_floats_keeps_its_solution_or_warns():
@@ -113,7 +113,7 @@ def test_extreme_numbers_are_solved_and_stored(constraint, objective, tmp_path):
     cutplane.write(solve_constrained(PATH, [constraint]), tmp_path / "result.json")
     result = cutplane.read_result(tmp_path / "result.json", PATH)
     assert result.proved and result.objective == objective
-    verify(PATH, result)
+    verify(PATH, result, [constraint])
 
 
 def test_a_wrong_length_is_refused_before_any_pair_is_listed():

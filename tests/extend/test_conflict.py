@@ -9,21 +9,14 @@ import numpy as np
 import pytest
 
 import cutplane
-from cutplane import InputError, Problem
-from cutplane.extend import Constraint, solve_constrained, verify
+from cutplane import InputError, Problem, VerificationError, verify
+from cutplane.extend import Constraint, solve_constrained
 from tests.helpers import random_points, random_problem, solutions
 
 PATH = Problem([("a", "b"), ("b", "c"), ("c", "d")], [5, 8, 5])
 FIRST = Constraint({("a", "b"): 1}, at_least=1, name="first")
 MIDDLE = Constraint({("b", "c"): 1}, at_least=1, name="middle")
 HOURS = Constraint([4, 1, 4], at_most=7.5, name="hours")
-
-
-def verify_conflict_alone(problem, result):
-    """The tree refutes the conflict, with every other constraint taken away."""
-    nothing = Constraint({}, at_most=0)
-    kept = tuple(each if each in result.conflict else nothing for each in result.constraints)
-    verify(problem, replace(result, constraints=kept, root_bound=None))
 
 
 def test_conflicts_are_irreducible_by_enumeration():
@@ -53,8 +46,7 @@ def test_conflicts_are_irreducible_by_enumeration():
         assert result.conflict_is_irreducible and not has_solution(conflict), seed
         assert all(has_solution(set(conflict) - {each}) for each in conflict), seed
         assert [each for each in given if each.name in result.message] == conflict
-        verify(problem, result)
-        verify_conflict_alone(problem, result)
+        verify(problem, result, given)
         sizes[len(conflict)] += 1
     assert min(sizes[0], sizes[2], sizes[3]) > 0
 
@@ -73,7 +65,7 @@ def test_a_problem_that_is_infeasible_by_itself(given):
     odd = Problem([("a", "b"), ("b", "c"), ("c", "a")], perfect=True)
     result = solve_constrained(odd, [replace(each, coefficients=[4, 1, 4]) for each in given])
     assert result.conflict == [] and "infeasible without any side constraint" in result.message
-    verify(odd, result)
+    verify(odd, result, result.constraints)
 
 
 def test_trusted_constraints_are_assumed_only_where_they_are_needed():
@@ -101,7 +93,7 @@ def test_at_the_time_limit_the_set_so_far_is_marked():
     )
     assert (result.status, result.conflict_is_irreducible) == ("infeasible", False)
     assert {FIRST, MIDDLE} <= set(result.conflict) and "before the time limit" in result.message
-    verify_conflict_alone(PATH, result)
+    verify(PATH, result, [FIRST, HOURS, MIDDLE])
 
 
 def test_two_budgets_on_many_points():
@@ -118,7 +110,9 @@ def test_names_and_the_conflict_are_stored(tmp_path):
     again = cutplane.read_result(path, PATH)
     assert [each.name for each in again.constraints] == ["first", "hours", "middle"]
     assert again.conflict == list(again.constraints[::2]) and again.conflict_is_irreducible
-    verify_conflict_alone(PATH, again)
+    verify(PATH, again, [FIRST, HOURS, MIDDLE])
+    with pytest.raises(VerificationError, match="conflict"):
+        verify(PATH, replace(again, conflict=again.conflict[:1]), [FIRST, HOURS, MIDDLE])
     stored = json.loads(path.read_text())
     for change, cause in [
         ({"conflict": {"constraints": [3], "irreducible": True}}, "constraint 3, which"),

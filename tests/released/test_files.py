@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import shutil
+from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 
@@ -115,7 +116,8 @@ def test_results(release, name, cli):
     result = cutplane.read_result(path, problem)
     assert (result.status, result.objective) == RESULTS[name]
     assert bool(result.gap) == (release == FIRST and name.startswith("float"))
-    cutplane.verify(problem, result)
+    with pytest.warns(match="proved to within") if result.gap else nullcontext():
+        cutplane.verify(problem, result)
     assert_nothing_lost(result, path)
     assert cli("verify", f"{name}.json", path).code == 0
 

@@ -1,74 +1,52 @@
 """Draw the pictures in this folder again: ``python docs/pictures.py``."""
 
+import io
 import re
 from copy import copy
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import networkx as nx
 import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from cutplane import LoopOptions, Problem, Result, solve
 from cutplane.formats.errors import counted
 from cutplane.formats.output import writing
 from cutplane.study.generators import generate
 from cutplane.study.report import diagrams
-from cutplane.study.report.drawing import STYLE, Drawing
 from cutplane.study.report.flowchart import flowchart
-from cutplane.study.report.layout import HEIGHT, WIDTH, lay_out
 from cutplane.study.report.lesson import OddCuts
+from cutplane.study.report.pictures import draw
 from cutplane.study.report.walk import number
 
-PANEL = HEIGHT  # the points fill a square, in the middle of the canvas
-OWN_STYLE = """
-.graph path{vector-effect:none}
-.graph .whole,.graph .fractional{stroke-width:3.5}
-.graph .fractional{stroke-dasharray:6 7}
-.graph .vertex{stroke-width:11}
-.graph .teeth{stroke-width:14}
-.graph .handle{stroke-width:34}
-.graph text{font-size:24px;stroke:none}
-.graph .title{font-weight:600;font-size:26px}
-"""
-SETTING = 'Moats are off (preset "pure").'
 TUTORIAL_PLACES = [(0, 0), (0, 80), (70, 40), (150, 40), (220, 0), (220, 80), (300, 80)]
-KEY = [
-    ("whole", "x = 1"),
-    ("fractional", "fractional x"),
-    ("handle", "handle of a violated blossom"),
-    ("teeth", "its teeth"),
-]
+KEY = {
+    "x = 1": {"color": "#27364b"},
+    "fractional x": {"color": "#e2620f", "linestyle": "--"},
+    "handle of a violated blossom": {"color": "#c6def5", "linewidth": 10},
+    "its teeth": {"color": "#d29de7", "linewidth": 5},
+}
 
 
 def rounds_picture(result: Result) -> str:
-    """The first two rounds and the last, side by side."""
-    drawing = Drawing(result.problem, lay_out(result))
-    parts = []
-    for at, round in enumerate([*result.trace[:2], result.trace[-1]]):
-        assert round.snapshot and round.bound
+    """Return the first two rounds and the last, side by side, as SVG."""
+    figure = Figure((13, 5.2))
+    grid = {"left": 0, "right": 1, "top": 0.93, "bottom": 0.08, "wspace": 0}
+    rounds = [*result.trace[:2], result.trace[-1]]
+    for axes, round in zip(figure.subplots(1, 3, gridspec_kw=grid), rounds, strict=True):
+        assert round.bound
+        draw(result, round=round.number, ax=axes).set_xlim(70, 690)  # the points fill a square
         found = counted(round.cuts_added, "blossom") if round.cuts_added else "proved optimal"
-        title = f"Round {round.number}: LP {number(round.bound)}, {found}"
-        parts += [
-            f'<g transform="translate({at * PANEL + (PANEL - WIDTH) // 2} 40)">',
-            f'<rect x="{(WIDTH - PANEL) // 2 + 8}" y="8" width="{PANEL - 16}" height="{PANEL - 16}"'
-            ' rx="14" fill="#f7f9fb"/>',
-            f'<text class="title" x="{WIDTH // 2}" y="-6">{title}</text>',
-            drawing.round(round.snapshot) + drawing.vertices() + "</g>",
-        ]
-    x, y = 130, HEIGHT + 66
-    for kind, words in KEY:
-        parts.append(f'<path class="{kind}" d="M{x} {y}h44"{_faint(kind)}/>')
-        parts.append(f'<text x="{x + 72}" y="{y + 8}" style="text-anchor:start">{words}</text>')
-        x += 140 + 12 * len(words)
-    parts.append(f'<text x="{x + 40}" y="{y + 8}" style="text-anchor:start">{SETTING}</text>')
-    size = f"0 0 {3 * PANEL} {HEIGHT + 100}"
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" class="graph" viewBox="{size}">'
-    ground = f'<style>{STYLE}{OWN_STYLE}</style><rect width="100%" height="100%" fill="#fff"/>'
-    return "\n".join([head, ground, *parts, "</svg>"])
-
-
-def _faint(kind: str) -> str:
-    return ' stroke-opacity=".26"' if kind == "handle" else ""
+        axes.set_title(f"Round {round.number}: LP {number(round.bound)}, {found}", size=14)
+    lines = [Line2D([], [], label=words, **look) for words, look in KEY.items()]
+    title = 'Moats are off (preset "pure").'
+    figure.legend(handles=lines, title=title, loc="lower center", ncols=4, frameon=False)
+    with matplotlib.rc_context({"svg.hashsalt": "cutplane", "svg.fonttype": "none"}):
+        figure.savefig(text := io.StringIO(), format="svg", metadata={"Date": None})
+    return text.getvalue().rstrip()
 
 
 def tutorial_pictures() -> dict[str, str]:
@@ -115,7 +93,8 @@ def _as_a_file(svg: str) -> str:
     box = f'x="{x:.0f}" y="{y:.0f}" width="{width:.0f}" height="{height:.0f}"'
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="diagram" width="{1.4 * width:.0f}" '
-        f'viewBox="{x:.0f} {y:.0f} {width:.0f} {height:.0f}">'
+        f'viewBox="{x:.0f} {y:.0f} {width:.0f} {height:.0f}" '
+        f'font-family="system-ui,sans-serif">'
         f'<style>{diagrams.STYLE}</style><rect {box} fill="#fff"/>{body}'
     )
 

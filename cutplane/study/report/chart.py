@@ -8,9 +8,19 @@ from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round
 from cutplane.study.report.walk import number, snapshot_of
 
-WIDTH, HEIGHT = 1040, 290
-LEFT, RIGHT, TOP, BOTTOM = 110, 1020, 24, 244
+WIDTH, HEIGHT = 1040, 310
+LEFT, RIGHT, TOP, BOTTOM = 110, 1020, 44, 264
 KEY = {"bound": "LP value", "solution": "best solution so far", "optimum": "optimum"}
+STYLE = """
+.chart text{font-size:13px;fill:#566173;text-anchor:middle}
+.chart .left{text-anchor:end}
+.chart .name{text-anchor:start}
+.chart .grid{stroke:#e9edf2}
+.chart .optimum{stroke:#23855a;stroke-dasharray:6 4}
+.chart .bound{stroke:#2a6fb0;fill:#2a6fb0;stroke-width:2}
+.chart .solution{stroke:#e2620f;fill:none;stroke-width:2}
+.chart path.bound{fill:none}
+"""
 
 
 def bound_chart(result: Result) -> str:
@@ -32,10 +42,12 @@ def bound_chart(result: Result) -> str:
     scales = Scales([at for at, _ in bounds], heights + [value for _, value in solutions])
     parts = [f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">', *scales.axes()]
     parts += [f'<path class="optimum" d="M{LEFT} {scales.y(y):.1f}H{RIGHT}"/>' for y in optimum]
-    parts += [*scales.series("bound", bounds), *scales.series("solution", solutions), "</svg>"]
+    parts += [*scales.series("bound", bounds), *scales.series("solution", solutions)]
     drawn = {"bound": bounds, "solution": solutions, "optimum": optimum}
-    key = "".join(f'<li class="{kind}">{words}</li>' for kind, words in KEY.items() if drawn[kind])
-    return f'<ul class="key">{key}</ul><div class="wide">{"".join(parts)}</div>'
+    for at, kind in enumerate(kind for kind in KEY if drawn[kind]):
+        parts.append(f'<path class="{kind}" d="M{LEFT + 200 * at} 18h26"/>')
+        parts.append(f'<text class="name" x="{LEFT + 200 * at + 34}" y="22">{KEY[kind]}</text>')
+    return "".join(parts) + "</svg>"
 
 
 class Scales:
@@ -66,7 +78,7 @@ class Scales:
         if not points:
             return
         places = [(f"{self.x(round):.1f}", f"{self.y(value):.1f}") for round, value in points]
-        yield f'<polyline class="{kind}" points="{" ".join(map(",".join, places))}"/>'
+        yield f'<path class="{kind}" d="M{"L".join(map(" ".join, places))}"/>'
         radius = (4 if len(points) < 80 else 2) * (1.6 if kind == "solution" else 1)
         for (round, value), (x, y) in zip(points, places, strict=True):
             yield f'<circle class="{kind}" data-round="{round}" cx="{x}" cy="{y}" r="{radius}">'

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from cutplane.model.arrays import Floats
 from cutplane.model.markup import as_text
-from cutplane.study.report.labels import shortened
+from cutplane.study.report.labels import Label, Placed, place, shortened
 from cutplane.study.report.layout import by_distances
 from cutplane.study.report.lesson import OddCuts, subgraph
 from cutplane.study.report.walk import number
@@ -22,7 +22,7 @@ APART = 44  # two nodes of a ring
 LEAST_WIDTH, ASPECT = 480, 1.25
 SHORT_NAME = 3  # up to here a name stands inside its node
 STYLE = """
-.diagram text{font:11px system-ui,'DejaVu Sans',sans-serif;fill:#1c2430;text-anchor:middle}
+.diagram text{font-size:11px;fill:#1c2430;text-anchor:middle}
 .diagram path{fill:none;stroke:#566173;stroke-width:1.5;stroke-linecap:round}
 .diagram .light{stroke:#c8321e;stroke-width:3.5}
 .diagram .node rect{fill:#fff;stroke:#27364b;stroke-width:1.5}
@@ -45,6 +45,7 @@ class Diagram:
     def __init__(self, cuts: OddCuts, graph: Any, shapes: list[Places]) -> None:
         self.cuts, self.graph = cuts, graph
         self.places, self.size = _in_rows(shapes)
+        self.capacities, self.names = self._place_labels()
 
     def svg(self, kind: str, body: Iterable[str]) -> str:
         width = max(self.size[0], LEAST_WIDTH, self.size[1] * ASPECT)
@@ -67,10 +68,8 @@ class Diagram:
         """Yield whole components with their capacities, and the ``light`` edges in red."""
         edges = list(self.graph.edges(nodes))
         yield self.lines("link", edges) + self.lines("light", light)
-        for u, v in edges:
-            x, y = (self.places[u] + self.places[v]) / 2
-            words = _figure(self.graph.edges[u, v]["capacity"])
-            yield f'<text class="capacity" x="{x:.1f}" y="{y + 4.5:.1f}">{words}</text>'
+        labels = (self.capacities.get(frozenset(edge)) for edge in edges)
+        yield from (label.svg("capacity") for label in labels if label)
         yield from map(self._node, nodes)
 
     def lines(self, kind: str, edges: Iterable[Any]) -> str:
@@ -81,19 +80,45 @@ class Diagram:
     def _node(self, node: Any) -> str:
         """Draw a disc for a vertex, a square for S, and a small square for a dividing node."""
         (x, y), about = self.places[node], self.cuts.graph.nodes[node]
-        kind, name = about["kind"], self._name(node)
-        divides = kind in ("edge", "slack")
-        radius = RADIUS / 2 if divides else RADIUS
+        name, radius = as_text(self._name(node)), self._radius(node)
         box = (
             f'x="{x - radius:.1f}" y="{y - radius:.1f}" width="{2 * radius}" height="{2 * radius}"'
         )
-        inside = len(name) <= SHORT_NAME and not divides
-        where, drop = ("inside", 4) if inside else ("beside", radius + 11)
+        text = self.names[node].svg("beside") if node in self.names else ""
+        if self._holds_its_name(node):
+            text = f'<text class="inside" x="{x:.1f}" y="{y + 4:.1f}">{name}</text>'
         return (
-            f'<g class="node {"odd" if about["odd"] else "even"}"><title>{as_text(name)}</title>'
-            f'<rect {box} rx="{radius if kind == "vertex" else 1}"/><text class="{where}" '
-            f'x="{x:.1f}" y="{y + drop:.1f}">{as_text(shortened(name, 11))}</text></g>'
+            f'<g class="node {"odd" if about["odd"] else "even"}"><title>{name}</title>'
+            f'<rect {box} rx="{radius if about["kind"] == "vertex" else 1}"/>{text}</g>'
         )
+
+    def _place_labels(self) -> tuple[dict[Any, Placed], dict[Any, Placed]]:
+        """Return the capacities by their edge and the long names by their node, where they fit."""
+        at = self.places
+        capacities = {
+            frozenset((u, v)): Label((at[u] + at[v]) / 2, _figure(capacity), 13)
+            for u, v, capacity in self.graph.edges(list(at), data="capacity")
+        }
+        names = {
+            node: Label(at[node], shortened(self._name(node), 11), 10, self._radius(node))._replace(
+                direction=sum((at[node] - at[other] for other in self.graph[node]), np.zeros(2))
+            )
+            for node in at
+            if not self._holds_its_name(node)
+        }
+        dots, radii = np.array(list(at.values())), np.array(list(map(self._radius, at)))
+        placed = iter(place([*capacities.values(), *names.values()], dots, radii, self.size))
+        on_edges, by_nodes = (
+            {key: label for key, label in zip(keys, placed, strict=False) if label.zoom == 1}
+            for keys in (capacities, names)
+        )
+        return on_edges, by_nodes
+
+    def _radius(self, node: Any) -> float:
+        return RADIUS / 2 if self.cuts.graph.nodes[node]["kind"] in ("edge", "slack") else RADIUS
+
+    def _holds_its_name(self, node: Any) -> bool:
+        return self._radius(node) == RADIUS and len(self._name(node)) <= SHORT_NAME
 
     def _name(self, node: Any) -> str:
         kind = self.cuts.graph.nodes[node]["kind"]

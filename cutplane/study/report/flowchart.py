@@ -17,7 +17,8 @@ TOP, BOTTOM, LOWEST, HALF_HEIGHT = 118, 252, 352, 33
 HEIGHT = 440
 MOST_SOURCES, NAME_LENGTH = 3, 24
 STYLE = """
-.flow text{font:14px system-ui,'DejaVu Sans',sans-serif;fill:#1c2430;text-anchor:middle}
+.flow text{font-size:14px;font-family:system-ui,'DejaVu Sans',sans-serif;
+fill:#1c2430;text-anchor:middle}
 .flow .name{font-weight:600}
 .flow .detail,.flow .caption{font-size:12px;fill:#566173}
 .flow .count{font-size:12.5px;font-weight:600;fill:#b4460a}

@@ -1,51 +1,104 @@
-"""Names beside their dots, wherever there is room."""
+"""Placing text on a picture so that none of it overlaps, at any zoom.
 
-from collections.abc import Iterator, Sequence
+Text keeps its size on the screen, so zooming in makes room. At zoom s, a label's box is centred
+on s · anchor + offset. Two boxes then overlap for one interval of s, and a label is shown from
+the end of the last such interval on.
+"""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from cutplane.model.arrays import Floats
 from cutplane.model.markup import as_text
-from cutplane.study.report.layout import HEIGHT, WIDTH
+from cutplane.study.journal import printable
 
-LENGTH = 14
-ZOOMS = (1, 2, 4, 8)
-LETTER, LINE, GAP = 0.64, 1.2, 0.45  # in ems
-SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0)])
+MOST_ZOOM = 64
+LINE = 1.25  # the height of text, in ems
+SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 
 
-def shortened(name: str, length: int = LENGTH) -> str:
+class Label(NamedTuple):
+    """Text that stands ``clearance`` from its anchor, or on it if that is 0 and there is room.
+
+    Of the sides that have room, it takes the one nearest to ``direction``.
+    """
+
+    anchor: Floats
+    text: str
+    size: float
+    clearance: float = 0
+    least_zoom: float = 1
+    direction: Floats = SIDES[0]
+
+    @property
+    def width(self) -> float:
+        """An estimate that is not too small in the common sans-serif fonts."""
+        return self.size * sum(map(_ems, printable(self.text)))
+
+
+class Placed(NamedTuple):
+    """A label with its ``offset`` on the screen, and the ``zoom`` from which it has room."""
+
+    label: Label
+    offset: Floats
+    zoom: float
+
+    def svg(self, kind: str, text: str | None = None) -> str:
+        """Return the label's element, hidden if it needs a zoom. ``text`` may be a shorter one."""
+        if self.zoom > MOST_ZOOM:
+            return ""
+        (x, y), (dx, dy) = self.label.anchor, self.offset / self.label.size
+        where = f'x="{x:.2f}" y="{y:.2f}" dx="{dx:.2f}em" dy="{dy + 0.35:.2f}em"'
+        later = f' data-zoom="{self.zoom:.3g}" display="none"' * (self.zoom > 1)
+        return f'<text class="{kind}" {where}{later}>{as_text(text or self.label.text)}</text>'
+
+
+def place(labels: Sequence[Label], dots: Floats, radii: Floats, canvas: Floats) -> list[Placed]:
+    """Place each label in turn, on the side where it is first clear of all that is there."""
+    if not labels:
+        return []
+    anchors = np.vstack([dots, [label.anchor for label in labels]])
+    halves = np.array([(label.width / 2, label.size * LINE / 2) for label in labels])
+    halves = np.vstack([np.column_stack([radii, radii]), halves])
+    offsets, zooms = (
+        np.zeros_like(anchors),
+        np.where(np.arange(len(anchors)) < len(dots), 0, np.inf),
+    )
+    reach = 2 * halves.max() + max(label.clearance for label in labels) + 1
+    tree, placed = KDTree(anchors), []
+    for at, label in enumerate(labels, len(dots)):
+        sides = SIDES[np.argsort(-SIDES @ label.direction / np.abs(SIDES).sum(1), kind="stable")]
+        sides = sides if label.clearance else np.vstack([(0, 0), sides])
+        choices = sides * (halves[at] + label.clearance + 1)
+        radius = (reach + 2 * halves[at].max() + label.clearance + 1) / label.least_zoom
+        near = np.array(tree.query_ball_point(label.anchor, radius, np.inf))
+        near = near[zooms[near] <= MOST_ZOOM]
+        apart, touching = choices[:, None] - offsets[near], halves[at] + halves[near]
+        with np.errstate(divide="ignore", invalid="ignore"):  # anchors can share a coordinate
+            ends = np.array([-touching - apart, touching - apart]) / (label.anchor - anchors[near])
+            low, high = ends.min(axis=0).max(axis=2), ends.max(axis=0).min(axis=2)
+        overlaps = (low < high) & (high > zooms[near]) & (low < MOST_ZOOM)
+        needed = np.where(overlaps, high, 0).max(axis=1, initial=label.least_zoom)
+        left, right = halves[at] - choices, halves[at] + choices
+        on_canvas = np.maximum(left / label.anchor, right / (canvas - label.anchor)).max(axis=1)
+        levels = np.ceil(2 * np.log2(np.maximum(needed, on_canvas)))  # steps of √2
+        offsets[at], zooms[at] = choices[levels.argmin()], math.sqrt(2 ** min(levels.min(), 99))
+        placed.append(Placed(label, offsets[at], float(zooms[at])))
+    return placed
+
+
+def shortened(name: str, length: int = 14) -> str:
     return name if len(name) <= length else name[: length - 1] + "…"
 
 
-def labels(places: Floats, names: Sequence[str], size: float) -> Iterator[str]:
-    """Each name on a side of its dot where it covers no other, at the least zoom that has room.
-
-    Text keeps its ``size`` on the screen, so zooming in makes room.
-    """
-    names = [shortened(name) for name in names]
-    n = len(names)
-    halves = np.array([(LETTER * len(name), LINE) for name in names]).reshape(n, 2) / 2
-    # In ems from each place: first the dots' boxes, and then the labels', once they are placed.
-    offsets, reach = np.zeros((2 * n, 2)), np.vstack([np.full((n, 2), 0.3), halves])
-    taken = np.arange(2 * n) < n
-    for zoom in ZOOMS:
-        scale = zoom / size
-        anchors, canvas = np.vstack([places, places]) * scale, np.array([WIDTH, HEIGHT]) * scale
-        for at in np.flatnonzero(~taken[n:]).tolist():
-            choices = SIDES * (halves[at] + GAP)
-            centres = anchors[at] + choices
-            apart = np.abs(centres[:, None] - (anchors + offsets)[taken])
-            free = (apart >= reach[taken] + halves[at]).any(axis=2).all(axis=1)
-            free &= ((halves[at] <= centres) & (centres <= canvas - halves[at])).all(axis=1)
-            if free.any():
-                taken[n + at], offsets[n + at] = True, choices[free.argmax()]
-                yield _label(places[at], offsets[n + at], names[at], zoom)
-
-
-def _label(place: Floats, offset: Floats, name: str, zoom: int) -> str:
-    where = f'x="{place[0]:.1f}" y="{place[1]:.1f}" dx="{offset[0]:.2f}em"'
-    later = f' style="--from:{zoom}"' * (zoom > 1)
-    return (
-        f'<text class="label" {where} dy="{offset[1] + 0.35:.2f}em"{later}>{as_text(name)}</text>'
-    )
+def _ems(character: str) -> float:
+    if character in "mwMW@%…" or unicodedata.east_asian_width(character) in "WF":
+        return 1.25 if ord(character) > 0xFFFF else 1.0
+    if character in " .,:;-il":
+        return 0.4
+    return 0.64 if character.isascii() and (character.islower() or character.isdigit()) else 0.85

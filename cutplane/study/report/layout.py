@@ -8,12 +8,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from cutplane.model.arrays import Floats, Ints, no_ints
 from cutplane.model.graphs.graph import CompleteGraph, EdgeList
-from cutplane.model.problems.problem import Problem
+from cutplane.model.numbers.counts import support
 from cutplane.model.results.result import Result
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.study.report.walk import snapshot_of
 
 WIDTH, HEIGHT, MARGIN = 760, 620, 40
-MOST_POINTS, MOST_VERTICES = 450, 160  # with coordinates, and without
+MOST_POINTS, MOST_VERTICES = 3000, 160  # with coordinates, and without
 MOST_IDLE_EDGES = 700
 PIVOTS = 50
 IDLE_LENGTH = 2.2  # of an edge that no LP used, so that those in use are drawn short
@@ -33,8 +34,15 @@ class Layout:
 
 
 def lay_out(result: Result) -> Layout:
-    """Points stay where they are. A large graph is cut down to where the cuts were thickest."""
+    """Place the vertices. Points stay where they are, and a tour's cities fit its weights.
+
+    Any other large graph is cut down to the vertices around the one most often in a cut.
+    """
     graph = result.problem.graph
+    if is_tour(result):
+        points = _on_a_plane(graph) if isinstance(graph, CompleteGraph) else _by_weights(graph)
+        geographic = isinstance(graph, CompleteGraph)
+        return Layout(np.arange(graph.n), _fitted(points), no_ints(), geographic)
     places = np.full((graph.n, 2), np.nan)
     if isinstance(graph, CompleteGraph):
         points = _on_a_plane(graph)
@@ -50,11 +58,8 @@ def lay_out(result: Result) -> Layout:
     return Layout(shown, places, among if len(among) <= MOST_IDLE_EDGES else no_ints(), False)
 
 
-def lay_out_whole(problem: Problem) -> Layout:
-    """Every vertex, at its coordinates, or else where its distances come close to the weights."""
-    graph = problem.graph
-    points = _on_a_plane(graph) if isinstance(graph, CompleteGraph) else _by_weights(graph)
-    return Layout(np.arange(graph.n), _fitted(points), no_ints(), isinstance(graph, CompleteGraph))
+def is_tour(result: Result) -> bool:
+    return isinstance(result, ConstrainedResult) and result.is_tour
 
 
 def _busiest(result: Result) -> int:
@@ -97,6 +102,8 @@ def _lengths(result: Result, graph: EdgeList) -> csr_array:
     length = np.full(graph.m, IDLE_LENGTH)
     for snapshot in filter(None, map(snapshot_of, result.trace)):
         length[snapshot.edges] = 1
+    if result.x is not None:
+        length[support(result.x)[0]] = 1
     return _shortest_of_each_pair(graph, length)
 
 

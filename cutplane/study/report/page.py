@@ -1,7 +1,7 @@
 """The report: one HTML file that needs nothing else.
 
 Everything is drawn here, and every label goes through `as_text`. The script holds no data; it
-only shows and hides, and the page's policy lets nothing else run or load.
+only shows, hides, zooms and saves, and the page's policy lets nothing else run or load.
 """
 
 import base64
@@ -17,17 +17,18 @@ from cutplane.formats.writing import output_suffix
 from cutplane.lp.log import SKETCHED
 from cutplane.model.cuts.blossom import Cut
 from cutplane.model.errors import InputError
-from cutplane.model.markup import as_text
+from cutplane.model.markup import as_text, html_table
 from cutplane.model.numbers.counts import support
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round, Snapshot
 from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.compare import Comparison
-from cutplane.study.report import diagrams, drawing, layout
+from cutplane.study.report import diagrams, pictures
 from cutplane.study.report.chart import bound_chart
 from cutplane.study.report.description import cuts_by_source, describe_problem, describe_sources
 from cutplane.study.report.drawing import Drawing
 from cutplane.study.report.flowchart import flowchart
+from cutplane.study.report.layout import Layout, is_tour, lay_out
 from cutplane.study.report.lesson import OddCuts, odd_cuts_of
 from cutplane.study.report.walk import (
     Notation,
@@ -38,7 +39,7 @@ from cutplane.study.report.walk import (
     snapshot_of,
 )
 
-MOST_ROUNDS, MOST_CUTS, MOST_TERMS = 60, 12, 21
+MOST_ROUNDS, MOST_CUTS, MOST_TERMS, MOST_ROWS = 60, 40, 21, 5000
 NO_ROUNDS = "<p>No cutting-plane loop solved an LP in this run, so there are no rounds to show.</p>"
 NO_SNAPSHOTS = (
     f"<p>This run kept no snapshots of its rounds, since the problem has over {SKETCHED} vertices "
@@ -58,10 +59,17 @@ SLACKNESS = (
 
 
 def write_report(result: Result | Comparison, path: FilePath) -> None:
-    """Write a run as one HTML page: the flowchart with its counts, each round, and the bound.
+    """Write a run as one HTML page: the solution, the flowchart, each round, and the bound.
 
     Nothing is solved again. The rounds of a problem of over 300 vertices are drawn only if it was
-    solved with the option ``snapshots``. A `Comparison` adds the cross-check, and a tour its map.
+    solved with the option ``snapshots``.
+
+    Args:
+        result: What `solve` returned, or a `Comparison`, which adds the cross-check.
+        path: An ``.html`` file, which is replaced whole or not at all.
+
+    Raises:
+        InputError: If there is no result to report, or the file cannot be written.
     """
     rows = result.rows if isinstance(result, Comparison) else [result]
     if not rows:
@@ -70,7 +78,7 @@ def write_report(result: Result | Comparison, path: FilePath) -> None:
         raise InputError(f"a report is of a Result or a Comparison, not {type(result).__name__}")
     output_suffix(path, (".html", ".htm"))
     description = describe_problem(rows[0].problem)
-    if _is_tour(rows[0]):
+    if is_tour(rows[0]):
         description = f"shortest tour;{description.rpartition(';')[2]}"
     page = report_page(result, Path(path).stem, description)
     with writing(path) as output:
@@ -82,40 +90,48 @@ def report_page(run: Result | Comparison, title: str, description: str) -> str:
     rows = run.rows if isinstance(run, Comparison) else [run]
     result = next((row for row in rows if row.trace), rows[0])
     sources = describe_sources(cuts_by_source(result.trace))
-    script = _resource("page.js")
+    script, layout = _resource("page.js"), lay_out(result) if result.problem.n else None
     return Template(_resource("page.html")).substitute(
         title=as_text(title),
         description=as_text(description),
-        style=_resource("page.css") + drawing.STYLE + diagrams.STYLE,
+        style=_resource("page.css") + pictures.STYLE,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        figures=_figures(result, not isinstance(run, Comparison) or run.agree),
+        figures=_key_figures(result, not isinstance(run, Comparison) or run.agree),
         message=as_text(result.message),
-        tour=_tour(result),
-        flowchart=flowchart(result),
+        solution=_solution(result, layout) if layout and result.x is not None else "",
+        flowchart=_figure("flowchart", flowchart(result)),
         sources=f"Cuts: {as_text(sources)}." * bool(sources),
-        rounds=_rounds(result),
-        chart=bound_chart(result) or "<p>There is no LP value to chart.</p>",
+        rounds=_rounds(result, layout),
+        chart=_figure("bound", bound_chart(result)) or "<p>There is no LP value to chart.</p>",
         cross_check=_cross_check(run) if isinstance(run, Comparison) else "",
         version=__version__,
     )
 
 
-def _is_tour(result: Result) -> bool:
-    return isinstance(result, ConstrainedResult) and result.is_tour
+def _figure(name: str, svg: str, caption: str = "") -> str:
+    """Return a picture that the page's script can save under this name; "" for no picture."""
+    return svg and (
+        f'<figure data-name="{name}"><div class="tools"><figcaption>{caption}</figcaption></div>'
+        f'<div class="wide">{svg}</div></figure>'
+    )
 
 
-def _tour(result: Result) -> str:
-    if not _is_tour(result) or result.x is None:
-        return ""
-    picture = Drawing(result.problem, layout.lay_out_whole(result.problem))
-    note = "The cities have no coordinates, so they are placed to fit the weights."
+def _solution(result: Result, layout: Layout) -> str:
+    """Return the section with the solution as a picture, and as a table in the user's labels."""
+    assert result.x is not None
+    used, counts = support(result.x)
+    first, title = used[:MOST_ROWS], "tour" if is_tour(result) else "solution"
+    weights = result.problem.graph.weights(first).numbers().tolist()
+    rows = zip(result.problem.pairs(first), weights, counts.tolist(), strict=False)
+    table = html_table(("u", "v", "weight", "count"), [(*ends, w, k) for ends, w, k in rows])
+    notes = [f"It uses {counted(len(used), 'edge')}.", *_layout_notes(result, layout)]
+    if len(used) > MOST_ROWS:
+        notes.append(f"The table has the first {MOST_ROWS:,}; <code>-o</code> writes them all.")
     return (
-        '<section id="tour"><h2>The tour</h2>'
-        + f'<p class="quiet">{note}</p>' * (not picture.layout.geographic)
-        + f'<svg class="{picture.classes}" viewBox="0 0 {layout.WIDTH} {layout.HEIGHT}" role="img">'
-        + f"{picture.solution(support(result.x)[0])}{picture.vertices()}{picture.labels()}"
-        + "</svg></section>"
+        f'<section id="{title}"><h2>The {title}</h2><p class="quiet">{" ".join(notes)}</p>'
+        f'<div class="walk">{_figure(title, pictures.solution_picture(result, layout))}'
+        f'<div class="stories"><div class="edges">{table}</div></div></div></section>'
     )
 
 
@@ -127,7 +143,7 @@ def _cross_check(comparison: Comparison) -> str:
     )
 
 
-def _figures(result: Result, agreed: bool) -> str:
+def _key_figures(result: Result, agreed: bool) -> str:
     figures = {
         "status": result.status if agreed else "disputed",
         "stopped": result.stopped,
@@ -144,15 +160,15 @@ def _figures(result: Result, agreed: bool) -> str:
     )
 
 
-def _rounds(result: Result) -> str:
+def _rounds(result: Result, layout: Layout | None) -> str:
     if not result.trace:
         return NO_ROUNDS
     if not any(round.snapshot or round.sketch for round in result.trace):
         return NO_SNAPSHOTS
-    if not result.problem.n:
+    if layout is None:
         return "<p>The graph is empty.</p>"
-    picture = Drawing(result.problem, layout.lay_out(result))
     notation, shown = Notation(result.problem, MOST_TERMS), sample_rounds(result.trace, MOST_ROUNDS)
+    picture = Drawing(result.problem, layout, list(filter(None, map(snapshot_of, shown))))
     frames, stories, lessons = [], [], []
     for round in shown:
         story = _heading(round, result)
@@ -160,17 +176,15 @@ def _rounds(result: Result) -> str:
             cuts = picture.cuts_in_view(snapshot)
             odd_cuts = odd_cuts_of(result.problem, snapshot, cuts)
             story += _inequalities(cuts[:MOST_CUTS], snapshot, notation, odd_cuts)
-            frames.append(_of_round("g", "frame", round, picture.round(snapshot)))
+            frames.append(_of_round("g", "frame", round, picture.frame(snapshot)))
             lessons.append(
                 _of_round("div", "lesson", round, _separation(odd_cuts)) if odd_cuts else ""
             )
         stories.append(_of_round("article", "story", round, story))
     return Template(_resource("rounds.html")).substitute(
-        notes=" ".join(_notes(result, picture, len(shown))),
+        notes=" ".join(_layout_notes(result, layout) + _round_notes(result, len(shown))),
         steps=len(shown) - 1,
-        classes=picture.classes,
-        view=f"0 0 {layout.WIDTH} {layout.HEIGHT}",
-        graph=picture.backdrop() + "".join(frames) + picture.vertices() + picture.labels(),
+        graph=_figure("round", picture.svg("".join(frames))),
         stories="".join(stories),
         lessons="".join(lessons),
     )
@@ -180,18 +194,26 @@ def _of_round(tag: str, kind: str, round: Round, content: str) -> str:
     return f'<{tag} class="{kind}" data-round="{round.number}">{content}</{tag}>'
 
 
-def _notes(result: Result, picture: Drawing, rounds: int) -> list[str]:
-    shown, n = len(picture.layout.shown), result.problem.n
+def _layout_notes(result: Result, layout: Layout) -> list[str]:
     notes = []
-    if shown < n:
+    if (shown := len(layout.shown)) < result.problem.n:
         notes.append(
-            f"Reduced view: {shown} of {n:,} vertices, around the one most often in a blossom. "
-            "Edges that leave the view are not drawn."
+            f"Reduced view: {shown:,} of {result.problem.n:,} vertices, around the one most often "
+            "in a blossom. Edges that leave the view are not drawn."
         )
+    if not layout.geographic:
+        notes.append(
+            "The cities have no coordinates, so they are placed to fit the weights."
+            if is_tour(result)
+            else "Lengths in the picture do not stand for weights."
+        )
+    return notes
+
+
+def _round_notes(result: Result, rounds: int) -> list[str]:
+    notes = []
     if rounds < len(result.trace):
         notes.append(f"{rounds} of the {len(result.trace):,} rounds are shown.")
-    if not picture.layout.geographic:
-        notes.append("Lengths in the picture do not stand for weights.")
     if result.problem.max_cardinality:
         notes.append("The loop runs twice: first to count the edges, and then to weigh them.")
     if isinstance(result, ConstrainedResult) and result.tree and len(result.tree) > 1:
@@ -235,13 +257,9 @@ def _separation(cuts: OddCuts) -> str:
     if not cuts.fractional:
         return '<p class="quiet">The labelled graph of this round is too large to draw.</p>'
     divided = any(kind in ("edge", "slack") for _, kind in cuts.graph.nodes(data="kind"))
-    figures = {
-        f"The labelled graph G(x̄{',d' * divided})": diagrams.graph_diagram(cuts),
-        "Its cut tree, on the odd nodes": diagrams.tree_diagram(cuts),
-    }
-    pair = "".join(
-        f"<figure><figcaption>{title}</figcaption>{svg}</figure>" for title, svg in figures.items()
-    )
+    title = f"The labelled graph G(x̄{',d' * divided})"
+    pair = _figure("labelled-graph", diagrams.graph_diagram(cuts), title)
+    pair += _figure("cut-tree", diagrams.tree_diagram(cuts), "Its cut tree, on the odd nodes")
     notes = [SEPARATION_KEY]
     if cuts.integral:
         notes.append("Components where x is integral are faint, and left out of the tree.")

@@ -45,19 +45,30 @@ class Browser:
         (element,) = self.call("/element", {"using": "css selector", "value": selector}).values()
         self.call(f"/element/{element}/click")
 
+    def act(self, kind, *actions):
+        """Perform input actions of one kind, "pointer" or "wheel"."""
+        self.call("/actions", {"actions": [{"type": kind, "id": kind, "actions": actions}]})
+
+    def boxes(self, selector):
+        """The left, top, right and bottom on the screen of each matching element on display."""
+        found = f"[...document.querySelectorAll({json.dumps(selector)})]"
+        boxes = ".map(e => e.getBoundingClientRect()).filter(b => b.width || b.height)"
+        return self.evaluate(f"{found}{boxes}.map(b => [b.left, b.top, b.right, b.bottom])")
+
     def complaints(self):
         """Script errors, and anything that the page's policy had to block."""
         return self.call("/se/log", {"type": "browser"})
 
 
 @contextmanager
-def chromium():
+def chromium(downloads=None):
     binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
     if not (binary and driver):
         pytest.skip("chromium and chromedriver are not on PATH")
     flags = FLAGS.split() + ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    preferences = {"download.default_directory": str(downloads)} if downloads else {}
     wanted = {
-        "goog:chromeOptions": {"binary": binary, "args": flags},
+        "goog:chromeOptions": {"binary": binary, "args": flags, "prefs": preferences},
         "goog:loggingPrefs": {"browser": "WARNING"},
     }
     with subprocess.Popen([driver, "--port=0"], stdout=subprocess.PIPE, text=True) as process:

@@ -6,7 +6,7 @@ import pytest
 
 import cutplane
 from cutplane.study.generators import generate
-from cutplane.study.report.labels import labels
+from cutplane.study.report.labels import Label, place
 from cutplane.study.report.lesson import MOST_NODES, OddCuts
 from tests.study.report.test_walk import SETTINGS
 
@@ -40,8 +40,15 @@ def test_the_tree_is_on_the_odd_nodes_that_are_drawn_and_holds_the_least_odd_cut
     assert light and set(light) == {0}
 
 
-def test_labels_with_no_room_wait_for_a_zoom():
-    crowd = np.array([(300 + 12 * (k % 5), 300 + 12 * (k // 5)) for k in range(25)] + [(50, 50)])
-    written = list(labels(crowd.astype(float), [f"v{k}" for k in range(26)], 10))
-    at_once = [text for text in written if "--from" not in text]
-    assert len(written) == 26 > len(at_once) and ">v25<" in at_once[-1]
+def test_labels_wait_for_a_zoom_and_never_overlap_beyond_it():
+    rng = np.random.default_rng(0)
+    dots = np.vstack([rng.uniform(300, 380, (60, 2)).round(), [(50, 50)]])
+    labels = [Label(dot, "v" * rng.integers(1, 12), 10, 3) for dot in dots]
+    placed = place(labels, dots, np.full(len(dots), 3), np.array([760, 620]))
+    assert placed[-1].zoom == 1 < max(each.zoom for each in placed) <= 64
+    for zoom in np.geomspace(1, 64, 200):
+        shown = [each for each in placed if each.zoom <= zoom]
+        centres = np.array([each.label.anchor * zoom + each.offset for each in shown])
+        halves = np.array([(each.label.width / 2, 6) for each in shown])
+        overlap = (np.abs(centres[:, None] - centres) < halves[:, None] + halves).all(axis=2)
+        assert overlap.sum() == len(shown)

@@ -1,4 +1,5 @@
 import re
+import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +19,18 @@ from tests.helpers import random_problem
 from tests.study.report.browser import chromium
 
 ROOT = Path(__file__).parents[3]
+GRAPH = "document.querySelector('#rounds .graph')"
 HOSTILE = ["</script><script>window.hit=1</script>", "<img src=x onerror=hit=1>", '"$title&amp;']
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def browser(downloads):
+    with chromium(downloads) as browser:
         yield browser
 
 
@@ -44,6 +51,84 @@ def page(problem, **settings):
     return report_page(cutplane.compare(problem, **settings), "title", "")
 
 
+def view(browser):
+    return [float(x) for x in browser.evaluate(f"{GRAPH}.getAttribute('viewBox')").split()]
+
+
+def collisions(browser, selector):
+    """How many labels are on display, and how many pairs of them overlap by over a pixel."""
+    boxes = np.array(browser.boxes(selector)).reshape(-1, 4)
+    overlap = (boxes[:, None, :2] + 1 < boxes[:, 2:]).all(axis=2)
+    return len(boxes), np.triu(overlap & overlap.T, 1).sum()
+
+
+def test_a_small_problem_shows_its_weights_and_its_solution_in_labels(show, browser):
+    names = ["Ann", "WWWWWWWW", "東京都", "a long name indeed", "Eve", "Jo"]
+    chain = generate("triangles", 6, max_weight=40)
+    problem = Problem([(names[u - 1], names[v - 1]) for u, v in chain.edges], chain.weights)
+    show(problem)
+    weights = dict(zip(problem.edges, map(str, problem.weights), strict=True))
+    for section in "#solution", "#rounds":
+        assert sorted(browser.visible(f"{section} .weight:not([display], li)")) == sorted(
+            weights.values()
+        )
+    cells = [[u, v, weights[u, v], "1"] for u, v, _ in cutplane.solve(problem).edges]
+    assert browser.visible("#solution td") == [cell for row in cells for cell in row]
+    for picture in "#solution .graph", "#rounds .graph", ".labelled", ".cut-tree":
+        labels, overlaps = collisions(browser, f"{picture} text")
+        assert labels >= 11 and not overlaps, picture
+
+
+def test_each_picture_is_saved_as_it_is_shown(browser, downloads, tmp_path):
+    result = cutplane.solve(generate("triangles", 12), options="paper")
+    cutplane.write_report(result, tmp_path / "a.html")
+    browser.open(tmp_path / "a.html")
+    saved = {}
+    for name in "solution", "flowchart", "round-1", "labelled-graph-1", "cut-tree-1", "bound":
+        browser.click(f"[data-name={name.removesuffix('-1')}] .save")
+        end = time.monotonic() + 30
+        while not (file := downloads / f"{name}.svg").exists() or not file.stat().st_size:
+            assert time.monotonic() < end, name
+            time.sleep(0.02)
+        saved[name] = ElementTree.parse(file).getroot()
+        assert saved[name].tag == "{http://www.w3.org/2000/svg}svg"
+        assert saved[name].findall(".//{*}text") and not re.search(
+            r"var\(|calc\(", file.read_text()
+        )
+    (dashed,) = saved["round-1"].findall(".//*[@class='fractional']")
+    assert dashed.get("stroke") == "rgb(226, 98, 15)" and dashed.get("d").count("M") == 12
+    assert len(saved["round-1"].findall(".//*[@class='frame current']")) == 1
+    assert not saved["round-1"].findall(".//*[@class='frame']") and browser.complaints() == []
+
+
+def test_2000_points_can_be_read_by_zooming_to_a_cut(browser, tmp_path):
+    problem = generate("uniform", 2000, sense="min", perfect=True)
+    cutplane.write_report(cutplane.solve(problem, options={"snapshots": True}), tmp_path / "a.html")
+    browser.open(tmp_path / "a.html")
+    assert len(browser.boxes("#rounds .vertex")) == 2000 and not browser.boxes("#rounds svg text")
+    browser.click(".story.current .cut:nth-of-type(3)")
+    (frame,), (blossom,) = browser.boxes("#rounds .graph"), browser.boxes(".blossom.picked")
+    left, top, right, bottom = np.subtract(blossom, frame)
+    assert min(left, top) > 0 > max(right, bottom) and view(browser)[2] < 100
+    assert max(np.subtract(blossom[2:], blossom[:2])) > 50
+    for _ in range(3):
+        labels, overlaps = collisions(browser, "#rounds svg text")
+        assert labels > 500 and not overlaps
+        browser.click("#rounds .zoom-out")
+
+    browser.click("#rounds .show-all")
+    (frame,) = browser.boxes("#rounds .graph")
+    x, y = int(frame[0]) + 200, int(frame[1]) + 100
+    browser.act("wheel", {"type": "scroll", "x": x, "y": y, "deltaX": 0, "deltaY": -200})
+    before, scale = view(browser), 760 / (frame[2] - frame[0])
+    assert before == pytest.approx([100 * scale, 50 * scale, 380, 310], abs=2)
+    moves = ({"type": "pointerMove", "x": x + dx, "y": y} for dx in (0, -80))
+    down, up = ({"type": name, "button": 0} for name in ("pointerDown", "pointerUp"))
+    browser.act("pointer", next(moves), down, next(moves), up)
+    assert view(browser)[0] - before[0] == pytest.approx(40 * scale, abs=1)
+    assert browser.complaints() == []
+
+
 def test_stepping_through_a_two_factor(show, browser):
     trace = show(generate("uniform", 70, 13, b=2, sense="min", perfect=True))["trace"]
     assert len(trace) > 1 and browser.visible(".frame .teeth")
@@ -62,8 +147,9 @@ def test_stepping_through_a_two_factor(show, browser):
     assert browser.visible(".story h3")[0].startswith("Round 1 ")
     browser.click(".story.current .cut")
     assert len(browser.visible(".blossom.picked")) == 1
-    browser.click("#zoom-in")
-    assert browser.evaluate("document.getElementById('graph').viewBox.baseVal.width") == 380
+    browser.click("#rounds .show-all")
+    browser.click("#rounds .zoom-in")
+    assert view(browser)[2] == 380
     assert browser.evaluate("performance.getEntriesByType('resource').length") == 0
 
 
@@ -73,7 +159,7 @@ def test_each_fractional_round_shows_the_labelled_graph_the_tree_and_the_cut(bro
     browser.open(tmp_path / "a.html")
     assert browser.visible(".lesson figcaption")[0] == "The labelled graph G(x̄)"
     odd = [str(vertex) for vertex in range(1, 13)]
-    assert browser.visible(".labelled .odd title") == odd == browser.visible("#graph .label")
+    assert browser.visible(".labelled .odd title") == odd == browser.visible("#rounds .label")
     assert sorted(browser.visible(".cut-tree .node title")) == sorted(odd)
     assert len(browser.visible(".labelled .side")) == result.trace[0].cuts_added
     browser.click(".story.current .cut")
@@ -97,17 +183,17 @@ def test_the_chart_credits_each_part_with_its_own_cuts(browser, tmp_path):
     assert sources["moats"] and browser.visible(".moats") == [counted(sources["moats"], "cut")]
     assert browser.visible(".odd-cuts") == [counted(sources["padberg-rao"], "cut")]
     assert browser.visible(".other") == [f"{sources['<img src=x>']} from <img src=x>"]
-    boxes = "[...document.querySelectorAll('#graph .label:not([style])')].map(e => e.getBBox())"
-    boxes = np.array(browser.evaluate(f"{boxes}.map(b => [b.x, b.y, b.width, b.height])"))
-    overlap = (boxes[:, None, :2] + 1 < boxes[:, :2] + boxes[:, 2:]).all(axis=2)
-    assert (overlap & overlap.T).sum() == len(boxes) > 100
+    labels, overlaps = collisions(browser, "#rounds .graph text")
+    assert labels > 100 and not overlaps
     assert browser.evaluate("document.images.length") == 0 and browser.complaints() == []
 
 
 def test_labels_stay_text(show, browser):
     a, b, c = HOSTILE
     show(Problem([(a, b), (b, c), (c, a)], [10, 8, 6]), "compare")
-    assert browser.visible(".vertex title") == HOSTILE and browser.visible("h1") == ["<i>.json"]
+    assert browser.visible("#rounds .vertex title") == HOSTILE and browser.visible("h1") == [
+        "<i>.json"
+    ]
     assert browser.visible(".cut code") == [f"x({a},{b}) + x({b},{c}) + x({c},{a}) ≤ 1"]
     assert browser.evaluate("[window.hit, document.images.length, document.scripts.length]") == [
         None,
@@ -122,11 +208,14 @@ def test_an_infeasible_problem_says_why(show, browser):
     assert HOSTILE[1] in result["message"] and result["message"] in browser.visible("header p")
 
 
-@pytest.mark.parametrize(("family", "sense"), [("uniform", "min"), ("triangles", "max")])
-def test_a_large_graph_gets_a_reduced_view_with_blossoms_in_it(family, sense):
-    html = page(generate(family, 900, sense=sense, perfect=sense == "min"))
+@pytest.mark.parametrize(
+    ("family", "n", "most"), [("uniform", 3200, 3000), ("triangles", 900, 160)]
+)
+def test_a_large_graph_gets_a_reduced_view_with_blossoms_in_it(family, n, most):
+    settings = {"sense": "min", "perfect": True} if family == "uniform" else {}
+    html = page(generate(family, n, **settings)).partition('id="rounds"')[2]
     assert "Reduced view" in html and 'class="handle"' in html
-    assert html.count('class="vertex"') <= 450 and len(html) < 2_000_000
+    assert html.count('class="vertex"') == most and len(html) < 5_000_000
 
 
 def test_any_problem_gives_a_page_without_stray_numbers():
@@ -150,12 +239,13 @@ def test_a_disagreement_is_on_the_page_and_in_the_exit_code(cli, tmp_path, monke
     assert run.code == 1 and "primal-dual gives 11" in (tmp_path / "a.html").read_text("utf-8")
 
 
-def test_a_result_is_reported_without_being_solved_again(tmp_path, monkeypatch):
+def test_a_result_is_reported_without_being_solved_again(tmp_path):
     small, large = (cutplane.solve(generate("triangles", n)) for n in (9, 330))
-    monkeypatch.setattr("cutplane.lp.log.Log.begin", None)
+    small = replace(small, trace=(replace(small.trace[0], bound=123.25), *small.trace[1:]))
     cutplane.write_report(small, tmp_path / "a.html")
     html = (tmp_path / "a.html").read_text("utf-8")
     assert html.count('class="story"') == len(small.trace) and 'id="cross-check"' not in html
+    assert "LP value 123.25" in html
     cutplane.write_report(large, str(tmp_path / "a.html"))
     html = (tmp_path / "a.html").read_text("utf-8")
     assert "kept no snapshots" in html and f"{len(large.trace)} solves" in html

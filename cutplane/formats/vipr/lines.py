@@ -79,23 +79,29 @@ class Bounds:
 
 
 class Combination:
-    """The sum of rows times multipliers. Its memory is that of the sum, not of the rows."""
+    """The sum of rows times multipliers, times a common ``scale``.
 
-    def __init__(self, terms: Terms) -> None:
-        self.rhs: Exact = 0
-        self.multipliers: dict[int, Exact] = {}  # of the file's lines
-        self.is_equation = True
+    The rows are added up in batches, so the memory is that of the sum and not of the rows.
+
+    Attributes:
+        multipliers: Those of the file's lines, by their numbers, before the scale.
+    """
+
+    def __init__(self, terms: Terms, scale: Exact = 1) -> None:
+        self.multipliers: dict[int, Exact] = {}
+        self.scale, self.is_equation = scale, True
+        rhs: Exact = 0
         parts, held = [ZERO], 0
         for row, factor in terms:
             if not factor:
                 continue
-            self.rhs += factor * row.rhs
+            rhs += factor * row.rhs
             self.multipliers[row.number] = self.multipliers.get(row.number, 0) + row.sign * factor
             self.is_equation &= row.is_equation
-            parts.append(row.left.times(factor))
+            parts.append(row.left if factor == 1 else row.left.times(factor))
             if (held := held + len(row.left.edges)) > max(BATCH, len(parts[0].edges)):
                 parts, held = [added(parts)], 0
-        self.left = added(parts)
+        self.left, self.rhs = added(parts).times(scale), rhs * scale
 
 
 class _Entry(NamedTuple):
@@ -203,7 +209,8 @@ class Derivations:
         sign = self.sign if left is self.objective else 1
         row = self._begin(name, left, math.floor(rhs) if rule == "rnd" else rhs, sign)
         self.file.write(f" {{ {rule} {len(total.multipliers) + len(lines)}")
-        self.file.writelines(f" {at} {sign * factor}" for at, factor in total.multipliers.items())
+        texts = {each: str(sign * each * total.scale) for each in set(total.multipliers.values())}
+        self.file.writelines(f" {at} {texts[each]}" for at, each in total.multipliers.items())
         write_entries(self.file, lines, excess.times(-sign).values)
         self.file.write(" } -1\n")
         return row

@@ -136,7 +136,7 @@ class Prover:
             size = self._bound(
                 problem.with_constant_gain(1), certificate.largest, all_edges(problem)
             )
-            self.rows.cardinality[1] = most = self.rows.cut("cardinality", [(size, 1)])
+            self.rows.cardinality[1] = most = self.rows.cut("cardinality", Combination([(size, 1)]))
             problem = problem.replace(max_cardinality=False, cardinality=int(most.rhs))
         if absurd := self._limit_gaining_edges(problem, certificate):
             return absurd

@@ -127,14 +127,12 @@ class Rows:
         """Return a side of a constraint in whole counts of its unit, and rounded to those."""
         if (number, sign) not in self._sides:
             stated = self.statement.rows[f"constraint{number}", sign]
-            self._sides[number, sign] = self.cut(
-                "side", [(stated, 1 / self.constraints[number].unit)]
-            )
+            in_units = Combination([(stated, 1 / self.constraints[number].unit)])
+            self._sides[number, sign] = self.cut("side", in_units)
         return self._sides[number, sign]
 
-    def cut(self, name: str, terms: Terms, complemented: Ints | None = None) -> Row:
-        """Return the Chvátal-Gomory cut of the terms, rounding up only ``complemented`` edges."""
-        total = Combination(terms)
+    def cut(self, name: str, total: Combination, complemented: Ints | None = None) -> Row:
+        """Return the Chvátal-Gomory cut of a sum, rounding up only ``complemented`` edges."""
         edges, values = total.left
         numerators = widened(
             values.numerators, max(magnitude(values.numerators), values.denominator)
@@ -164,7 +162,7 @@ class Rows:
             self.degree(vertex, -1, without) if vertex in slack_teeth else self.degree(vertex, 1)
             for vertex in blossom.handle.tolist()
         )
-        return self.cut("blossom", ((row, HALF) for row in rows), blossom.teeth)
+        return self.cut("blossom", Combination(((row, 1) for row in rows), HALF), blossom.teeth)
 
     def _shares_to_drop(
         self, base: Problem, certificate: Certificate
@@ -189,7 +187,7 @@ def _chvatal_gomory(rows: Rows, cut: ChvatalGomory) -> Row:
         rows.of_constraints(cut.constraints),
         rows.of_cuts(cut.cuts),
     )
-    return rows.cut("cut", terms, cut.complemented)
+    return rows.cut("cut", Combination(terms), cut.complemented)
 
 
 # For each kind of derivation, the function that writes its lines and returns its row.

@@ -21,7 +21,7 @@ ROWS, COLUMNS = 8, 14
 def check(backend: Any) -> None:
     """Check that a back end keeps the rules of `Backend`.
 
-    It is given about thirty-five small programs, with rows and columns that come and go, changed
+    It is given some thirty small programs, with rows and columns that come and go, changed
     coefficients and bad starting bases. Its answers are checked by duality, with no other solver.
 
     Args:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 # For each name: the class, in the module of that name here, and its arguments.
 BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "highs": ("Highs", {}),
-    "highs:ipm": ("Highs", {"solver": "ipm"}),
+    "highs:ipm": ("Highs", {"solver": "ipm", "presolve": "on"}),
     "soplex": ("Soplex", {}),
     "clp": ("Clp", {}),
     "gurobi": ("Gurobi", {}),

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pulp
 import pytest
 
-from cutplane import InputError, Problem, SolverError, VerificationError, solve
+from cutplane import InputError, Problem, SolverError, VerificationError, applications, solve
 from cutplane.backends import Highs, LpSolution, check
 from tests.backends.helpers import agrees
 from tests.helpers import random_points, random_problem
@@ -151,3 +152,33 @@ def test_a_wrong_answer_of_the_right_shape_is_blamed_too(spoil):
 def test_what_is_no_back_end_is_refused(lp, cause):
     with pytest.raises(InputError, match=cause):
         solve(Problem([(0, 1)]), lp=lp)
+
+
+RING = Problem([(0, 1), (1, 2), (2, 0), (2, 3)], [4, 3, 2, 1])
+PIPES = applications.Network([(0, 1), (1, 2), (0, 2)], [1, 1, 3], supply={0: 3, 2: -3}, capacity=2)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (applications.min_cost_flow, [PIPES]),
+        (applications.min_cost_flow, [applications.Network([(0, 1)], supply={0: -1, 1: 1})]),
+        (applications.max_flow, [PIPES, 0, 2]),
+        (applications.half_integral_relaxation, [RING]),
+        (applications.postman, [RING]),
+        (applications.chain_cover, [RING, 1]),
+        (applications.t_join, [RING, [0, 3]]),
+        (applications.negative_cycle, [Problem(RING.edges, [-6, 3, 2, 1])]),
+        (applications.edge_cover, [RING]),
+        (applications.least_shortfall, [RING.replace(b=2, perfect=True)]),
+        (applications.transport, [applications.Transportation([[4, 6], [5, 3]], [3, 2], [2, 3])]),
+        (applications.common_transversal, [applications.SetFamilies([[0, 1], [1]], [[0, 1], [1]])]),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_the_applications_take_an_object(function, arguments):
+    expected, mine = function(*arguments), Plain()
+    for lp in mine, Highs(solver="ipm"), pulp.HiGHS(msg=False):
+        result = function(*arguments, method="lp", lp=lp)
+        assert (result.status, result.objective) == (expected.status, expected.objective)
+    assert mine.calls

@@ -1,4 +1,4 @@
-"""What the functions of this package do alike: choose a method, and say why it stopped."""
+"""What the functions of this package do alike: check the input, and choose a method."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -19,15 +19,16 @@ LP = "lp"  # the name of every algorithm's LP counterpart
 
 
 def engine_named(
-    method: str, engines: Mapping[str, Callable[..., T]], lp: str
+    method: str, engines: Mapping[str, Callable[..., T]], lp: Any
 ) -> Callable[[Any, Deadline], T]:
+    """Return the engine of this name, with its back end if it is the LP one."""
     if not isinstance(method, str) or method not in engines:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(engines)}")
     return partial(engines[method], backend=backend_named(lp)) if method == LP else engines[method]
 
 
-def proving_solver(method: str, deadline: Deadline, lp: str) -> Solver:
-    """`solve` by this method, against one deadline for all calls."""
+def proving_solver(method: str, deadline: Deadline, lp: Any) -> Solver:
+    """Return a function that solves by this method, with one deadline for all its calls."""
     engine = method_named("cutting-plane" if method == LP else method)
     if not engine.proves:
         raise NotApplicableError(f"{method} gives no proof, and this result needs one")
@@ -40,7 +41,7 @@ def expect(problem: object, kind: type) -> None:
 
 
 def as_problem(graph: Any, weight: str | None) -> Problem:
-    """A `Problem` as it is, or that of a networkx graph."""
+    """Return a `Problem` as it is, or that of a networkx graph."""
     if isinstance(graph, Problem):
         return graph
     if not hasattr(graph, "is_directed"):

@@ -1,6 +1,7 @@
 """Keeping one model in a simplex solver, and editing it from each program to the next."""
 
 from abc import ABC, abstractmethod
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -184,6 +185,13 @@ def floating(matrix: Any) -> Any:
         part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
     )
     return csc_array((matrix.data.astype(float, copy=False), indices, starts), matrix.shape)
+
+
+def entry_lists(matrix: Any) -> list[list[tuple[int, float]]]:
+    """Return the nonzero (index, value) pairs of each row of a CSR array, or column of a CSC."""
+    pairs = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
+    spans = pairwise(matrix.indptr.tolist())
+    return [[pair for pair in pairs[first:last] if pair[1]] for first, last in spans]
 
 
 def _same(start: Basis, reached: Basis | None) -> bool:

@@ -18,14 +18,13 @@ from cutplane.model.process import call_until
 from cutplane.model.results.result import Outcome
 
 UNPROVED = "HiGHS's branch and bound says so, within its tolerances; mip carries no certificate."
-APART = (
-    4000  # edges, beyond which HiGHS can be deaf for seconds, and so gets a process to be killed
-)
+LARGE = 4000  # edges, beyond which HiGHS can go seconds without calling back
 GRACE = 0.4  # seconds, for HiGHS to stop and hand over its best solution
 
 
 def run(instance: Instance, deadline: Deadline) -> Outcome:
-    if instance.m <= APART:
+    """Return HiGHS's answer. A large instance gets a process, to be killed at the deadline."""
+    if instance.m <= LARGE:
         return _solve(instance, deadline)
     return call_until(deadline, partial(_solve, instance), GRACE) or Outcome("limit")
 
@@ -35,20 +34,19 @@ def _solve(instance: Instance, deadline: Deadline) -> Outcome:
 
 
 def degree_program(instance: Instance) -> LinearProgram:
-    """The relaxation without blossoms: a row for each vertex, and last the cardinality."""
+    """Return the relaxation without blossoms: a row for each vertex, and last the cardinality."""
     ends, edges = np.append(instance.tail, instance.head), np.tile(np.arange(instance.m), 2)
     matrix = coo_array((np.ones(len(ends)), (ends, edges)), shape=(instance.n, instance.m))
     lower, upper = instance.lower, instance.upper
     if instance.cardinality is not None:
         matrix = vstack([matrix, coo_array(np.ones((1, instance.m)))])
         lower, upper = (np.append(side, instance.cardinality) for side in (lower, upper))
-    limits = as_bounds(instance.edge_limits())
-    return LinearProgram(
-        -instance.gain.astype(float), matrix, as_bounds(lower), as_bounds(upper), 0 * limits, limits
-    )
+    sides, limits = (as_bounds(lower), as_bounds(upper)), as_bounds(instance.edge_limits())
+    return LinearProgram(-instance.gain.astype(float), matrix, *sides, np.zeros(instance.m), limits)
 
 
 def as_bounds(counts: Ints) -> Floats:
+    """Return the counts as floats, with inf for UNBOUNDED."""
     return np.where(counts == UNBOUNDED, np.inf, counts)
 
 
@@ -58,7 +56,7 @@ def solve_integer(
     start: Ints | None = None,
     options: dict[str, Any] | None = None,
 ) -> Outcome:
-    """Solve a bounded program with every column an integer."""
+    """Return HiGHS's best integer solution of a bounded program, given any of its options."""
     if not program.matrix.nnz:
         trivial = solve_without_matrix(program)
         x = trivial.x.astype(np.int64) if trivial.status == "optimal" else None

@@ -12,6 +12,7 @@ import numpy as np
 import pulp
 
 from cutplane.backends.guard import may_be_unbounded
+from cutplane.backends.inplace import entry_lists, floating
 from cutplane.backends.program import Basis, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
@@ -25,39 +26,25 @@ BITS = 12  # from one unit to the next, which leaves an answer's error at a few 
 MARGIN = 2.0**-17  # units by which a coarse row is widened, so that rounding never violates it
 
 
-class PulpModel:
-    """A program as a PuLP model. A ranged row becomes two constraints, and an empty one none."""
+def pulp_model(program: LinearProgram) -> tuple[Any, list[Any], list[tuple[int, Any]]]:
+    """Return the program as a PuLP model, its variables, and its constraints each with its row.
 
-    def __init__(self, program: LinearProgram, names: list[str] | None = None) -> None:
-        self.model = pulp.LpProblem("cutplane", pulp.LpMinimize)
-        names = names or [f"x{column}" for column in range(len(program.cost))]
-        bounds = zip(names, program.lower.tolist(), program.upper.tolist(), strict=True)
-        self.variables = [
-            self.model.add_variable(name, _finite(lower), _finite(upper))
-            for name, lower, upper in bounds
-        ]
-        self.model.setObjective(self._sum(range(len(names)), program.cost))
-        matrix = program.matrix.tocsr()
-        matrix.sum_duplicates()
-        self.constraints: list[tuple[int, Any]] = []
-        for row in range(matrix.shape[0]):
-            entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-            lower, upper = float(program.row_lower[row]), float(program.row_upper[row])
-            if entries.start < entries.stop:
-                self._add_row(row, matrix.indices[entries], matrix.data[entries], lower, upper)
-
-    def _add_row(self, row: int, columns: Any, values: Any, lower: float, upper: float) -> None:
+    A row with two sides becomes two constraints, and an empty row none.
+    """
+    model, constraints = pulp.LpProblem("cutplane", pulp.LpMinimize), list[tuple[int, Any]]()
+    bounds = enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True))
+    x = [model.add_variable(f"x{at}", *map(_finite, pair)) for at, pair in bounds]
+    model.setObjective(pulp.LpAffineExpression(zip(x, program.cost.tolist(), strict=True)))
+    for row, entries in enumerate(entry_lists(floating(program.matrix).tocsr())):
+        lower, upper = float(program.row_lower[row]), float(program.row_upper[row])
         sides = [(pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper)]
         for sense, side in [(pulp.LpConstraintEQ, lower)] if lower == upper else sides:
-            if math.isfinite(side):
-                name = f"r{len(self.constraints)}"
-                constraint = pulp.LpConstraint(self._sum(columns, values), sense, name, side)
-                self.model.addConstraint(constraint)
-                self.constraints.append((row, constraint))
-
-    def _sum(self, columns: Any, values: Any) -> Any:
-        terms = zip(columns, values.astype(float).tolist(), strict=True)
-        return pulp.LpAffineExpression([(self.variables[at], value) for at, value in terms])
+            if entries and math.isfinite(side):
+                terms = pulp.LpAffineExpression([(x[at], value) for at, value in entries])
+                constraint = pulp.LpConstraint(terms, sense, f"r{len(constraints)}", side)
+                model.addConstraint(constraint)
+                constraints.append((row, constraint))
+    return model, x, constraints
 
 
 def solver_named(name: str) -> Any:
@@ -80,7 +67,7 @@ class PulpBackend:
     def solve(
         self, program: LinearProgram, deadline: Deadline, start: Basis | None = None
     ) -> LpSolution:
-        empty = np.diff(program.matrix.tocsr().indptr) == 0
+        empty = abs(program.matrix) @ np.ones(len(program.cost)) == 0
         ray = empty * ((program.row_lower > 0) * 1.0 - (program.row_upper < 0))
         if ray.any():
             return LpSolution("infeasible", duals=ray)
@@ -107,8 +94,8 @@ class PulpBackend:
         return replace(solution, x=x)
 
     def _solve_once(self, program: LinearProgram, deadline: Deadline) -> LpSolution:
-        built, name = PulpModel(program), self.solver.name
-        status = self._run(built.model, deadline)
+        (model, variables, constraints), name = pulp_model(program), self.solver.name
+        status = self._run(model, deadline)
         # PuLP can report a time limit as optimal, so the clock is asked first.
         if deadline.expired():
             return LpSolution("limit")
@@ -120,9 +107,9 @@ class PulpBackend:
             return LpSolution("infeasible" if status == pulp.LpStatusInfeasible else "unbounded")
         if status != pulp.LpStatusOptimal:
             raise SolverError(f"{name} ended with: {pulp.LpStatus[status]}")
-        x = np.array([variable.varValue or 0.0 for variable in built.variables])
+        x = np.array([variable.varValue or 0.0 for variable in variables])
         duals = np.zeros(len(program.row_lower))
-        for row, constraint in built.constraints:
+        for row, constraint in constraints:
             if constraint.pi is None:
                 raise SolverError(f"{name} gives PuLP no duals, which a proof needs")
             duals[row] += constraint.pi

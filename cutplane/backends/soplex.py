@@ -1,16 +1,18 @@
 """SoPlex, through PySCIPOpt's LP class."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
-from cutplane.backends.inplace import BASIC, Indices, InPlace
+from cutplane.backends.inplace import BASIC, Indices, InPlace, entry_lists
 from cutplane.backends.program import Basis, LpSolution
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError
+
+if not hasattr(LP, "setBase"):
+    raise ImportError("PySCIPOpt must be 6.2.1 or later")
 
 TOLERANCE = 1e-8
 PIVOTS = 5000  # between two looks at the deadline, which Ctrl-C may have brought forward
@@ -29,10 +31,10 @@ class Soplex(InPlace):
         return self._lp.nrows(), self._lp.ncols()
 
     def _add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
-        self._lp.addRows(_entries(rows), *self._finite(lower, upper))
+        self._lp.addRows(entry_lists(rows), *self._finite(lower, upper))
 
     def _add_columns(self, columns: Any, cost: Floats, lower: Floats, upper: Floats) -> None:
-        self._lp.addCols(_entries(columns), cost.tolist(), *self._finite(lower, upper))
+        self._lp.addCols(entry_lists(columns), cost.tolist(), *self._finite(lower, upper))
 
     def _delete(self, rows: Indices, columns: Indices) -> None:
         # PySCIPOpt deletes one range at a time, each with a pass over the whole matrix. A free
@@ -79,11 +81,3 @@ class Soplex(InPlace):
     def _finite(self, *bounds: Floats) -> list[list[float]]:
         """Return lists in which SoPlex's own number stands for infinity."""
         return np.clip(bounds, -self._lp.infinity(), self._lp.infinity()).tolist()
-
-
-def _entries(matrix: Any) -> list[list[tuple[int, float]]]:
-    """Return the (index, value) pairs of each row of a CSR array, or column of a CSC array."""
-    matrix = matrix.copy()
-    matrix.eliminate_zeros()  # which SCIP refuses
-    pairs = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
-    return [pairs[first:last] for first, last in pairwise(matrix.indptr.tolist())]

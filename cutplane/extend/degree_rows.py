@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.backends.program import LinearProgram
+from cutplane.model.cuts.matrix import sparse_rows
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_COUNT
 from cutplane.model.problems.problem import Problem
@@ -23,6 +24,18 @@ def checked_edges(edges: Any) -> Mapping[Any, Any]:
         if not (isinstance(edge, tuple) and len(edge) in (2, 3)):
             raise InputError(f"edge {edge!r} is not of the form (u, v) or (u, v, key)")
     return edges
+
+
+def program_of(
+    rows: list[tuple[dict[int, float], float, float]], cost: Any, lower: Any, upper: Any
+) -> LinearProgram:
+    """Return the program with these rows, each of which is ({column: value}, lower, upper)."""
+    columns = [np.fromiter(terms, int) for terms, _, _ in rows]
+    matrix = sparse_rows(columns, len(cost), [np.fromiter(row[0].values(), float) for row in rows])
+    matrix.eliminate_zeros()
+    row_lower, row_upper = np.array([row[1:] for row in rows], float).reshape(-1, 2).T.copy()
+    cost, lower, upper = np.array([cost, lower, upper], float)
+    return LinearProgram(cost, matrix, row_lower, row_upper, lower, upper)
 
 
 def matching_inside(program: LinearProgram, pairs: list[tuple[Hashable, Hashable]]) -> Problem:

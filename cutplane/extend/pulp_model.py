@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from cutplane.backends.program import LinearProgram
-from cutplane.extend.degree_rows import checked_edges
+from cutplane.extend.degree_rows import checked_edges, program_of
 from cutplane.model.errors import InputError
 
 
@@ -26,25 +25,16 @@ def relaxation(model: Any, first: list[Any]) -> LinearProgram:
     """Return the model without integrality, with these variables as its first columns."""
     variables = list({id(each): each for each in first + model.variables()}.values())
     column = {id(variable): at for at, variable in enumerate(variables)}
-    constraints = model.constraints()
-    terms = [
-        (row, column[id(variable)], value)
-        for row, expression in enumerate([*constraints, model.objective or {}])
-        for variable, value in expression.items()
-        if value
+    rows = [
+        ({column[id(x)]: value for x, value in row.items()}, *_sides(row.getLb(), row.getUb()))
+        for row in model.constraints()
     ]
-    rows, columns, values = np.array(terms, float).reshape(-1, 3).T
-    shape = len(constraints) + 1, len(variables)
-    matrix = csr_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
-    return LinearProgram(
-        cost=model.sense * matrix[[-1]].toarray()[0],
-        matrix=matrix[:-1],
-        row_lower=_bounds([each.getLb() for each in constraints], -np.inf),
-        row_upper=_bounds([each.getUb() for each in constraints], np.inf),
-        lower=_bounds([each.lowBound for each in variables], -np.inf),
-        upper=_bounds([each.upBound for each in variables], np.inf),
-    )
+    cost = np.zeros(len(variables))
+    for variable, value in (model.objective or {}).items():
+        cost[column[id(variable)]] = model.sense * value
+    lower, upper = np.reshape([_sides(x.lowBound, x.upBound) for x in variables], (-1, 2)).T
+    return program_of(rows, cost, lower, upper)
 
 
-def _bounds(values: list[float | None], absent: float) -> Any:
-    return np.array([absent if value is None else value for value in values], float)
+def _sides(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper

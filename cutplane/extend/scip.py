@@ -1,15 +1,15 @@
 """Padberg and Rao's separator as a plug-in of SCIP. PySCIPOpt is imported on first use."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from cutplane.backends.program import LinearProgram
-from cutplane.extend.degree_rows import checked_edges, matching_inside
+from cutplane.extend.degree_rows import checked_edges, matching_inside, program_of
 from cutplane.model.cuts.matrix import set_matrix
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
@@ -119,23 +119,18 @@ def _matching_in(model: Any, edges: dict[Any, Any]) -> Problem:
 def _rows_on(model: Any, variables: list[Any]) -> LinearProgram:
     """Return the linear constraints in which nothing but these variables stands."""
     column = {variable.ptr(): at for at, variable in enumerate(variables)}
-    terms: list[tuple[Any, ...]] = []
-    sides: list[tuple[float, float]] = []
+    rows = []
     for constraint in filter(_always_holds, model.getConss(transformed=False)):
-        columns = [column.get(variable.ptr()) for variable in model.getConsVars(constraint)]
-        if None not in columns:
-            values = model.getConsVals(constraint)
-            terms += [(len(sides), *term) for term in zip(columns, values, strict=True) if term[1]]
-            sides.append((model.getLhs(constraint), model.getRhs(constraint)))
-    rows, at, values = np.array(terms, float).reshape(-1, 3).T
-    shape = len(sides), len(variables)
-    bounds = np.array(sides, float).reshape(-1, 2)
-    lower, upper = np.where(
-        np.abs(bounds) < model.infinity(), bounds, np.copysign(np.inf, bounds)
-    ).T
-    most = np.array([variable.getUbOriginal() for variable in variables])
-    matrix = csr_array((values, (rows.astype(int), at.astype(int))), shape=shape)
-    return LinearProgram(0 * most, matrix, lower, upper, 0 * most, most)
+        members = [variable.ptr() for variable in model.getConsVars(constraint)]
+        if all(member in column for member in members):
+            terms: dict[int, float] = defaultdict(float)
+            for member, value in zip(members, model.getConsVals(constraint), strict=True):
+                terms[column[member]] += value
+            sides = model.getLhs(constraint), model.getRhs(constraint)
+            lower, upper = (s * np.inf if model.isInfinity(abs(s)) else s for s in sides)
+            rows.append((terms, lower, upper))
+    zeros = np.zeros(len(variables))
+    return program_of(rows, zeros, zeros, [variable.getUbOriginal() for variable in variables])
 
 
 def _always_holds(constraint: Any) -> bool:

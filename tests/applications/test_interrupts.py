@@ -16,7 +16,7 @@ from cutplane.applications import (
     postman,
     verify,
 )
-from cutplane.model.deadline import Deadline
+from cutplane.backends import Deadline
 
 RNG = np.random.default_rng(0)
 ENDS, WEIGHTS = RNG.integers(0, 2000, (16_000, 2)), RNG.integers(1, 10**6, 16_000)

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from cutplane import InputError, max_weight_matching, min_weight_matching
-from cutplane.model.deadline import Deadline
+from cutplane.backends import Deadline
 
 FUNCTIONS = [max_weight_matching, min_weight_matching]
 

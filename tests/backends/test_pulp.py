@@ -28,7 +28,7 @@ def test_huge_degrees_and_capacities(seeds):
 
 def test_a_large_program_is_solved_in_a_process_of_its_own(monkeypatch):
     monkeypatch.setattr("cutplane.backends.pulp.LARGE", 0)
-    monkeypatch.setattr("cutplane.backends.pulp.PulpModel", None)  # so not in this one
+    monkeypatch.setattr("cutplane.backends.pulp.pulp_model", None)  # so not in this one
     agrees(random_points(6), lp="pulp", time_limit=100)
     assert solve(random_points(6), lp="pulp", time_limit=0.05).stopped == "time"
 

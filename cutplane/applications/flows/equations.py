@@ -40,31 +40,33 @@ def exact_columns(
 def solve_equations(
     equations: list[Equation], size: int, guess: Callable[[int], Fraction], deadline: Deadline
 ) -> list[Fraction]:
-    """Gaussian elimination, shortest equation first. Raises TimeoutError at the deadline.
+    """Return a solution, by Gaussian elimination with the shortest equation first.
 
     An unknown that the equations leave free takes its ``guess``. An equation that the others make
-    redundant is passed over, true or not: the caller checks the solution.
+    redundant is passed over, true or not: the caller checks the solution. Raises TimeoutError at
+    the deadline.
     """
-    holding: dict[int, set[int]] = defaultdict(set)
+    equations_with: dict[int, set[int]] = defaultdict(set)
     for at, equation in enumerate(until_deadline(equations, deadline)):
         for j in equation.terms:
-            holding[j].add(at)
-    waiting = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
+            equations_with[j].add(at)
+    heap = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
     pivots: dict[int, int] = {}
-    while waiting:
-        length, at = heapq.heappop(waiting)
+    while heap:
+        length, at = heapq.heappop(heap)
         pivot = equations[at]
         if at in pivots or not length or length != len(pivot.terms):
             continue
         check_deadline(deadline)
-        pivots[at] = unknown = min(pivot.terms, key=lambda j: len(holding[j]))
-        for other in holding.pop(unknown) - {at}:
+        pivots[at] = unknown = min(pivot.terms, key=lambda j: len(equations_with[j]))
+        for other in equations_with.pop(unknown) - {at}:
             equations[other].eliminate(unknown, pivot)
-            heapq.heappush(waiting, (len(equations[other].terms), other))
+            heapq.heappush(heap, (len(equations[other].terms), other))
             for j in pivot.terms:
-                (holding[j].add if j in equations[other].terms else holding[j].discard)(other)
+                members = equations_with[j]
+                (members.add if j in equations[other].terms else members.discard)(other)
         for j in pivot.terms:
-            holding[j].discard(at)
+            equations_with[j].discard(at)
     solved = set(pivots.values())
     x = [Fraction(0) if j in solved else guess(j) for j in until_deadline(range(size), deadline)]
     for at, unknown in until_deadline(reversed(pivots.items()), deadline):

@@ -24,7 +24,7 @@ REFINEMENTS = 200
 TOO_COARSE = "the LP solver's floating point is too coarse for this network"
 
 
-def flow_program(network: Network) -> LinearProgram:
+def _program(network: Network) -> LinearProgram:
     from scipy.sparse import coo_array
 
     entries = np.append(np.ones(network.m), -np.asarray(network.gains, float))
@@ -38,6 +38,7 @@ def flow_program(network: Network) -> LinearProgram:
 
 
 def run(network: Network, deadline: Deadline, backend: Backend) -> FlowOutcome:
+    """Return an exact outcome. Raises SolverError if floats are too coarse to lead to one."""
     counts = {"pivots": 0, "programs": 0}
     try:
         return replace(_refine(network, deadline, backend, counts), counts=counts)
@@ -50,7 +51,7 @@ def run(network: Network, deadline: Deadline, backend: Backend) -> FlowOutcome:
 def _refine(
     network: Network, deadline: Deadline, backend: Backend, counts: dict[str, int]
 ) -> FlowOutcome:
-    program, potentials = flow_program(network), Rationals.zeros(network.n)
+    program, potentials = _program(network), Rationals.zeros(network.n)
     reduced = network.costs
     unit = Fraction(max(1, magnitude(reduced.numerators) // COST_RANGE), reduced.denominator)
     for _ in range(REFINEMENTS):
@@ -75,7 +76,7 @@ def _refine(
 
 
 def _in_units(costs: Rationals, unit: Fraction) -> Rationals:
-    """The costs as multiples of a unit, with those that are far too large to matter cut down."""
+    """Return the costs as multiples of a unit, clipped where they are too large to matter."""
     scaled = costs * Rationals.of([1 / unit])
     most = 2 * COST_RANGE * scaled.denominator
     if magnitude(scaled.numerators) <= most:
@@ -86,6 +87,7 @@ def _in_units(costs: Rationals, unit: Fraction) -> Rationals:
 def _infeasible(
     network: Network, program: LinearProgram, ray: Floats, deadline: Deadline
 ) -> FlowOutcome:
+    """Return the outcome with the back end's Farkas ray made exact."""
     ray, free = ray / (np.abs(ray).max(initial=0) or 1), network.without_costs()
     tight = _tight(replace(program, cost=np.zeros(network.m)), ray)
     potentials = _exact_potentials(free, tight, ray, deadline)
@@ -95,6 +97,7 @@ def _infeasible(
 
 
 def _tight(program: LinearProgram, duals: Floats) -> Mask:
+    """Return which columns have a reduced cost of 0, but for rounding."""
     size = np.abs(program.cost) + abs(program.matrix).T @ np.abs(duals)
     return np.abs(program.cost - program.matrix.T @ duals) <= TOLERANCE * size + 1e-12
 
@@ -102,6 +105,7 @@ def _tight(program: LinearProgram, duals: Floats) -> Mask:
 def _exact_flow(
     network: Network, program: LinearProgram, found: LpSolution, deadline: Deadline
 ) -> Rationals:
+    """Return the exact flow of the back end's vertex. Raises VerificationError if infeasible."""
     at_lower, at_upper = (
         np.isclose(found.x, bound, TOLERANCE, 1e-12) for bound in (program.lower, program.upper)
     )
@@ -114,7 +118,7 @@ def _exact_flow(
     for j, column in enumerate(exact_columns(network, arcs, deadline)):
         for v, entry in column.items():
             rows[v].terms[j] = entry
-    values = solve_equations(rows, len(arcs), lambda j: _simple(found.x[arcs[j]]), deadline)
+    values = solve_equations(rows, len(arcs), lambda j: _short_decimal(found.x[arcs[j]]), deadline)
     x = (fixed + Rationals.of(values).sum_by(arcs, network.m)).reduced()
     checked_cost(network, x)
     return x
@@ -123,6 +127,7 @@ def _exact_flow(
 def _exact_potentials(
     network: Network, tight: Mask, duals: Floats, deadline: Deadline
 ) -> Rationals:
+    """Return exact potentials near the duals, under which the tight arcs cost nothing."""
     arcs = np.flatnonzero(tight)
     columns = zip(exact_columns(network, arcs, deadline), network.costs[arcs], strict=True)
     equations = [Equation(column, Fraction(cost)) for column, cost in columns]
@@ -130,16 +135,17 @@ def _exact_potentials(
     roots = until_deadline(np.flatnonzero(duals == 0).tolist(), deadline)
     equations += [Equation({v: Fraction(1)}, Fraction(0)) for v in roots]
     return Rationals.of(
-        solve_equations(equations, network.n, lambda v: _simple(duals[v]), deadline)
+        solve_equations(equations, network.n, lambda v: _short_decimal(duals[v]), deadline)
     )
 
 
 def _worst_violation(network: Network, x: Rationals, reduced: Rationals) -> Fraction:
+    """Return the largest reduced cost by which an arc could improve x, or 0 if x is optimal."""
     can_fall = (x - network.lower).numerators > 0
     can_rise = network.unlimited | ((x - network.capacity).numerators < 0)
     wrong = np.where(reduced.numerators > 0, can_fall, can_rise)
     return Fraction(magnitude(reduced.numerators[wrong]), reduced.denominator)
 
 
-def _simple(value: float) -> Fraction:
+def _short_decimal(value: float) -> Fraction:
     return Fraction(f"{value:.12g}")

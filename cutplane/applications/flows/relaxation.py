@@ -25,8 +25,9 @@ class RelaxationResult(Answer):
 
 
 def relaxation_network(problem: Problem) -> Network:
-    """An edge is an arc of gain -1, which draws on both ends. Each degree comes from outside.
+    """Return the network whose least-cost flows are the problem's best fractional solutions.
 
+    An edge is an arc of gain -1, which draws on both ends, and each degree comes from outside.
     Floats with no common unit are rounded, in the sense that keeps the value a bound.
     """
     if problem.max_cardinality or problem.cardinality is not None:

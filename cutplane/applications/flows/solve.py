@@ -13,6 +13,7 @@ from cutplane.applications.flows.johnson import gains, network_simplex, primal_d
 from cutplane.applications.flows.model import FlowCertificate, FlowOutcome, FlowResult, Network
 from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
 from cutplane.applications.running import LP, engine_named, expect
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.numbers.rationals import Rationals, plain
@@ -36,7 +37,11 @@ ROUNDED = "The weights share no unit, so each was rounded by at most 2^-43 of th
 
 
 def min_cost_flow(
-    network: Any, method: str | None = None, time_limit: float | None = None, *, lp: str = "highs"
+    network: Any,
+    method: str | None = None,
+    time_limit: float | None = None,
+    *,
+    lp: str | Backend = "highs",
 ) -> FlowResult:
     """A flow of least cost, with a checked proof.
 
@@ -64,7 +69,7 @@ def max_flow(
     method: str = "primal-dual",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> FlowResult:
     """The greatest flow from source to sink, with a minimum cut that proves it.
 
@@ -98,7 +103,7 @@ def half_integral_relaxation(
     method: str = "alternating-path",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> RelaxationResult:
     """The best x that keeps the degree bounds and capacities, whole or not, with a checked proof.
 
@@ -151,6 +156,7 @@ def _solve(network: Network, method: str, engine: Engine, deadline: Deadline) ->
 
 
 def _conclude(network: Network, outcome: FlowOutcome, deadline: Deadline) -> FlowResult:
+    """Return an engine's outcome as a result, with the figures that the checker proves."""
     certificate = FlowCertificate(outcome.potentials)
     result = FlowResult(
         status=outcome.status,
@@ -179,7 +185,7 @@ def _conclude(network: Network, outcome: FlowOutcome, deadline: Deadline) -> Flo
 def _unbounded_if_feasible(
     network: Network, claim: FlowOutcome, engine: Engine, deadline: Deadline
 ) -> FlowResult:
-    """The same method finds the two witnesses: any flow, and a direction that saves."""
+    """Return an unbounded result with a flow and a ray of negative cost, or an infeasible one."""
     counts, witnesses = Counter(claim.counts), []
     for question in (network.without_costs(), network.recession()):
         found = engine(question, deadline)
@@ -205,7 +211,7 @@ def _unbounded_if_feasible(
 
 
 def _why_infeasible(network: Network, potentials: Rationals) -> str:
-    """Gale's condition, for a level set of the potentials: it must send or get more than it can."""
+    """Name vertices that must send or get more than they can: Gale's condition, on a level set."""
     height = potentials.numerators
     levels = [] if network.has_gains else sorted(set(height.tolist()) - {0}, key=abs)[-20:]
     sides = [(height >= h, 1) if h > 0 else (height <= h, -1) for h in levels]

@@ -23,8 +23,8 @@ from cutplane.applications.routes.model import (
 )
 from cutplane.applications.routes.paths import ShortestPaths, has_exact_distances
 from cutplane.applications.routes.walks import cycles_of, euler_walks
-from cutplane.applications.running import Solver, as_problem, proving_solver
-from cutplane.model.arrays import Ints
+from cutplane.applications.running import as_problem, proving_solver
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.errors import InputError, NotApplicableError
 from cutplane.solving.conclusion import why_stopped
@@ -46,7 +46,7 @@ def t_join(
     *,
     weight: str | None = "weight",
     reduction: str = "auto",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> JoinResult:
     """The lightest set of edges whose vertices of odd degree are the terminals, with a proof.
 
@@ -66,9 +66,8 @@ def t_join(
         raise InputError(f"terminals must be a collection of labels, not {terminals!r}")
     deadline, problem, terminals = Deadline(time_limit), as_problem(graph, weight), tuple(terminals)
     parity = Parity.of_join(problem, terminals)
-    negative = (problem.graph.weights().values < 0).astype(np.int64)
-    fields = solve_parity(parity, negative, -1, reduction, method, deadline, lp)
-    result = JoinResult(**fields, terminals=terminals)
+    found = solve_parity(parity, reduction, method, deadline, lp)
+    result = JoinResult(**vars(found), terminals=terminals)
     verify_join(problem, result)
     if result.status == "infeasible":
         result = replace(result, message=_odd_component(parity))
@@ -82,7 +81,7 @@ def negative_cycle(
     *,
     weight: str | None = "weight",
     reduction: str = "auto",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> CycleResult:
     """A cycle of negative weight in an undirected graph, or the proof that there is none.
 
@@ -100,12 +99,13 @@ def negative_cycle(
     try:
         result = replace(result, cycle=_lightest_if_negative(join, with_grace(deadline)))
     except TimeoutError:
-        result = bound_alone(result, deadline)
+        result = without_solution(result, deadline)
     verify_cycle(join.problem, result)
     return replace(result, seconds=deadline.elapsed())
 
 
 def _lightest_if_negative(join: JoinResult, deadline: Deadline) -> Walk | None:
+    """Return the lightest of the cycles that make up the join, if it is negative."""
     weights = join.problem.graph.weights()
     walks = [] if join.x is None else euler_walks(join.problem, join.x, deadline)
     cycles = until_deadline((cycle for walk in walks for cycle in cycles_of(walk)), deadline)
@@ -115,41 +115,45 @@ def _lightest_if_negative(join: JoinResult, deadline: Deadline) -> Walk | None:
 
 
 def with_grace(deadline: Deadline) -> Deadline:
-    """A little more time, in which to arrange the edges that were found into walks."""
+    """Return a slightly later deadline, for arranging the edges that were found into walks."""
     return Deadline(deadline.remaining() + GRACE)
 
 
-def bound_alone(result: R, deadline: Deadline) -> R:
-    """What is left of a result whose walks took too long."""
+def without_solution(result: R, deadline: Deadline) -> R:
+    """Return the result as one at a limit, with its bound only."""
     return replace(result, status="limit", message=why_stopped(deadline), x=None, objective=None)
 
 
 def solve_parity(
     parity: Parity,
-    start: Ints,
-    reuse: int,
     reduction: str,
     method: str,
     deadline: Deadline,
-    lp: str,
-) -> dict[str, Any]:
-    """The fields of a result. An edge of ``start`` that is chosen again changes by ``reuse``."""
-    solve = proving_solver(method, deadline, lp)
-    fields = {"problem": parity.problem, "method": method}
+    lp: str | Backend,
+    walks: bool = False,
+) -> EdgeCounts:
+    """Return the lightest join, or with ``walks`` how often the shortest routes take each edge."""
+    solve, problem = proving_solver(method, deadline, lp), parity.problem
+    result = EdgeCounts(status="limit", problem=problem, method=method)
     with deadline.catching_interrupt():
         try:
-            by = _by_paths if _takes_paths(parity, reduction) else _by_loops
-            chosen, certificate = by(parity, solve, deadline)
+            paths = ShortestPaths(parity, deadline) if _takes_paths(parity, reduction) else None
         except TimeoutError:
-            return fields | {"status": "limit", "message": why_stopped(deadline)}
-    x = None if chosen is None else start + chosen * np.where(start, reuse, 1)
-    matching = certificate.matching
+            return without_solution(result, deadline)
+        matching = solve(parity.by_paths(paths.distances) if paths else parity.by_loops())
+    x = None
+    if matching.x is not None:
+        chosen = paths.join(matching) if paths else matching.x[: problem.m]
+        # Routes start from every edge once, and a join from the negative edges.
+        x = chosen + 1 if walks else chosen ^ (problem.graph.weights().values < 0)
     objective, bound = figures(parity, x, matching)
-    found = {"x": x, "objective": objective, "bound": bound, "certificate": certificate}
-    return fields | found | {key: getattr(matching, key) for key in ("status", "message", "counts")}
+    certificate = ParityCertificate(matching, paths.distances if paths else None)
+    result = replace(result, x=x, objective=objective, bound=bound, certificate=certificate)
+    return replace(result, status=matching.status, message=matching.message, counts=matching.counts)
 
 
 def _takes_paths(parity: Parity, reduction: str) -> bool:
+    """Return whether to pair the terminals by shortest paths, and not to solve with loops."""
     if reduction not in REDUCTIONS:
         raise InputError(f"unknown reduction {reduction!r}; choose from {', '.join(REDUCTIONS)}")
     exact = has_exact_distances(parity.problem)
@@ -159,27 +163,6 @@ def _takes_paths(parity: Parity, reduction: str) -> bool:
         raise NotApplicableError("the distances would not fit in memory; use reduction='loops'")
     small = len(parity.terminals) * max(parity.problem.m, parity.problem.n) <= MOST_PATH_WORK
     return reduction == "paths" or (reduction == "auto" and exact and small)
-
-
-def _by_loops(parity: Parity, solve: Solver, _: Deadline) -> tuple[Ints | None, ParityCertificate]:
-    matching = solve(parity.by_loops())
-    chosen = None if matching.x is None else matching.x[: parity.problem.m]
-    return chosen, ParityCertificate(matching)
-
-
-def _by_paths(
-    parity: Parity, solve: Solver, deadline: Deadline
-) -> tuple[Ints | None, ParityCertificate]:
-    paths, terminals = ShortestPaths(parity, deadline), parity.terminals
-    matching = solve(parity.by_paths(paths.distances))
-    certificate = ParityCertificate(matching, paths.distances)
-    if matching.x is None:
-        return None, certificate
-    chosen = np.zeros(parity.problem.m, np.int64)
-    for first, second in zip(*matching.problem.graph.ends(matching.x.nonzero()[0]), strict=True):
-        if second < len(terminals):  # and not a hub for the ends of chains
-            chosen[paths.edges(first, terminals[second])] ^= 1
-    return chosen, certificate
 
 
 def _odd_component(parity: Parity) -> str:

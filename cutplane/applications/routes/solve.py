@@ -8,13 +8,12 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from cutplane.applications.routes.check import verify_routes
-from cutplane.applications.routes.joins import bound_alone, solve_parity, with_grace
-from cutplane.applications.routes.model import Parity, RouteResult
+from cutplane.applications.routes.joins import solve_parity, with_grace, without_solution
+from cutplane.applications.routes.model import EdgeCounts, Parity, RouteResult
 from cutplane.applications.routes.walks import euler_walks
 from cutplane.applications.running import as_problem
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.problems.bounds import parse_count
@@ -29,7 +28,7 @@ def postman(
     start: Hashable | None = None,
     weight: str | None = "weight",
     reduction: str = "auto",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> RouteResult:
     """The shortest closed route that walks every edge, from ``start`` if given, with a proof.
 
@@ -56,7 +55,7 @@ def chain_cover(
     *,
     weight: str | None = "weight",
     reduction: str = "auto",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> RouteResult:
     """At most ``chains`` routes, of least total length, that between them walk every edge.
 
@@ -74,7 +73,12 @@ def chain_cover(
 
 
 def _routes(
-    parity: Parity, start: int | None, reduction: str, method: str, deadline: Deadline, lp: str
+    parity: Parity,
+    start: int | None,
+    reduction: str,
+    method: str,
+    deadline: Deadline,
+    lp: str | Backend,
 ) -> RouteResult:
     problem, pieces = parity.problem, parity.pieces
     if len(pieces) > (parity.chains or 1):
@@ -82,22 +86,15 @@ def _routes(
             f"The edges fall into {len(pieces)} components, those of {named(problem, pieces)}, "
             "and each needs a route of its own."
         )
-        fields: dict[str, Any] = {
-            "status": "infeasible",
-            "problem": problem,
-            "method": method,
-            "message": message,
-        }
+        found = EdgeCounts(status="infeasible", problem=problem, method=method, message=message)
     else:
-        fields = solve_parity(
-            parity, np.ones(problem.m, np.int64), 1, reduction, method, deadline, lp
-        )
-    result = RouteResult(**fields, chains=parity.chains)
+        found = solve_parity(parity, reduction, method, deadline, lp, walks=True)
+    result = RouteResult(**vars(found), chains=parity.chains)
     if result.x is not None:
         try:
             walks = euler_walks(problem, result.x, with_grace(deadline), start)
             result = replace(result, routes=tuple(walks))
         except TimeoutError:
-            result = bound_alone(result, deadline)
+            result = without_solution(result, deadline)
     verify_routes(problem, result)
     return replace(result, seconds=deadline.elapsed())

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutplane.applications.routes.model import Walk, odd_vertices
 from cutplane.model.arrays import Ints
-from cutplane.model.deadline import Deadline, until_deadline
+from cutplane.model.deadline import Deadline, check_deadline, until_deadline
 from cutplane.model.problems.problem import Problem
 
 Step = tuple[int, int]  # a vertex, and the edge by which it was reached
@@ -16,7 +16,7 @@ NO_EDGE = -1
 def euler_walks(
     problem: Problem, x: Ints, deadline: Deadline, start: int | None = None
 ) -> list[Walk]:
-    """The fewest walks that take each edge e exactly x[e] times, by Hierholzer's method: O(Σx).
+    """Return the fewest walks that take each edge e x[e] times, by Hierholzer's method: O(Σx).
 
     A hub is joined to every odd vertex, and the tour through it is cut at each visit. A component
     with no odd vertex gets one closed walk, from ``start`` if that is in it. Raises TimeoutError
@@ -38,7 +38,7 @@ def euler_walks(
 
 
 def cycles_of(walk: Walk) -> Iterator[Walk]:
-    """The cycles that a closed walk falls into, if it repeats no edge."""
+    """Yield the cycles that a closed walk falls into, if it repeats no edge."""
     place, edges = {walk.vertices[0]: 0}, []
     for vertex, edge in zip(walk.vertices[1:], walk.edges, strict=True):
         edges.append(edge)
@@ -49,10 +49,10 @@ def cycles_of(walk: Walk) -> Iterator[Walk]:
 
 
 def _tour(unused: list[dict[int, Step]], first: int, deadline: Deadline) -> list[Step]:
+    """Return an Euler tour from ``first``, and remove its edges from ``unused``."""
     stack, tour = [(first, NO_EDGE)], []
     while stack:
-        if deadline.expired():
-            raise TimeoutError
+        check_deadline(deadline)
         if leaving := unused[stack[-1][0]]:
             link, step = leaving.popitem()
             unused[step[0]].pop(link, None)
@@ -63,6 +63,7 @@ def _tour(unused: list[dict[int, Step]], first: int, deadline: Deadline) -> list
 
 
 def _split(problem: Problem, tour: list[Step], hub: int) -> Iterator[Walk]:
+    """Yield the walks between the tour's visits to the hub."""
     piece: list[Step] = []
     for step in [*tour, (hub, NO_EDGE)]:
         if step[0] != hub:

@@ -9,13 +9,14 @@ import numpy as np
 
 from cutplane.applications.running import LP, as_problem, expect, proving_solver
 from cutplane.applications.subgraphs.check import verify_shortfall
-from cutplane.applications.subgraphs.johnson import engine as johnson
+from cutplane.applications.subgraphs.johnson import search as johnson
 from cutplane.applications.subgraphs.model import (
     ShortfallResult,
     best_within,
     degrees_missed,
     fewest_artificials,
 )
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.numbers.weights import plain_number
@@ -34,7 +35,7 @@ def edge_cover(
     time_limit: float | None = None,
     *,
     weight: str | None = "weight",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> Result:
     """The lightest set of edges that touches every vertex: Urquhart's §5.2.
 
@@ -43,9 +44,8 @@ def edge_cover(
     >>> edge_cover(Problem([(1, 2), (2, 3), (3, 1)], [1, 2, 4])).edges
     [(1, 2, 1), (2, 3, 1)]
     """
-    bounds = {"b": math.inf, "lower": 1, "capacity": 1, "perfect": False}
-    size = {"max_cardinality": False, "cardinality": None}
-    problem = as_problem(graph, weight).replace(sense="min", **bounds, **size)
+    problem = as_problem(graph, weight).replace(max_cardinality=False, cardinality=None)
+    problem = problem.replace(sense="min", b=math.inf, lower=1, capacity=1, perfect=False)
     return proving_solver(method, Deadline(time_limit), lp)(problem)
 
 
@@ -55,7 +55,7 @@ def best_of_each_size(
     time_limit: float | None = None,
     *,
     weight: str | None = "weight",
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> list[Result]:
     """The best solution with k edges, for each possible k in turn: Urquhart's §2.6.
 
@@ -86,13 +86,13 @@ def least_shortfall(
     method: str = "primal-dual",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> ShortfallResult:
     """The nearest answer to a problem that may be infeasible: Johnson's §9 and §10.
 
     It keeps the upper bounds and capacities, misses the lower bounds by the least total, and has
     the best weight among those that do. Both steps are solved by a method of `solve`, or by
-    ``"lp"``. With ``"johnson"``, his integer alternating path algorithm finds and proves the total.
+    ``"lp"``. With ``"johnson"``, the integer alternating path algorithm finds and proves the total.
     It knows no weights, so the second step is left to the LP.
 
     >>> result = least_shortfall(Problem([(1, 2), (2, 3), (3, 1)], [5, 1, 1], perfect=True))
@@ -104,10 +104,8 @@ def least_shortfall(
         problem.graph.check_listable(problem.m)
     deadline = Deadline(time_limit)
     solve = proving_solver(LP if method == JOHNSON else method, deadline, lp)
-    proof = (
-        _by_johnson(problem, deadline) if method == JOHNSON else solve(fewest_artificials(problem))
-    )
-    last = proof
+    first = fewest_artificials(problem)
+    last = proof = _by_johnson(problem, first, deadline) if method == JOHNSON else solve(first)
     best, x = None, proof.x
     if proof.status == "optimal":
         best = last = solve(best_within(problem, int(proof.objective or 0)))
@@ -134,9 +132,8 @@ def least_shortfall(
     return replace(result, seconds=deadline.elapsed())
 
 
-def _by_johnson(problem: Problem, deadline: Deadline) -> Result:
-    """His claim about `fewest_artificials`, with the figures that the checker finds for it."""
-    program = fewest_artificials(problem)
+def _by_johnson(problem: Problem, program: Problem, deadline: Deadline) -> Result:
+    """Solve the problem's `fewest_artificials` by Johnson's algorithm, and check the result."""
     with deadline.catching_interrupt():
         claim = johnson.run(problem, deadline)
     proof = prove(program, claim.x, claim.certificate)

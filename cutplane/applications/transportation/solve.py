@@ -7,6 +7,7 @@ import numpy as np
 from cutplane.applications.running import expect, proving_solver
 from cutplane.applications.transportation.check import proved_bound, verify_transport
 from cutplane.applications.transportation.model import Transportation, TransportResult
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.numbers.rationals import plain
 from cutplane.model.results.result import Result
@@ -18,7 +19,7 @@ def transport(
     method: str = "desler-hakimi",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> TransportResult:
     """The cheapest plan of shipments, with a checked proof.
 
@@ -68,7 +69,7 @@ def _message(problem: Transportation, proof: Result) -> str:
 
 
 def _shortage(problem: Transportation, blamed: np.ndarray) -> str:
-    """Hall's condition for the blamed sources or destinations, or else for all on one side."""
+    """Name sources or destinations that violate Hall's condition, the blamed ones first; or ''."""
     branches = problem.branches
     (tail, head), least = branches.graph.ends(), branches.lower_degrees
     stated = np.array([total.least for total in problem.ends().values()], np.int64)

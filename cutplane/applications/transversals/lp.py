@@ -21,6 +21,7 @@ from cutplane.model.numbers.rationals import Exact, Rationals
 
 
 def run(families: SetFamilies, deadline: Deadline, backend: Backend) -> TransversalOutcome:
+    """Return the best transversal with its duals, or an empty one at the deadline."""
     first, second, size = families.first, families.second, len(families.elements)
     bonus = abs(families.weights).sum() + 1 if families.max_cardinality else 0
     outcome = flow_lp.run(_network(families, bonus), deadline, backend)
@@ -37,7 +38,7 @@ def run(families: SetFamilies, deadline: Deadline, backend: Backend) -> Transver
 
 
 def _network(families: SetFamilies, bonus: Exact) -> Network:
-    """The graph G of §2, directed from the outside through a, ea, eb and b, and out again."""
+    """Return the graph G of §2, directed from outside through a, ea, eb and b, and out again."""
     first, second, p = families.first, families.second, len(families.elements)
     outside = len(first) + len(second) + 2 * p
     a, b, ea, eb = np.split(np.arange(outside), np.cumsum([len(first), len(second), p]))
@@ -56,6 +57,7 @@ def _network(families: SetFamilies, bonus: Exact) -> Network:
 
 
 def _represented(family: Family, chosen: Mask, size: int) -> Vertices:
+    """Return the set that each element represents by the chosen memberships, or -1."""
     sets = np.full(size, -1, np.int32)
     sets[family.element[chosen]] = family.owner[chosen]
     return sets

@@ -13,6 +13,7 @@ from cutplane.applications.transversals.model import (
     TransversalOutcome,
     TransversalResult,
 )
+from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.numbers.rationals import plain
 from cutplane.solving.conclusion import why_stopped
@@ -29,7 +30,7 @@ def common_transversal(
     method: str = "lageweg",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: str | Backend = "highs",
 ) -> TransversalResult:
     """The best common partial transversal of two families of sets, with a checked proof.
 

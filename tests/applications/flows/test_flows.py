@@ -144,7 +144,7 @@ def test_irrational_capacities_end(method):
 
 
 def test_blands_rule_reaches_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(gains, "PATIENCE", -1000)
+    monkeypatch.setattr(gains, "BLAND_AFTER", -1000)
     for seed in range(15):
         agreed_status(random_network(seed, 8, 30, (1, 2, Fraction(1, 2))), METHODS[2:])
 

@@ -10,9 +10,9 @@ import pytest
 
 from cutplane import Problem, solve
 from cutplane.applications import least_shortfall, verify
-from cutplane.applications.subgraphs.johnson import engine
+from cutplane.applications.subgraphs.johnson import search
 from cutplane.applications.subgraphs.model import fewest_artificials
-from cutplane.model.deadline import Deadline
+from cutplane.backends import Deadline
 from cutplane.verify.checks import prove
 
 
@@ -35,7 +35,7 @@ def test_it_proves_the_total_that_the_blossom_search_finds(seeds):
     with_teeth = 0
     for seed in range(seeds):
         program = fewest_artificials(problem := tight_problem(seed))
-        claim = engine.run(problem, Deadline())
+        claim = search.run(problem, Deadline())
         proof = prove(program, claim.x, claim.certificate)
         assert proof.optimal and proof.objective == solve(program, "primal-dual").objective, seed
         with_teeth += bool(len(claim.certificate.blossoms.edge_flips))

@@ -79,7 +79,7 @@ class Forest:
     @cython.inline
     @cython.exceptval(check=False)
     def after(self, v: cython.int, top: cython.int) -> cython.int:
-        """The next vertex in a depth-first walk of the tree above ``top``."""
+        """Return the next vertex in a depth-first walk of the tree above ``top``."""
         if self.first_child[v] != NONE:
             return self.first_child[v]
         while v != top and self.next_sibling[v] == NONE:
@@ -88,7 +88,7 @@ class Forest:
 
     @cython.cfunc
     def apex(self, u: cython.int, v: cython.int) -> cython.int:
-        """Where the paths from u and v towards the outside meet."""
+        """Return the vertex where the paths from u and v towards the outside meet."""
         while u != v:
             if self.depth[u] > self.depth[v]:
                 u = self.parent[u]
@@ -108,7 +108,7 @@ class Simplex:
     cost: cython.longlong[::1]
     capacity: cython.longlong[::1]
     flow: cython.longlong[::1]
-    freedom: cython.schar[::1]
+    direction: cython.schar[::1]
     potential: cython.longlong[::1]
     real_arcs: cython.int
     block: cython.int
@@ -120,7 +120,7 @@ class Simplex:
     def __init__(self, basis: Any, cost: Any) -> None:
         self.forest = Forest(basis.parent, basis.arc)
         self.tail, self.head, self.cost = basis.tail, basis.head, cost
-        self.capacity, self.flow, self.freedom = basis.capacity, basis.flow, basis.freedom
+        self.capacity, self.flow, self.direction = basis.capacity, basis.flow, basis.direction
         self.potential = np.zeros(len(basis.parent), cost.dtype)
         self.real_arcs = len(cost) - len(basis.parent) + 1
         self.block = max(10, math.isqrt(self.real_arcs))
@@ -134,7 +134,7 @@ class Simplex:
         return {"pivots": self.pivots, "degenerate_pivots": self.degenerate_pivots}
 
     def run(self, deadline: Any) -> bool:
-        """Pivot until no arc is profitable, and say whether that was in time."""
+        """Pivot until no arc is profitable, and return whether that was in time."""
         self.work = POLL_EVERY
         while True:
             if self.work >= POLL_EVERY:
@@ -148,7 +148,7 @@ class Simplex:
 
     @cython.cfunc
     def find_potentials(self) -> cython.void:
-        """Step 1."""
+        """Set the potentials so that every arc of the forest has the reduced cost 0 (step 1)."""
         forest: Forest = self.forest
         outside: cython.int = len(self.potential) - 1
         v: cython.int = forest.after(outside, outside)
@@ -167,7 +167,7 @@ class Simplex:
 
     @cython.cfunc
     def price(self) -> cython.int:
-        """Step 2: the most profitable arc of the next block that has one."""
+        """Return the most profitable arc of the next block that has one, or NONE (step 2)."""
         best: cython.int = NONE
         least: cython.longlong = 0
         priced: cython.longlong = 0
@@ -175,7 +175,7 @@ class Simplex:
         while best == NONE and priced < self.real_arcs:
             end: cython.int = min(self.next_arc + self.block, self.real_arcs)
             for arc in range(self.next_arc, end):
-                change: cython.longlong = self.freedom[arc] * self.reduced_cost(arc)
+                change: cython.longlong = self.direction[arc] * self.reduced_cost(arc)
                 if change < least:
                     best, least = arc, change
             priced += end - self.next_arc
@@ -189,7 +189,7 @@ class Simplex:
         forest: Forest = self.forest
         start: cython.int = self.tail[entering]
         end: cython.int = self.head[entering]
-        if self.freedom[entering] < 0:
+        if self.direction[entering] < 0:
             start, end = end, start
         apex: cython.int = forest.apex(start, end)
         theta: cython.longlong = self.capacity[entering]
@@ -209,11 +209,11 @@ class Simplex:
         if theta == 0:
             self.degenerate_pivots += 1
         else:
-            self.flow[entering] += theta if self.freedom[entering] > 0 else -theta
+            self.flow[entering] += theta if self.direction[entering] > 0 else -theta
             self.send(start, apex, -theta)
             self.send(end, apex, theta)
         if top == NONE:
-            self.freedom[entering] = -self.freedom[entering]
+            self.direction[entering] = -self.direction[entering]
         else:
             self.exchange(entering, joint, top)
 
@@ -232,12 +232,12 @@ class Simplex:
 
     @cython.cfunc
     def exchange(self, entering: cython.int, joint: cython.int, top: cython.int) -> cython.void:
-        """Step 4, and step 1 for the part of the forest that moves."""
+        """Swap the arc above ``top`` for the entering one, and renew potentials (steps 4, 1)."""
         forest: Forest = self.forest
         leaving: cython.int = forest.arc[top]
         shift: cython.longlong = self.reduced_cost(entering)
-        self.freedom[entering] = 0
-        self.freedom[leaving] = 1 if self.flow[leaving] == 0 else -1
+        self.direction[entering] = 0
+        self.direction[leaving] = 1 if self.flow[leaving] == 0 else -1
         if joint == self.tail[entering]:
             forest.regraft(top, joint, self.head[entering], entering)
         else:

@@ -9,11 +9,9 @@ no flow, this method follows Bland's rule until one does, and so cannot cycle.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +24,7 @@ from cutplane.model.results.result import Status
 Column = dict[int, Fraction]  # its nonzero entries, by vertex
 
 ZERO = Fraction(0)
-PATIENCE = 100  # degenerate pivots in a row, beyond one for each vertex, before Bland's rule
+BLAND_AFTER = 100  # degenerate pivots in a row, beyond one for each vertex, before Bland's rule
 ROUNDING = 1e-12  # more than the relative error of a reduced cost in floating point
 
 
@@ -39,7 +37,7 @@ class GainForest:
         self.children: list[set[int]] = [set() for _ in owned]
 
     def walk(self, v: int | None) -> tuple[list[int], int | None]:
-        """The vertices from v to its root, and the base of the cycle, if they go round one."""
+        """Return the vertices from v to its root, and the base of a cycle that they go round."""
         path: dict[int, None] = {}
         while v is not None and v not in path:
             path[v] = None
@@ -47,7 +45,7 @@ class GainForest:
         return list(path), v
 
     def top(self, v: int) -> list[int]:
-        """The vertices that hang from v, each after its parent."""
+        """Return the vertices that hang from v, each after its parent."""
         found = [v]
         for u in found:
             found += self.children[u] - {v}
@@ -67,7 +65,7 @@ class GainForest:
             rates[u] -= arriving[u] * share / self.columns[self.owned[u]][u]
 
     def exchange(self, entering: int, blocked: int) -> int:
-        """Step 4: drop the column that ``blocked`` owns. Gives the entering column's owner."""
+        """Drop the column that ``blocked`` owns, and return the entering one's owner (step 4)."""
         paths = (self.walk(end)[0] for end in self.columns[entering])
         path, column = next(path for path in paths if blocked in path), entering
         for v in path[: path.index(blocked) + 1]:
@@ -85,31 +83,25 @@ class Simplex:
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self.network, self.deadline, n, m = network, deadline, network.n, network.m
-        self.until_deadline: Callable[[Iterable[Any]], Iterator[Any]] = partial(
-            until_deadline, deadline=deadline
-        )
-        supply = (network.supply - network.net_outflow(network.lower)).tolist()
+        supply = network.supply - network.net_outflow(network.lower)
         self.columns = list(exact_columns(network, np.arange(m), deadline))
-        self.columns += [
-            {v: Fraction(1 if supply[v] >= 0 else -1)} for v in self.until_deadline(range(n))
-        ]
-        room = network.capacity - network.lower
-        self.capacity = [
-            None if network.unlimited[k] else Fraction(room[k])
-            for k in self.until_deadline(range(m))
-        ]
+        self.flow = [ZERO] * m
+        for v, amount in enumerate(until_deadline(supply, deadline)):
+            self.columns.append({v: Fraction(1 if amount >= 0 else -1)})
+            self.flow.append(abs(Fraction(amount)))
+        rooms = enumerate(until_deadline(network.capacity - network.lower, deadline))
+        self.capacity = [None if network.unlimited[k] else Fraction(room) for k, room in rooms]
         self.capacity += [None] * n
-        self.flow = [ZERO] * m + [abs(Fraction(amount)) for amount in self.until_deadline(supply)]
         # 1 for a nonbasic arc that can rise, -1 for one that can fall, and else 0.
-        self.freedom = np.array([int(most != 0) for most in self.capacity[:m]] + [0] * n, int)
+        self.direction = np.array([int(most != 0) for most in self.capacity[:m]] + [0] * n, int)
         self.basis = GainForest(self.columns, list(range(m, m + n)))
         self.cost: list[Fraction] = []
         self.relations: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
         self.potential = [ZERO] * n
-        self.rough_cost, self.rough_potential = np.zeros(m), np.zeros(n + 1)
-        self.rough_gain = np.asarray(network.gains, float)
+        self.float_cost, self.float_potential = np.zeros(m), np.zeros(n + 1)
+        self.float_gain = np.asarray(network.gains, float)
         self.counts = {"pivots": 0, "degenerate_pivots": 0}
-        self.stalled = 0
+        self.degenerate_run = 0
 
     def minimise(self, cost: Iterable[Fraction]) -> Status:
         try:
@@ -124,52 +116,50 @@ class Simplex:
         return "limit"
 
     def set_costs(self, cost: Iterable[Fraction]) -> None:
-        self.cost = list(self.until_deadline(cost))
+        self.cost = list(until_deadline(cost, self.deadline))
         self.relations.clear()
-        self.rough_cost[:] = [_rough(c) for c in self.until_deadline(self.cost[: self.network.m])]
+        of_arcs = until_deadline(self.cost[: self.network.m], self.deadline)
+        self.float_cost[:] = list(map(_approximate, of_arcs))
         priced: set[int] = set()
-        for v in self.until_deadline(range(self.network.n)):
+        for v in until_deadline(range(self.network.n), self.deadline):
             if v not in priced:
                 priced.update(self.find_potentials(self.basis.walk(v)[0][-1]))
 
     def find_potentials(self, v: int) -> list[int]:
-        """Step 1, for v and all that hangs from it."""
+        """Set the potentials of v and all that hangs from it (step 1); return those vertices."""
         top = self.basis.top(v)
         if (last := self.basis.parent[v]) is not None and last in top:
             self.potential[last] = self._on_cycle(last)
         for u in top:
             constant, factor = self._from_parent(u)
             parent = self.basis.parent[u]
-            self.potential[u] = constant + (
-                0 if parent is None else factor * self.potential[parent]
-            )
-            self.rough_potential[u] = _rough(self.potential[u])
+            above = ZERO if parent is None else self.potential[parent]
+            self.potential[u] = constant + factor * above
+            self.float_potential[u] = _approximate(self.potential[u])
         return top
 
     def price(self) -> int | None:
-        """Step 2. Floats order the arcs and rule out the hopeless; exact arithmetic decides."""
-        network, freedom = self.network, self.freedom[: self.network.m]
+        """Return a profitable arc or None (step 2). Floats order the arcs; fractions decide."""
+        network, direction = self.network, self.direction[: self.network.m]
         with np.errstate(all="ignore"):
-            at_tail = self.rough_potential[network.tail]
-            at_head = self.rough_gain * self.rough_potential[network.head]
-            loss = freedom * (self.rough_cost - at_tail + at_head)
-            error = ROUNDING * (abs(self.rough_cost) + abs(at_tail) + abs(at_head))
-            arcs = np.flatnonzero((freedom != 0) & ~(loss > error))
-        if self.stalled <= PATIENCE + network.n:
+            at_tail = self.float_potential[network.tail]
+            at_head = self.float_gain * self.float_potential[network.head]
+            loss = direction * (self.float_cost - at_tail + at_head)
+            error = ROUNDING * (abs(self.float_cost) + abs(at_tail) + abs(at_head))
+            arcs = np.flatnonzero((direction != 0) & ~(loss > error))
+        if self.degenerate_run <= BLAND_AFTER + network.n:
             arcs = arcs[np.argsort(loss[arcs], kind="stable")]
-        return next(
-            (arc for arc in self.until_deadline(map(int, arcs)) if self._is_profitable(arc)), None
-        )
+        candidates = until_deadline(map(int, arcs), self.deadline)
+        return next(filter(self._is_profitable, candidates), None)
 
     def pivot(self, entering: int) -> bool:
-        """Steps 3 and 4. Says whether anything limits the change."""
-        sense, owned = int(self.freedom[entering]), self.basis.owned
+        """Change the flow and the basis (steps 3, 4); return False if nothing limits the step."""
+        sense, owned = int(self.direction[entering]), self.basis.owned
         rates: dict[int, Fraction] = defaultdict(Fraction)
         for v, entry in self.columns[entering].items():
             self.basis.absorb(v, sense * entry, rates)
-        changes = {owned[v]: rate for v, rate in rates.items() if rate} | {
-            entering: Fraction(sense)
-        }
+        changes = {owned[v]: rate for v, rate in rates.items() if rate}
+        changes[entering] = Fraction(sense)
         limits = [(step, c) for c, r in changes.items() if (step := self._step(c, r)) is not None]
         if not limits:
             return False
@@ -178,9 +168,9 @@ class Simplex:
             self.flow[column] += theta * rate
         self.counts["pivots"] += 1
         self.counts["degenerate_pivots"] += not theta
-        self.stalled = 0 if theta else self.stalled + 1
-        self.freedom[entering] = 0
-        self.freedom[leaving] = -1 if self.flow[leaving] else 1
+        self.degenerate_run = 0 if theta else self.degenerate_run + 1
+        self.direction[entering] = 0
+        self.direction[leaving] = -1 if self.flow[leaving] else 1
         if leaving != entering:
             blocked = next(v for v in self.columns[leaving] if owned[v] == leaving)
             self.find_potentials(self.basis.exchange(entering, blocked))
@@ -194,10 +184,10 @@ class Simplex:
 
     def _is_profitable(self, arc: int) -> bool:
         price = sum(entry * self.potential[v] for v, entry in self.columns[arc].items())
-        return price > self.cost[arc] if self.freedom[arc] > 0 else price < self.cost[arc]
+        return price > self.cost[arc] if self.direction[arc] > 0 else price < self.cost[arc]
 
     def _from_parent(self, v: int) -> tuple[Fraction, Fraction]:
-        """The a and b of π(v) = a + b π(parent)."""
+        """Return the a and b of π(v) = a + b π(parent)."""
         owned, parent = self.basis.owned[v], self.basis.parent[v]
         if (v, owned) not in self.relations:
             column = self.columns[owned]
@@ -206,7 +196,7 @@ class Simplex:
         return self.relations[v, owned]
 
     def _on_cycle(self, v: int) -> Fraction:
-        """π(v), from the equation in itself that one turn of its cycle gives."""
+        """Return π(v), from the equation in itself that one turn of its cycle gives."""
         constant, factor = ZERO, Fraction(1)
         for u in self.basis.walk(v)[0]:
             a, b = self._from_parent(u)
@@ -215,6 +205,7 @@ class Simplex:
 
 
 def run(network: Network, deadline: Deadline) -> FlowOutcome:
+    """Return the outcome of the two phases: a feasible flow first, and then the least cost."""
     try:
         simplex, n, m = Simplex(network, deadline), network.n, network.m
     except TimeoutError:
@@ -229,7 +220,7 @@ def run(network: Network, deadline: Deadline) -> FlowOutcome:
     return FlowOutcome(status, x, Rationals.of(simplex.potential), simplex.counts)
 
 
-def _rough(number: Fraction) -> float:
-    """The nearest float, or NaN, which rules nothing out, if none is near."""
+def _approximate(number: Fraction) -> float:
+    """Return the nearest float, or NaN, which rules nothing out, if none is near."""
     exponent = number.numerator.bit_length() - number.denominator.bit_length()
     return float(number) if abs(exponent) < 500 else np.nan

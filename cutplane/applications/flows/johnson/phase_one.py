@@ -115,7 +115,7 @@ class PrimalDual:
         }
 
     def run(self) -> bool:
-        """§6: primal and dual steps by turns. Says whether the artificials all reached 0."""
+        """Alternate primal and dual steps (§6), and return whether all artificials reached 0."""
         while True:
             self.maximise_flow()
             if not self.artificials:
@@ -127,7 +127,7 @@ class PrimalDual:
 
     @cython.cfunc
     def maximise_flow(self) -> cython.void:
-        """Phase I on the columns of reduced cost 0."""
+        """Lower the artificials as far as the columns of reduced cost 0 allow (phase I)."""
         at: cython.longlong
         while self.waiting and self.artificials:
             v: cython.int = self.unpriced[self.front]
@@ -145,7 +145,7 @@ class PrimalDual:
     @cython.inline
     @cython.exceptval(check=False)
     def profit(self, column: cython.int) -> cython.int:
-        """By how much raising the column lowers the artificials; 0 if its bound forbids that."""
+        """Return by how much raising the column lowers the artificials; 0 at a blocking bound."""
         profit: cython.int = self.side[self.tail[column]]
         profit += self.head_sign[column] * self.side[self.head[column]]
         return profit if profit and self.room(column, profit) else 0
@@ -195,7 +195,7 @@ class PrimalDual:
         tail: cython.int = self.tail[entering]
         head: cython.int = self.head[entering]
         self.pivots += 1
-        if self.is_stuck(tail, rate) or self.is_stuck(head, rate * self.head_sign[entering]):
+        if self.is_blocked(tail, rate) or self.is_blocked(head, rate * self.head_sign[entering]):
             self.degenerate_pivots += 1
             self.graft(self.from_tail, entering)
             return
@@ -214,7 +214,7 @@ class PrimalDual:
             self.graft(self.path_to_graft(), entering)
 
     @cython.cfunc
-    def is_stuck(self, v: cython.int, surplus: cython.int) -> cython.bint:
+    def is_blocked(self, v: cython.int, surplus: cython.int) -> cython.bint:
         """Whether v is in V2 and cannot pass a surplus on. ``from_tail`` then leads to the block.
 
         Most pivots end so, and this finds that out without a walk to either root.
@@ -258,7 +258,7 @@ class PrimalDual:
 
     @cython.cfunc
     def halve_cycle(self, path: Path, base: cython.int) -> cython.void:
-        """Both edges at the base of an odd cycle change alike, so each takes half."""
+        """Halve the rates round an odd cycle, since both edges at its base change alike."""
         at: cython.int = path.length
         while at == path.length or path.vertex[at] != base:
             at -= 1
@@ -297,7 +297,7 @@ class PrimalDual:
 
     @cython.cfunc
     def find_blocked(self, path: Path) -> cython.void:
-        """The blocking variable nearest to an artificial, at this path's root or the other's."""
+        """Mark the blocking variable nearest the artificial, at this path's root or the other."""
         at: cython.int
         path.blocked = NONE
         for at in range(path.length):
@@ -318,7 +318,7 @@ class PrimalDual:
 
     @cython.cfunc
     def path_to_graft(self) -> Path:
-        """One that has just lost its artificial if there is one, or else the one that blocks."""
+        """Return a path that has just lost its artificial, or else the one that blocks."""
         path: Path = self.from_tail
         if path.blocked == NONE or (not path.has_artificial and self.from_head.blocked != NONE):
             return self.from_head
@@ -341,7 +341,7 @@ class PrimalDual:
 
     @cython.cfunc
     def relabel(self, top: cython.int, side: cython.int) -> cython.void:
-        """Step 1 for the tree above ``top``, and step 4(ii): cut it where a column has no room."""
+        """Set ρ in the tree above ``top``, and cut it at columns without room (steps 1, 4(ii))."""
         at: cython.longlong
         size: cython.int = 1
         self.stack[0], self.side[top] = top, side

@@ -1,7 +1,7 @@
 """The primal-dual method of §6, for arcs, and as §8 has it for undirected edges (gain -1).
 
 It keeps the potentials dual feasible, and lowers the artificials by phase I on the columns of
-reduced cost 0. With integer data that takes at most nM pivots, for artificials that total M.
+reduced cost 0. With integer data that takes at big_m nM pivots, for artificials that total M.
 `phase_one` has the invariant.
 """
 
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.flows.johnson import phase_one
-from cutplane.applications.flows.johnson.whole_network import WholeNetwork
+from cutplane.applications.flows.johnson.integer_network import IntegerNetwork
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.combinatorial.arithmetic import Arithmetic, exactly
 from cutplane.model.arrays import BigInts, Vertices, exact_product, magnitude
@@ -37,10 +37,11 @@ class Start:
 
 
 def run(network: Network, deadline: Deadline) -> FlowOutcome:
+    """Return a least-cost flow with its potentials, or a cut that shows there is no flow."""
     if (abs(network.gains.numerators) != network.gains.denominator).any():
         raise NotApplicableError("primal-dual needs every gain to be 1 or -1; use gains-simplex")
-    whole = WholeNetwork(network, halves=network.has_gains)
-    start = _start(whole, _first_potentials(network))
+    integral = IntegerNetwork(network, halves=network.has_gains)
+    start = _start(integral, _first_potentials(network))
 
     def attempt(arithmetic: Arithmetic) -> FlowOutcome:
         numbers: Any = {name: arithmetic.array(getattr(start, name)).copy() for name in NUMBERS}
@@ -52,7 +53,7 @@ def run(network: Network, deadline: Deadline) -> FlowOutcome:
         except TimeoutError:
             return FlowOutcome("limit", None, potentials.reduced(), method.counts())
         if feasible:
-            return whole.optimum(state.flow, potentials.reduced(), method.counts())
+            return integral.optimum(state.flow, potentials.reduced(), method.counts())
         sides = Rationals(method.sides().astype(np.int64))
         return FlowOutcome("infeasible", None, sides, method.counts())
 
@@ -61,9 +62,10 @@ def run(network: Network, deadline: Deadline) -> FlowOutcome:
 
 
 def _first_potentials(network: Network) -> Rationals:
-    """0 as in §6, but low enough to start edges empty where the outside supplies a limited amount.
+    """Return the potentials to start from: 0 as in §6, or lower, so that edges start empty.
 
-    For a matching problem the artificials then start as b, as in §8.
+    They are lowered where the outside supplies a limited amount. For a matching problem the
+    artificials then start as b, as in §8.
     """
     costs, is_edge = network.costs.numerators, network.gains.numerators < 0
     least = np.zeros(network.n + 1, costs.dtype)
@@ -73,16 +75,16 @@ def _first_potentials(network: Network) -> Rationals:
     return Rationals(least[:-1], network.costs.denominator)
 
 
-def _start(whole: WholeNetwork, potentials: Rationals) -> Start:
-    network = whole.network
-    flow = np.where(network.reduced_costs(potentials).numerators < 0, whole.capacity, 0)
-    excess = Rationals(whole.supply) - network.net_outflow(Rationals(flow))
+def _start(integral: IntegerNetwork, potentials: Rationals) -> Start:
+    network = integral.network
+    flow = np.where(network.reduced_costs(potentials).numerators < 0, integral.capacity, 0)
+    excess = Rationals(integral.supply) - network.net_outflow(Rationals(flow))
     return Start(
         network.tail,
         network.head,
         head_sign=np.where(network.gains.numerators < 0, 1, -1),
         cost=exact_product(network.costs.numerators, 2),
-        capacity=whole.capacity,
+        capacity=integral.capacity,
         flow=flow,
         potential=np.append(exact_product(potentials.numerators, 2), 0),
         excess=np.append(excess.reduced().numerators, 0),

@@ -78,17 +78,17 @@ class Forest:
         return None if before is None else before.vertex
 
     def base(self, v: int) -> int:
-        """The vertex that stands for v in F."""
+        """Return the vertex that stands for v in F: its cluster's base, or v itself."""
         return self.cluster[v].base if v in self.cluster else v
 
     def towards_root(self, v: int | None) -> Iterator[int]:
-        """The path in F from v to its root, with each cluster's base for the cluster."""
+        """Yield the path in F from v to its root, with each cluster's base for the cluster."""
         while v is not None:
             yield (v := self.base(v))
             v = self.parent(v)
 
-    def meeting(self, u: int, v: int) -> int:
-        """Where the paths of two vertices of one tree join."""
+    def common_ancestor(self, u: int, v: int) -> int:
+        """Return the lowest common ancestor in F of two vertices of one tree."""
         seen = set()
         for pair in zip_longest(self.towards_root(u), self.towards_root(v)):
             for w in pair:
@@ -98,7 +98,7 @@ class Forest:
         raise AssertionError("the vertices are in different trees")
 
     def path(self, end: End) -> Iterator[Move]:
-        """The moves of this end's alternating path, in no order. A path need not be simple."""
+        """Yield the moves of this end's alternating path, which need not be simple, in no order."""
         pieces: list[tuple[End | None, End | None]] = [(end, None)]
         while pieces:
             last, first = pieces.pop()
@@ -112,7 +112,7 @@ class Forest:
     def form_cluster(self, one: End, move: Move, other: End, base: int) -> list[End]:
         """Shrink the cycle that the move closes, and the path to it from ``base``.
 
-        Gives the new ends: each vertex that joins V₀ is now also reached round the cycle.
+        Returns the new ends: each vertex that joins V₀ is now also reached round the cycle.
         """
         new, parts = [], {}
         for near, far in (one, other), (other, one):
@@ -132,7 +132,7 @@ class Forest:
         return new
 
     def drop(self, top: int) -> list[int]:
-        """Take out a vertex and all that hangs from it, and give those vertices."""
+        """Take out a vertex and all that hangs from it, and return those vertices."""
         if (parent := self.parent(top)) is not None:
             self.children[parent].remove(top)
         dropped = [top]

@@ -6,13 +6,17 @@ lower bounds that total M it takes O(nM) such steps. `forest` has the terms and 
 
 from collections import Counter, deque
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 
-from cutplane.applications.subgraphs.johnson.forest import FEWER, MORE, End, Forest, Move
-from cutplane.model.deadline import Deadline
+from cutplane.applications.subgraphs.johnson.forest import FEWER, MORE, Cluster, End, Forest, Move
+from cutplane.model.cuts.matrix import degree_matrix
+from cutplane.model.deadline import Deadline, check_deadline, until_deadline
 from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import BlossomForest, Certificate
+from cutplane.model.results.result import Outcome
 
 
 class Search:
@@ -23,28 +27,31 @@ class Search:
         lower, upper = problem.lower_degrees, problem.upper_degrees
         self.value = [0] * self.m + lower.tolist() + [0] * self.n
         self.most = problem.capacities().tolist() + lower.tolist() + (upper - lower).tolist()
-        self.incident = Incidence(problem)
+        self.incidence = degree_matrix(problem.graph, np.arange(self.m))
+        self.sum_of_ends = np.add(*problem.graph.ends())
         self.forest = Forest()
         self.waiting: deque[End] = deque()
         self.is_waiting: set[End] = set()
         self.counts = Counter({"variable_changes": 0, "clusters": 0, "scans": 0})
 
-    def run(self, deadline: Deadline) -> bool:
-        """Whether it ended in time, with no case of step 2 left."""
-        for v in range(self.n):
-            if deadline.expired():
-                return False
+    def run(self, deadline: Deadline) -> None:
+        """Go on until no case of step 2 is left. Raises TimeoutError at the deadline."""
+        for v in until_deadline(range(self.n), deadline):
             if self.value[self.m + v]:
                 self.forest.adjoin(End(v, MORE), None, Move(self.m + v, FEWER))
                 self.schedule(End(v, MORE))
         while self.waiting:
-            if deadline.expired():
-                return False
+            check_deadline(deadline)
             self.is_waiting.remove(end := self.waiting.popleft())
             self.scan(end)
-        return True
+
+    def incident(self, v: int) -> Iterator[tuple[int, int]]:
+        """Return the edges at a vertex, each with its other end."""
+        edges = self.incidence.indices[self.incidence.indptr[v] : self.incidence.indptr[v + 1]]
+        return zip(edges.tolist(), (self.sum_of_ends[edges] - v).tolist(), strict=True)
 
     def room(self, move: Move) -> int:
+        """Return by how much the move's variable can change before it reaches its bound."""
         value = self.value[move.variable]
         return self.most[move.variable] - value if move.sign == MORE else value
 
@@ -54,12 +61,12 @@ class Search:
             self.waiting.append(end)
 
     def scan(self, end: End) -> None:
-        """Step 2(i), for the slack and the edges at one end."""
+        """Try to extend the path to this end by the slack, and by each edge there (step 2(i))."""
         self.counts["scans"] += 1
         labels, slack = self.forest.labels, Move(self.m + self.n + end.vertex, -end.need)
         while end in labels and self.room(slack):  # cases (d) to (f)
             self.change(slack, end)
-        for edge, neighbour in self.incident[end.vertex]:
+        for edge, neighbour in self.incident(end.vertex):
             if end not in labels:
                 return
             move, beyond = Move(edge, end.need), End(neighbour, -end.need)
@@ -67,7 +74,7 @@ class Search:
                 pass
 
     def follow(self, end: End, move: Move, beyond: End) -> bool:
-        """Try an edge that has room. Gives whether variables changed, so that it needs a retry."""
+        """Try an edge that has room, and return whether variables changed: then try it again."""
         forest, other = self.forest, beyond.opposite
         if beyond.vertex not in forest.entry:  # cases (a) to (c), and step 2(ii)
             forest.adjoin(beyond, end, move)
@@ -92,9 +99,9 @@ class Search:
         return inside or any(self.forest.move_into(c.base) == move for c in clusters)
 
     def bottleneck(self, u: int, v: int) -> int | None:
-        """The v_q of step 3: the nearest to the cycle that a change of 2 cannot reach, if any."""
+        """Return the vertex nearest the cycle that a change of 2 cannot reach: v_q of step 3."""
         forest = self.forest
-        above = forest.towards_root(forest.meeting(u, v))
+        above = forest.towards_root(forest.common_ancestor(u, v))
         return next((w for w in above if self.room(forest.move_into(w)) == 1), None)
 
     def change(self, move: Move, *ends: End) -> None:
@@ -117,27 +124,56 @@ class Search:
     def prune(self, v: int) -> None:
         """Step 4: drop v's path from its first cluster or blocking move on, and its branches."""
         forest = self.forest
-        spent = [
+        blocked = [
             w
             for w in forest.towards_root(v)
             if w in forest.cluster or not self.room(forest.move_into(w))
         ]
-        for dropped in forest.drop(spent[-1]) if spent else ():
-            for _, neighbour in self.incident[dropped]:
+        for dropped in forest.drop(blocked[-1]) if blocked else ():
+            for _, neighbour in self.incident(dropped):
                 for end in forest.ends_at(neighbour):
                     self.schedule(end)
 
 
-class Incidence:
-    """For each vertex, its edges with their other ends. A loop is listed twice."""
+def run(problem: Problem, deadline: Deadline) -> Outcome:
+    """Return a solution of `fewest_artificials`, with its duals if the search ends in time."""
+    search, certificate = Search(problem), None
+    with suppress(TimeoutError):
+        search.run(deadline)
+        certificate = _certificate(search)
+    x, y, _ = np.split(np.array(search.value, np.int64), [problem.m, problem.m + problem.n])
+    x = np.append(x, y[problem.lower_degrees > 0])
+    return Outcome("optimal" if certificate else "limit", x, certificate, dict(search.counts))
 
-    def __init__(self, problem: Problem) -> None:
-        tail, head = problem.graph.ends()
-        near = np.append(tail, head)
-        order = np.argsort(near, kind="stable")
-        self.edge, self.far = np.tile(np.arange(problem.m), 2)[order], np.append(head, tail)[order]
-        self.start = np.append(0, np.cumsum(np.bincount(near, minlength=problem.n)))
 
-    def __getitem__(self, v: int) -> Iterator[tuple[int, int]]:
-        span = slice(self.start[v], self.start[v + 1])
-        return zip(self.edge[span].tolist(), self.far[span].tolist(), strict=True)
+def _certificate(search: Search) -> Certificate:
+    """Return the duals of Theorem 8, negated since a certificate is of the maximising form.
+
+    ρ is 1 on V₁ and -1 on V₃, and each cluster's inequality (Lemma 13) has the multiplier 2.
+    """
+    forest, rho = search.forest, np.zeros(search.n + 1, np.int64)
+    for v in forest.entry:
+        rho[v] = 1 if End(v, MORE) in forest.labels else -1
+    clusters = list(dict.fromkeys(forest.cluster.values()))
+    members = [(i, v) for i, cluster in enumerate(clusters) for v in cluster.members]
+    teeth = [(i, e) for i, cluster in enumerate(clusters) for e in _teeth(search, cluster)]
+    inequalities = BlossomForest(
+        duals=np.full(len(clusters), 2, np.int64),
+        parent=np.full(len(clusters), -1, np.int64),
+        members=np.array(members, np.int64).reshape(-1, 2),
+        edge_flips=np.array(teeth, np.int64).reshape(-1, 2),
+    )
+    return Certificate(-rho, inequalities)
+
+
+def _teeth(search: Search, cluster: Cluster) -> list[int]:
+    """Return the edges that leave the cluster and are full once its stem has moved (E₀)."""
+    forest = search.forest
+    stem = forest.move_into(cluster.base)
+    return [
+        edge
+        for v in cluster.members
+        for edge, neighbour in search.incident(v)
+        if forest.cluster.get(neighbour) is not cluster
+        and (stem.sign == MORE if edge == stem.variable else not search.room(Move(edge, MORE)))
+    ]

@@ -139,14 +139,14 @@ class Arborescence:
         for root in range(len(self.u)):
             if self.match_of_a[root] != NONE or self.u[root] <= floor:
                 continue
-            self.plant(root)
+            self.start_at(root)
             while not self.grow():
-                poorest: cython.int = self.least_u()
-                self.change_duals(min(self.u[poorest] - floor, self.least_slack()))
-                if self.u[poorest] == floor:
-                    self.release(poorest)
+                cheapest: cython.int = self.least_u()
+                self.change_duals(min(self.u[cheapest] - floor, self.least_slack()))
+                if self.u[cheapest] == floor:
+                    self.release(cheapest)
                     break
-            self.uproot(False)
+            self.clear_labels(False)
 
     def maximise_cardinality(self) -> None:
         """§5, for c = u = 1: every edge is admissible, and the duals never change.
@@ -155,31 +155,31 @@ class Arborescence:
         """
         root: cython.int
         for root in range(len(self.u)):
-            self.plant(root)
-            self.uproot(not self.grow())
+            self.start_at(root)
+            self.clear_labels(not self.grow())
 
     def maximise_cardinality_then_weight(self) -> None:
         """§5: the weights c + M without M. Where only D1 limits a change, its a_i is given up."""
         root: cython.int
         for root in range(len(self.u)):
-            self.plant(root)
+            self.start_at(root)
             while not self.grow():
                 d: cython.longlong = self.least_slack()
                 if d == self.infinity:
                     self.release(self.least_u())
                     break
                 self.change_duals(d)
-            self.uproot(False)
+            self.clear_labels(False)
 
     # The labelling process
 
     @cython.cfunc
-    def plant(self, root: cython.int) -> cython.void:
+    def start_at(self, root: cython.int) -> cython.void:
         self.free_b = NONE
         self.a.add(root)
 
     @cython.cfunc
-    def uproot(self, keep_labels: cython.bint) -> cython.void:
+    def clear_labels(self, keep_labels: cython.bint) -> cython.void:
         self.a.restart(keep_labels)
         self.b.restart(keep_labels)
         self.ea.restart(keep_labels)
@@ -188,7 +188,7 @@ class Arborescence:
 
     @cython.cfunc
     def grow(self) -> cython.bint:
-        """L2: scan until a breakthrough, or else until nothing is left to scan."""
+        """Scan labelled vertices while any are left, and return whether a path was found (L2)."""
         while self.free_b == NONE:
             self.poll()
             if self.eb.scanned < self.eb.count:
@@ -206,7 +206,7 @@ class Arborescence:
 
     @cython.cfunc
     def scan_a(self, i: cython.int) -> cython.void:
-        """L3."""
+        """Label the elements of A_i whose edge is tight, and keep minu for the others (L3)."""
         at: cython.int
         for at in range(self.elements_of_a.start[i], self.elements_of_a.start[i + 1]):
             k: cython.int = self.elements_of_a.item[at]
@@ -222,7 +222,7 @@ class Arborescence:
 
     @cython.cfunc
     def label_ea(self, k: cython.int, label: cython.int) -> cython.void:
-        """With L4, which has no choice to make."""
+        """Label ea_k, and then its matched set of A, or else eb_k (L4)."""
         self.ea.add(k)
         self.label_of_ea[k] = label
         if self.ra[k] == NONE:
@@ -232,7 +232,7 @@ class Arborescence:
 
     @cython.cfunc
     def scan_eb(self, k: cython.int) -> cython.void:
-        """L5, with L6."""
+        """Label the cheapest sets of B that hold k (L5), and the elements matched to them (L6)."""
         at: cython.int
         for at in range(self.b_sets_of.start[k], self.b_sets_of.start[k + 1]):
             j: cython.int = self.b_sets_of.item[at]
@@ -261,7 +261,7 @@ class Arborescence:
 
     @cython.cfunc
     def least_u(self) -> cython.int:
-        """The a_i that gives d1."""
+        """Return the labelled a_i of least u_i, which gives the limit d1 on a dual change."""
         at: cython.int
         least: cython.int = self.a.vertex[0]
         for at in range(self.a.count):
@@ -271,7 +271,7 @@ class Arborescence:
 
     @cython.cfunc
     def least_slack(self) -> cython.longlong:
-        """The least of d2, d3 and d4."""
+        """Return the largest dual change that stays feasible, u ≥ 0 aside: min(d2, d3, d4)."""
         at: cython.int
         k: cython.int
         v: cython.longlong
@@ -304,7 +304,7 @@ class Arborescence:
 
     @cython.cfunc
     def change_duals(self, d: cython.longlong) -> cython.void:
-        """D5 to D7."""
+        """Change the labelled duals by d, and label the edges that become tight (D5 to D7)."""
         at: cython.int
         self.dual_changes += 1
         self.shift(self.u, self.a, -d)
@@ -331,7 +331,7 @@ class Arborescence:
 
     @cython.cfunc
     def renew_rb(self, j: cython.int) -> cython.void:
-        """Now that v_j has risen, b_j may no longer be the cheapest set of its elements."""
+        """Find the cheapest set of B again for the elements of B_j, whose v_j has risen."""
         at: cython.int
         other: cython.int
         for at in range(self.elements_of_b.start[j], self.elements_of_b.start[j + 1]):
@@ -352,7 +352,7 @@ class Arborescence:
 
     @cython.cfunc
     def augment(self, k: cython.int) -> cython.void:
-        """Run back to the root from ea_k, which needs a set of A."""
+        """Change the matching along the path back to the root from ea_k, which needs a set."""
         self.augmentations += 1
         while k != NONE:
             i: cython.int = self.label_of_ea[k]
@@ -365,7 +365,7 @@ class Arborescence:
 
     @cython.cfunc
     def shift_b(self, j: cython.int) -> cython.int:
-        """Run back from b_j, which needs an element, as far as one that is new to the matching."""
+        """Rematch along the path back from b_j, and return the first newly matched element."""
         while True:
             k: cython.int = self.label_of_b[j]
             self.match_of_b[j] = k

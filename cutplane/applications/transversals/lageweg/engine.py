@@ -7,7 +7,6 @@ With m and n sets, p elements and s memberships in all, a weighted problem takes
 O(m (m + n + p) s) steps and an unweighted one O(ms). `arborescence` has the invariant.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,13 +24,9 @@ from cutplane.model.numbers.rationals import Rationals, exact_sum
 
 
 def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:
+    """Return the best transversal with its duals, or the best so far at the deadline."""
     weights = families.weights.numerators
     largest = 4 * exact_sum(abs(weights)) if families.max_cardinality else magnitude(weights)
-    algorithm: Callable[[Any, Rationals], TransversalCertificate] = _heaviest
-    if families.max_cardinality:
-        algorithm = _heaviest_of_the_largest
-    elif not families.weighted:
-        algorithm = _largest
 
     def attempt(arithmetic: Arithmetic) -> TransversalOutcome:
         c, u = arithmetic.array(weights), arithmetic.array(_first_duals(families))
@@ -40,7 +35,7 @@ def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:
         )
         certificate: TransversalCertificate | None
         try:
-            finished, certificate = True, algorithm(tree, families.weights)
+            finished, certificate = True, _optimise(tree, families)
         except TimeoutError:
             finished = False
             certificate = None if families.max_cardinality else _prices(tree, families.weights)
@@ -51,7 +46,7 @@ def run(families: SetFamilies, deadline: Deadline) -> TransversalOutcome:
 
 
 def _first_duals(families: SetFamilies) -> BigInts:
-    """u_i is the greatest weight in A_i, and at least 0 unless it stands for u_i + M."""
+    """Return u: the greatest weight in each A_i, and at least 0 unless u_i stands for u_i + M."""
     first, weights = families.first, families.weights.numerators
     least = weights.min(initial=0) if families.max_cardinality else 0
     u = np.full(len(first), least, weights.dtype)
@@ -59,28 +54,24 @@ def _first_duals(families: SetFamilies) -> BigInts:
     return u
 
 
-def _heaviest(tree: Any, weights: Rationals) -> TransversalCertificate:
-    """§2 and §3."""
-    tree.maximise_weight(0)
-    return _prices(tree, weights)
-
-
-def _largest(tree: Any, weights: Rationals) -> TransversalCertificate:
-    """§5. One dual change, over all the arborescences that failed, gives the proof."""
-    tree.maximise_cardinality()
-    in_a, in_b = (labels.astype(np.int64) for labels in tree.labels())
-    return TransversalCertificate(Rationals(1 - in_a), Rationals(in_b))
-
-
-def _heaviest_of_the_largest(tree: Any, weights: Rationals) -> TransversalCertificate:
-    """§5. For the proof alone, the dual changes of order M that it evades are made at the end."""
-    tree.maximise_cardinality_then_weight()
-    bonus = max(exact_sum(abs(weights.numerators)) + 1, magnitude(tree.duals()[0]))
+def _optimise(tree: Any, families: SetFamilies) -> TransversalCertificate:
+    """Run the algorithm that the families call for, and return the optimal duals."""
+    weights, bonus = families.weights, 0
+    if families.max_cardinality:
+        tree.maximise_cardinality_then_weight()
+        # §5 avoids the dual changes of order M. For the proof alone, they are made below.
+        bonus = max(exact_sum(abs(weights.numerators)) + 1, magnitude(tree.duals()[0]))
+    elif not families.weighted:
+        tree.maximise_cardinality()
+        # One dual change, over all the arborescences that failed, gives the proof.
+        in_a, in_b = (labels.astype(np.int64) for labels in tree.labels())
+        return TransversalCertificate(Rationals(1 - in_a), Rationals(in_b))
     tree.maximise_weight(-bonus)
     return _prices(tree, weights, bonus)
 
 
 def _prices(tree: Any, weights: Rationals, bonus: int = 0) -> TransversalCertificate:
+    """Return the tree's duals as a certificate, for weights that are each raised by the bonus."""
     u, v = tree.duals()
     unit = weights.denominator
     exact_bonus = Rationals(np.array([bonus], object), unit)[0]

@@ -2,7 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from typing import Annotated, Any
 
@@ -17,7 +20,7 @@ from cutplane.cli.generate import generate
 from cutplane.cli.postman import postman
 from cutplane.cli.solve import solve
 from cutplane.cli.study import study
-from cutplane.cli.terminal import tell
+from cutplane.cli.terminal import OutputError, tell
 from cutplane.cli.tour import tour
 from cutplane.cli.transport import transport
 from cutplane.cli.transversal import transversal
@@ -126,3 +129,29 @@ def cutplane(
     ] = False,
 ) -> None:
     """Exact weighted b-matching, with every answer proved."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit with its code."""
+    try:
+        try:
+            app(arguments, prog_name="cutplane")
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except (OSError, OutputError) as error:
+        _report(error)
+        sys.exit(Exit.BAD_INPUT)
+
+
+def _report(error: Exception) -> None:
+    """Print an error of the system, unless it is only that the output's pipe was closed."""
+    if not isinstance(error, BrokenPipeError):
+        with suppress(OutputError):
+            where = getattr(error, "filename", None) or "the output could not be written"
+            tell(f"error: {where}: {getattr(error, 'strerror', None) or error}", style="red")
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and print that failure too
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

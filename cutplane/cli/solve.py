@@ -7,7 +7,7 @@ import typer
 
 from cutplane.cli import answers, options, showing
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.terminal import print_json, print_notes, tell
+from cutplane.cli.terminal import console, print_json, print_notes, print_table, tell
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 METHODS = "cutting-plane, primal-dual, primal-cutting-plane, mip, or another in the manual."
 OUTPUTS = "Write the result as .json, its edges as .csv, or its proof as .vipr."
+SHOWN_CHANGES = 4  # edges, in a line of a ranking
 
 
 def solve(
@@ -44,11 +45,9 @@ def solve(
     inputs, flags = [file, *problem_options.files()], engine_options.flags(context)
     settings = showing.with_snapshots(engine_options.keywords(), bool(report or explain))
     if best:
-        from cutplane.cli.best import rank
-
         _check_ranking(context, method, flags)
         answers.check_output(output, inputs)
-        return rank(problem_options.read(file, json), best, time_limit, json, output)
+        return _rank(problem_options.read(file, json), best, time_limit, json, output)
     _check_method(method, bool(constraint), explain, output)
     answers.check_output(output, inputs, RESULT_SUFFIXES)
     answers.check_output(report, inputs, showing.SUFFIXES)
@@ -123,3 +122,47 @@ def _solved(
         return solve_constrained(
             problem, constraints, time_limit=time_limit, on_progress=NodeLines(), **settings
         )
+
+
+def _rank(
+    problem: "Problem", k: int, time_limit: float | None, json: bool, out: Path | None
+) -> Exit:
+    """Print and write the k best solutions, and return the exit code."""
+    from cutplane.applications.questions.ranking import k_best
+    from cutplane.applications.questions.stored import ranking_document
+    from cutplane.cli.progress import waiting
+    from cutplane.cli.summary import hints, print_result
+    from cutplane.formats.writing import EDGE_COLUMNS, edge_rows
+    from cutplane.solving.solve import solve
+
+    with waiting("ranking"):
+        results = k_best(problem, k, time_limit) or [solve(problem, "primal-dual")]
+
+    def write(path: Path) -> None:
+        rows = [(at, *row) for at, result in enumerate(results, 1) for row in edge_rows(result)]
+        table = answers.Table(("rank", *EDGE_COLUMNS), rows)
+        answers.write_answer(lambda: ranking_document(problem, results), table, path)
+
+    with answers.saving(out, write, json):
+        if json:
+            print_json(ranking_document(problem, results))
+        else:
+            print_result(results[0])
+            _print_ranking([result for result in results if result.status == "optimal"])
+        if len(results) > 1 and results[-1].status == "limit":
+            print_notes([f"{results[-1].message} The ranking is cut short."])
+        elif len(results) < k and results[0].status == "optimal":
+            print_notes([f"the problem has no more solutions than these {len(results):,}"])
+        print_notes(hints(results[0]))
+    return EXIT_BY_STATUS[results[-1].status]
+
+
+def _print_ranking(results: list["Result"]) -> None:
+    rows, best = [], set(results[0].edges if results else ())
+    for place, result in enumerate(results, 1):
+        new = [f"{u}-{v}" + f" ×{k}" * (k > 1) for u, v, k in result.edges if (u, v, k) not in best]
+        more = f" and {len(new) - SHOWN_CHANGES} more" * (len(new) > SHOWN_CHANGES)
+        rows.append((place, result.objective, ", ".join(new[:SHOWN_CHANGES]) + more))
+    if rows:
+        console().print()
+        print_table(("rank", "objective", "edges that the best one lacks"), rows, ">><")

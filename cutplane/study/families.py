@@ -1,4 +1,4 @@
-"""Seeded random points and graphs, as plain arrays."""
+"""Seeded random points and graphs as plain arrays, for the generators and the benchmarks."""
 
 import math
 
@@ -11,12 +11,12 @@ SIDE = 1_000_000
 
 
 def uniform_points(n: int, seed: int = 0, side: float = SIDE) -> Floats:
-    """Points spread evenly over a square."""
+    """Return points spread evenly over a square."""
     return np.random.default_rng(seed).uniform(0, side, (n, 2))
 
 
 def clustered_points(n: int, seed: int = 0, side: float = SIDE, cluster_size: int = 100) -> Floats:
-    """Normal clouds of about ``cluster_size`` points, around uniform centres."""
+    """Return normal clouds of about ``cluster_size`` points, around uniform centres."""
     rng = np.random.default_rng(seed)
     centres = rng.uniform(0, side, (max(1, n // cluster_size), 2))
     spread = side / np.sqrt(max(n, 1))
@@ -26,7 +26,7 @@ def clustered_points(n: int, seed: int = 0, side: float = SIDE, cluster_size: in
 def random_graph(
     n: int, m: int, seed: int = 0, max_weight: int = SIDE, planted: bool = False
 ) -> tuple[Ints, Ints]:
-    """The m×2 edges of a simple graph, and their weights, uniform from 1 to ``max_weight``.
+    """Return the m×2 edges of a simple graph, and their weights, uniform from 1 to ``max_weight``.
 
     A ``planted`` graph contains a perfect matching, or for odd n one that misses one vertex.
     """
@@ -46,59 +46,8 @@ def random_graph(
     return edges, rng.integers(1, max_weight, m, endpoint=True)
 
 
-def bipartite_graph(
-    n: int, density: float, seed: int = 0, max_weight: int = SIDE
-) -> tuple[Ints, Ints]:
-    """Random edges between the first n // 2 vertices and the rest, with a planted matching."""
-    rng = np.random.default_rng(seed)
-    left, right = n // 2, n - n // 2
-    matching = np.arange(left) * right + rng.permutation(right)[:left]
-    m = max(left, round(density * left * right))
-    chosen = rng.choice(left * right, m, replace=False)
-    chosen = np.sort(np.concatenate([matching, chosen[~np.isin(chosen, matching)]])[:m])
-    edges = np.column_stack([chosen // right, left + chosen % right])
-    return edges, rng.integers(1, max_weight, m, endpoint=True)
-
-
-def grid_graph(n: int, seed: int = 0, max_weight: int = SIDE) -> tuple[Ints, Ints]:
-    """A square grid, filled row by row, with one diagonal in each cell so that it has odd cycles.
-
-    The width is even, so for even n the rows hold a perfect matching.
-    """
-    width = 2 * max(1, round(n**0.5 / 2))
-    vertex = np.arange(n)
-    inner = vertex[vertex % width < width - 1]
-    steps = (inner, 1), (vertex, width), (inner, width + 1)
-    edges = np.concatenate([np.column_stack([tail, tail + step]) for tail, step in steps])
-    edges = edges[edges[:, 1] < n]
-    return edges, np.random.default_rng(seed).integers(1, max_weight, len(edges), endpoint=True)
-
-
-def triangle_chain(n: int, seed: int = 0, max_weight: int = SIDE) -> tuple[Ints, Ints]:
-    """Heavy triangles in a row, joined by light edges: the first LP puts ½ on every triangle."""
-    rng = np.random.default_rng(seed)
-    path, corner = np.arange(n - 1), np.arange(0, n - 2, 3)
-    edges = np.column_stack([np.append(path, corner), np.append(path + 1, corner + 2)])
-    heavy = max_weight - rng.integers(0, max_weight // 4, len(edges), endpoint=True)
-    light = rng.integers(1, max(1, max_weight // 4), len(edges), endpoint=True)
-    return edges, np.where(edges[:, 0] % 3 == 2, light, heavy)
-
-
-def nested_blossoms(n: int, seed: int = 0) -> tuple[Ints, Ints]:
-    """A triangle, around which each further pair of vertices closes a lighter odd cycle.
-
-    The maximum matching's proof is a nest of (n - 1) // 2 blossoms.
-    """
-    odd = np.arange(1, n, 2)
-    pairs = [(np.maximum(odd - 2, 0), odd), (odd - 1, odd + 1), (odd, odd + 1)]
-    edges = np.concatenate([np.column_stack(pair) for pair in pairs])
-    by_level = np.cumsum(np.random.default_rng(seed).integers(1, 10, len(odd)))[::-1]
-    kept = edges[:, 1] < n
-    return edges[kept], np.tile(by_level, 3)[kept]
-
-
 def triangulation(points: Floats) -> tuple[Ints, Ints]:
-    """The Delaunay edges and their rounded lengths. They hold a perfect matching if n is even."""
+    """Return the Delaunay edges and rounded lengths. For even n they hold a perfect matching."""
     from scipy.spatial import Delaunay
 
     if len(points) < 3:
@@ -112,7 +61,7 @@ def triangulation(points: Floats) -> tuple[Ints, Ints]:
 
 
 def spin_glass(n: int, seed: int = 0) -> tuple[Ints, Ints]:
-    """Couplings of ±1 on a square torus, with a K4 of weight 0 for each plaquette.
+    """Return couplings of ±1 on a square torus, with a K4 of weight 0 for each plaquette.
 
     The bonds are the edges between neighbouring K4s. A perfect matching uses an even number at
     each plaquette, so they are the domain walls of a spin state, up to the boundary conditions.

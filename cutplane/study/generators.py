@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from cutplane.formats.errors import listed, shown
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.errors import InputError
@@ -32,20 +34,54 @@ def dense(n: int, seed: int, density: float = 0.5, max_weight: int = SIDE) -> Pr
 
 
 def bipartite(n: int, seed: int, density: float = 1, max_weight: int = SIDE) -> Problem:
-    _edge_count(density * n * n / 4)
-    return _on_edges(n, *families.bipartite_graph(n, density, seed, max_weight))
+    """Random edges between the first n // 2 vertices and the rest, with a planted matching."""
+    rng = np.random.default_rng(seed)
+    left, right = n // 2, n - n // 2
+    matching = np.arange(left) * right + rng.permutation(right)[:left]
+    m = max(left, _edge_count(density * left * right))
+    chosen = rng.choice(left * right, m, replace=False)
+    chosen = np.sort(np.concatenate([matching, chosen[~np.isin(chosen, matching)]])[:m])
+    edges = np.column_stack([chosen // right, left + chosen % right])
+    return _on_edges(n, edges, rng.integers(1, max_weight, m, endpoint=True))
 
 
 def grid(n: int, seed: int, max_weight: int = SIDE) -> Problem:
-    return _on_edges(n, *families.grid_graph(n, seed, max_weight))
+    """A square grid, filled row by row, with one diagonal in each cell so that it has odd cycles.
+
+    The width is even, so for even n the rows hold a perfect matching.
+    """
+    width = 2 * max(1, round(n**0.5 / 2))
+    vertex = np.arange(n)
+    inner = vertex[vertex % width < width - 1]
+    steps = (inner, 1), (vertex, width), (inner, width + 1)
+    edges = np.concatenate([np.column_stack([tail, tail + step]) for tail, step in steps])
+    edges = edges[edges[:, 1] < n]
+    return _on_edges(
+        n, edges, np.random.default_rng(seed).integers(1, max_weight, len(edges), endpoint=True)
+    )
 
 
 def triangles(n: int, seed: int, max_weight: int = SIDE) -> Problem:
-    return _on_edges(n, *families.triangle_chain(n, seed, max_weight))
+    """Heavy triangles in a row, joined by light edges: the first LP puts ½ on every triangle."""
+    rng = np.random.default_rng(seed)
+    path, corner = np.arange(n - 1), np.arange(0, n - 2, 3)
+    edges = np.column_stack([np.append(path, corner), np.append(path + 1, corner + 2)])
+    heavy = max_weight - rng.integers(0, max_weight // 4, len(edges), endpoint=True)
+    light = rng.integers(1, max(1, max_weight // 4), len(edges), endpoint=True)
+    return _on_edges(n, edges, np.where(edges[:, 0] % 3 == 2, light, heavy))
 
 
 def nested(n: int, seed: int) -> Problem:
-    return _on_edges(n, *families.nested_blossoms(n, seed))
+    """A triangle, around which each further pair of vertices closes a lighter odd cycle.
+
+    The maximum matching's proof is a nest of (n - 1) // 2 blossoms.
+    """
+    odd = np.arange(1, n, 2)
+    pairs = [(np.maximum(odd - 2, 0), odd), (odd - 1, odd + 1), (odd, odd + 1)]
+    edges = np.concatenate([np.column_stack(pair) for pair in pairs])
+    by_level = np.cumsum(np.random.default_rng(seed).integers(1, 10, len(odd)))[::-1]
+    kept = edges[:, 1] < n
+    return _on_edges(n, edges[kept], np.tile(by_level, 3)[kept])
 
 
 def delaunay(n: int, seed: int, spacing: float | None = None) -> Problem:

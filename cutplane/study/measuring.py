@@ -116,7 +116,7 @@ def _problem(job: Job) -> Any:
     if case.file is not None:
         return read_with_notes(case.file, **case.settings).problem
     if is_function(case.origin):
-        return function_named(case.origin, job.path)(seed=case.seed, **case.settings)
+        return function_named(case.origin)(seed=case.seed, **case.settings)
     return generate(case.origin, seed=case.seed or 0, **case.settings)
 
 
@@ -124,7 +124,7 @@ def _method(job: Job) -> Callable[[Any], Any]:
     method, options = job.solver.method, job.solver.options
     limit = None if math.isinf(job.wall_limit) else job.wall_limit
     if is_function(method):
-        function = function_named(method, job.path)
+        function = function_named(method)
         return lambda problem: function(problem, limit, **options)
     keywords = solve_keywords(options)
     built_in = solve_keywords({name: options[name] for name in options.keys() - PARTS})

@@ -166,7 +166,7 @@ def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
     top.known.append("methods")
     methods = top.rest.pop("methods", ["cutting-plane", "primal-dual"])
     top.finish()
-    solvers = [each for entry in _as_list("methods", methods) for each in _solvers(entry, path)]
+    solvers = [each for entry in _as_list("methods", methods) for each in _solvers(entry)]
     _refuse_repeats("method", (solver.name for _, solver, _ in solvers))
     jobs = []
     for table in instances:
@@ -174,7 +174,7 @@ def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
         wanted = section.many("methods", str)
         _expect_among("method", wanted, [name for name, _, _ in solvers])
         limits = section.positive("time_limit", seconds), section.positive("memory_limit", memory)
-        for case, (name, solver, max_n) in product(_cases(section, seeds, data, path), solvers):
+        for case, (name, solver, max_n) in product(_cases(section, seeds, data), solvers):
             if (not wanted or name in wanted) and case.settings.get("n", 0) <= max_n:
                 jobs.append(Job(case, solver, *limits, path, clock))
     if not jobs:
@@ -183,7 +183,7 @@ def _jobs(top: Section, folder: Path, data: Path) -> list[Job]:
     return jobs
 
 
-def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, float]]:
+def _solvers(entry: Any) -> Iterator[tuple[str, Solver, float]]:
     """Yield (the entry's name, a variant, its largest n) for each combination of its options."""
     section = Section(entry if isinstance(entry, dict) else {"method": entry}, "[[methods]]")
     method = section.one("method", str, "cutting-plane")
@@ -192,7 +192,7 @@ def _solvers(entry: Any, path: tuple[str, ...]) -> Iterator[tuple[str, Solver, f
     section.finish()
     for options, varied in _combinations(grid):
         if is_function(method):
-            function_named(method, path)
+            function_named(method)
         else:
             method_named(method)
             solve_keywords(options)
@@ -209,7 +209,7 @@ def solve_keywords(options: dict[str, Any]) -> dict[str, Any]:
     return {"lp": lp, "options": LoopOptions.preset(preset, **changes)}
 
 
-def _cases(section: Section, seeds: list[int], data: Path, path: tuple[str, ...]) -> Iterator[Case]:
+def _cases(section: Section, seeds: list[int], data: Path) -> Iterator[Case]:
     family, patterns = section.one("family", str), section.many("files", str)
     if (family is None) == (not patterns):
         raise InputError("each [[instances]] table needs either family or files")
@@ -222,7 +222,7 @@ def _cases(section: Section, seeds: list[int], data: Path, path: tuple[str, ...]
         raise InputError(f"the family {shown(family)} needs its sizes as n, and any seeds as seeds")
     for (settings, varied), n, seed in product(_combinations(section.rest), sizes, seeds):
         if is_function(family):
-            function_named(family, path)
+            function_named(family)
         else:
             check_settings(family, {"n": n, "seed": seed, **settings})
         series = _label(name, varied)

@@ -158,11 +158,14 @@ def latex(table: Table) -> str:
     header, *rows = (" & ".join(map(escape_latex, row)) + r" \\" for row in table.as_text())
     columns = "l" * table.names + "r" * (len(table.header) - table.names)
     lines = [
-        r"% Needs \usepackage{booktabs}.",
-        rf"\begingroup\setbox0=\hbox{{\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+        r"% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to fit.",
+        r"\begingroup\setlength{\tabcolsep}{3pt}%",
+        rf"\setbox0=\hbox{{\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
         *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
         r"\end{tabular}}%",
-        r"\parbox{\wd0}{\noindent\copy0\par\smallskip\footnotesize",
+        r"\ifdim\wd0>\linewidth\ifdefined\resizebox",
+        r"\setbox0=\hbox{\resizebox{\linewidth}{!}{\copy0}}\fi\fi",
+        r"\noindent\parbox{\wd0}{\noindent\copy0\par\smallskip\footnotesize",
         escape_latex(table.note) + r"\par}\endgroup",
     ]
     return "\n".join(lines)

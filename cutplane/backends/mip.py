@@ -72,7 +72,7 @@ def solve_integer(
     counts = {"nodes": max(info.mip_node_count, 0), "pivots": max(info.simplex_iteration_count, 0)}
     if status == Model.kInfeasible:
         return Outcome("infeasible", counts=counts, message=UNPROVED)
-    if status not in (Model.kOptimal, Model.kTimeLimit, Model.kInterrupt):
+    if status not in (Model.kOptimal, Model.kTimeLimit, Model.kInterrupt, Model.kSolutionLimit):
         raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     feasible = info.primal_solution_status == 2
     x = np.rint(highs.getSolution().col_value).astype(np.int64) if feasible else None

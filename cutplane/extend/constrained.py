@@ -1,24 +1,24 @@
 """`solve_constrained`: branch and cut under linear side constraints."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from cutplane.lp.branching.neighbourhood import Neighbourhood
-from cutplane.lp.branching.rules import Rule
-from cutplane.lp.branching.search import Strategy
 from cutplane.lp.options import LoopOptions
-from cutplane.model.cuts.constraint import Constraint, IntegerRow, Separator
+from cutplane.lp.rounds import finish
+from cutplane.model.cuts.constraint import Constraint, Separator
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.trace import Round
 from cutplane.model.results.tree import ConstrainedResult
-from cutplane.solving.branch_and_cut import BranchAndCut, Progress
-from cutplane.solving.conflict import with_conflict
-from cutplane.solving.methods import Run
-from cutplane.solving.near_misses import warn_of_near_misses
-from cutplane.solving.solve import check_request, loop_options
-from cutplane.verify.program import IntegerProgram, check_fit
+from cutplane.solving.branch_and_cut import (
+    Plan,
+    Progress,
+    constraint_rows,
+    rules_named,
+    solve_under,
+)
+from cutplane.solving.methods import Run, check_request, loop_options
 
 
 def solve_constrained(
@@ -28,7 +28,7 @@ def solve_constrained(
     separators: Iterable[Separator] = (),
     branch: bool = True,
     time_limit: float | None = None,
-    lp: str = "highs",
+    lp: Any = "highs",
     options: LoopOptions | str | Mapping[str, Any] = "default",
     on_round: Callable[[Round], object] | None = None,
     start: Any = None,
@@ -63,41 +63,15 @@ def solve_constrained(
     """
     run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
     check_request(problem, run)
-    check_fit(problem)
-    rules = Rule(branching, "branching"), Rule(node_choice, "node_choice")
-    rows = [IntegerRow.of(each, problem) for each in _listed(constraints, "constraints")]
-    separators = _listed(separators, "separators")
+    rules, rows = rules_named(branching, node_choice), constraint_rows(problem, constraints)
+    if not isinstance(separators, Iterable):
+        raise InputError(f"separators must be a list, not {type(separators).__name__}")
+    separators = list(separators)
     for separator in separators:
         if not callable(separator):
             raise InputError(f"a separator must be a function, not {separator!r}")
-    with run.deadline.catching_interrupt():
-        method = BranchAndCut(IntegerProgram(problem, rows), run, separators)
-        if start is not None:
-            method.start_from(start)
-        strategy = Strategy(
-            branching=rules[0] if branch else None,
-            node_choice=rules[1],
-            heuristic=Neighbourhood(method.kit, method.best),
-        )
-        result = method.solve(strategy, on_progress)
-        warn_of_near_misses(result, rows, run.deadline, _solve_quietly)
-        return with_conflict(result, rows, run.deadline, _solve_quietly)
-
-
-def _solve_quietly(
-    problem: Problem, rows: Sequence[IntegerRow], deadline: Deadline, on_progress: Any
-) -> ConstrainedResult:
-    """Return the result of branch and cut with the default parts, and none of the user's."""
-    method = BranchAndCut(IntegerProgram(problem, rows), Run(deadline))
-    strategy = Strategy(
-        branching=Rule("strong", "branching"),
-        node_choice=Rule("best-bound", "node_choice"),
-        heuristic=Neighbourhood(method.kit, method.best),
+    plan = Plan(
+        rules=rules if branch else None, separators=separators, start=start, on_progress=on_progress
     )
-    return method.solve(strategy, on_progress)
-
-
-def _listed(items: Any, name: str) -> list[Any]:
-    if not isinstance(items, Iterable):
-        raise InputError(f"{name} must be a list, not {type(items).__name__}")
-    return list(items)
+    with run.deadline.catching_interrupt():
+        return finish(solve_under(problem, rows, run, plan))

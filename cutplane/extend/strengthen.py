@@ -2,28 +2,33 @@
 
 import itertools
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pulp
 
-from cutplane.backends.highs import HighsBackend
+from cutplane.backends.names import backend_named
 from cutplane.backends.program import Basis, LinearProgram
 from cutplane.extend.degree_rows import matching_inside
 from cutplane.extend.program import with_rows
 from cutplane.extend.pulp_model import edge_variables, relaxation
-from cutplane.lp.loop import Parts, cutting_planes
-from cutplane.lp.parts.separators import Separation
-from cutplane.lp.pausing import finish
+from cutplane.lp.change import Change
+from cutplane.lp.incumbent import Incumbent
+from cutplane.lp.loop import Method, cutting_planes
+from cutplane.lp.relaxation.numerics import Numerics
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import CutPool, Row
-from cutplane.lp.step import Step
+from cutplane.lp.rounds import finish
+from cutplane.lp.separators.blossoms import BlossomSeparator
+from cutplane.lp.trace import Trace
 from cutplane.model.cuts.blossom import Blossom, labelled_blossom
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.problems.instance import Instance
-from cutplane.model.results.result import Outcome
+from cutplane.model.problems.problem import Problem
+from cutplane.pricing.core import Core
+from cutplane.verify.program import PlainProgram
 
 
 def strengthen(
@@ -47,67 +52,62 @@ def strengthen(
     deadline, variables = Deadline(time_limit), edge_variables(model, edges)
     program = relaxation(model, variables)
     problem = matching_inside(program, [(edge[0], edge[1]) for edge in edges])
-    with deadline.catching_interrupt():
-        rows = _needed_rows(program, problem.instance(), deadline)
+    lp = UsersRelaxation(program, problem)
+    separate = BlossomSeparator(["odd-components", "padberg-rao"], deadline, uncrossing=True)
+    with deadline.catching_interrupt(), suppress(TimeoutError):
+        finish(
+            cutting_planes(lp, Method(separate=separate), Incumbent(lp.matching), Trace(), deadline)
+        )
+    rows = lp.needed
     names = (f"blossom_{number}" for number in itertools.count(1))
     for row in rows:
         terms = zip((variables[at] for at in row.edges), row.coefficients.tolist(), strict=True)
         name = next(name for name in names if model.get_constraint_by_name(name) is None)
         model.addConstraint(pulp.LpAffineExpression(list(terms)) <= row.rhs, name)
-    return [labelled_blossom(problem, row.cut) for row in rows if row.cut]
-
-
-def _needed_rows(program: LinearProgram, instance: Instance, deadline: Deadline) -> list[Row]:
-    model = UsersRelaxation(program, instance)
-    separate = Separation(model.pool, ["odd-components", "padberg-rao"], deadline, uncrossing=True)
-    goal = Converged(model.pool)
-    finish(cutting_planes(model, Parts(goal=goal, separate=separate), deadline))
-    return goal.needed
+    return [labelled_blossom(problem, *row.cut) for row in rows]
 
 
 class UsersRelaxation:
-    """A program whose first columns are an instance's edges, with the cuts found so far."""
+    """The loop's LP for a program whose first columns are a problem's edges.
 
-    def __init__(self, program: LinearProgram, instance: Instance) -> None:
-        self.program, self.pool = program, CutPool(instance, difference_rows=False)
-        self.backend = HighsBackend()
+    Attributes:
+        needed: The cuts that are tight at the last solution, and those added since.
+    """
+
+    def __init__(self, program: LinearProgram, problem: Problem) -> None:
+        self.program, self.matching = program, PlainProgram(problem)
+        self.pool, self.backend = CutPool(Core(problem), False), backend_named("highs")
         self.basis: Basis | None = None
+        self.needed: list[Row] = []
 
     def solve(self, deadline: Deadline) -> Point:
-        pool, matrix = self.pool, self.pool.matrix.copy()
+        """Return the optimum on the edges, with the cuts so far."""
+        pool, matrix, instance = self.pool, self.pool.matrix.copy(), self.pool.instance
         matrix.resize(len(pool), len(self.program.cost))
         cut = with_rows(self.program, matrix, np.full(len(pool), -np.inf), pool.right_hand_sides())
         solution = self.backend.solve(cut, deadline, self.basis)
         if solution.status == "unbounded":
             raise InputError("the model's relaxation is unbounded")
-        self.basis, x = solution.basis, solution.x[: pool.instance.m]
-        binding = solution.duals[len(self.program.row_lower) :] < -TOLERANCE
-        origin = np.zeros(len(x), np.int64)
-        return Point(status=solution.status, origin=origin, offset=x, binding=binding)
+        if solution.status == "limit":
+            raise TimeoutError
+        self.basis, x, is_feasible = solution.basis, solution.x[: instance.m], len(solution.x) > 0
+        tight = pool.matrix @ x > pool.right_hand_sides() - TOLERANCE if is_feasible else None
+        self.needed = [row for row in pool.rows if tight is None or tight[row.index]]
+        return Point(
+            program=self.matching,
+            domain=self.matching.root,
+            **pool.snapshot(),
+            numerics=Numerics.first(instance, False),
+            is_feasible=is_feasible,
+            origin=np.zeros(len(x), np.int64),
+            offset=x,
+            binding=solution.duals[len(self.program.row_lower) :] < -TOLERANCE,
+        )
 
-    def update(self, step: Step) -> None:
-        self.pool.extend(step.cuts)
+    def apply(self, change: Change) -> None:
+        """Add cuts, with their slacks basic."""
+        self.pool.extend(change.rows)
+        self.needed += change.rows
         if self.basis:
-            rows = np.append(self.basis.rows, np.ones(len(step.cuts), bool))
+            rows = np.append(self.basis.rows, np.ones(len(change.rows), bool))
             self.basis = replace(self.basis, rows=rows)
-
-
-class Converged:
-    """The goal that no blossom is violated. ``needed`` are the tight rows and the latest cuts."""
-
-    def __init__(self, pool: CutPool) -> None:
-        self.pool = pool
-        self.needed: list[Row] = []
-
-    def proved(self, step: Step) -> bool:
-        return False
-
-    def reached(self, step: Step) -> Outcome | None:
-        pool, self.needed = self.pool, self.pool.rows
-        if step.point.is_feasible:
-            tight = pool.matrix @ step.point.x > pool.right_hand_sides() - TOLERANCE
-            self.needed = [*itertools.compress(pool.rows, tight), *step.cuts]
-        return None if step.cuts else Outcome(step.point.status)
-
-    def so_far(self) -> Outcome:
-        return Outcome("limit")

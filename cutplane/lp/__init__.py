@@ -1,1 +1,1 @@
-"""The LP side: back ends, the cut pool and the cutting-plane loops."""
+"""The LP side: one cutting-plane loop, its parts, and the tree around it."""

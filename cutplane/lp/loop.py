@@ -1,81 +1,110 @@
-"""The cutting-plane loop of Padberg and Rao (1982, §4). Each LP method is a set of its parts.
+"""The cutting-plane loop of Padberg and Rao (1982, §4). Every LP method is a choice of its parts.
 
-Primal: maximise gain·x within the degree bounds, the capacities and all blossom inequalities,
-which together describe the convex hull of the integer solutions. Dual: the `Certificate`.
+A part reads a `Point`, which never changes, and returns a value. Only the relaxation changes the
+LP, and only the incumbent keeps a solution.
 
 Invariant: the LP holds only valid inequalities, so its duals bound the optimum in every round.
-Each round adds a violated cut or an edge, of which there are finitely many, or refines the costs,
-which happens a bounded number of times. No polynomial bounds the number of rounds.
+Each round adds a violated blossom or an edge, of which there are finitely many, or refines the
+costs, which happens a bounded number of times. No polynomial bounds the number of rounds.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Protocol
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
-from cutplane.lp.log import Log
-from cutplane.lp.pausing import Steps
+from cutplane.lp.certifier import bound_allows_proof
+from cutplane.lp.change import NO_CHANGE, UNCHECKED, Change, Check
+from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.relaxation.point import Point
-from cutplane.lp.relaxation.pool import Row
-from cutplane.lp.step import Step
-from cutplane.model.deadline import Deadline
-from cutplane.model.results.result import Outcome
+from cutplane.lp.rounds import Rounds
+from cutplane.lp.trace import Trace
+from cutplane.model.deadline import Deadline, check_deadline
+from cutplane.verify.solution import Solution
+
+Best: TypeAlias = Solution | None  # the best solution so far
 
 
 class Lp(Protocol):
     def solve(self, deadline: Deadline) -> Point: ...
 
-    def update(self, step: Step) -> None:
-        """Add the step's rows, and drop what it drops."""
-
-
-class Goal(Protocol):
-    def proved(self, step: Step) -> bool:
-        """Whether this LP settles the matter, so that no cuts are needed."""
-
-    def reached(self, step: Step) -> Outcome | None:
-        """The outcome, if the matter is settled or nothing is left to cut."""
-
-    def so_far(self) -> Outcome:
-        """The best solution and bound, for a loop that stops early."""
-
-
-def _nothing(step: Step) -> None:
-    pass
+    def apply(self, change: Change) -> None: ...
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parts:
-    """What one method does in each box of the flowchart."""
+class Method:
+    """The parts of a cutting-plane method. By default a part does nothing.
 
-    goal: Goal
-    separate: Callable[[Step], list[Row]]
-    select: Callable[[Step, list[Row]], list[Row]] = lambda step, cuts: cuts
-    price: Callable[[Step], None] = _nothing  # brings in edges that the LP lacks
-    constrain: Callable[[Step], None] = _nothing  # finds violated rows that are not blossoms
-    improve: Callable[[Step], None] = _nothing  # looks for integer solutions
-    tidy: Sequence[Callable[[Step], None]] = ()  # choose the rows and edges that can go
-    log: Log = field(default_factory=Log)
+    Attributes:
+        price: Returns the edges that should enter the LP.
+        lazy: Returns violated rows that every solution must keep, also at an integral point.
+        heuristic: Yields integer solutions, as counts on the core's edges.
+        bound_allows_proof: Tells whether the exact check is worth its time in this round.
+        certify: Checks the duals in exact arithmetic, against all the problem's edges.
+        separate: Returns cuts that a fractional point violates.
+        select: Returns those of them that are to be added.
+        is_tailing_off: Tells whether to stop cutting, although cuts are still found.
+        refine: Returns other costs to try when nothing is left to add and nothing is proved.
+        purge: Each returns rows or columns that the next LP can do without.
+    """
+
+    price: Callable[[Point], Change] = lambda point: NO_CHANGE
+    lazy: Callable[[Point], Change] = lambda point: NO_CHANGE
+    heuristic: Callable[[Point, Best], Iterable[Any]] = lambda point, best: ()
+    bound_allows_proof: Callable[[Point, Best, Change], bool] = bound_allows_proof
+    certify: Callable[[Point, Best], Check] = lambda point, best: UNCHECKED
+    separate: Callable[[Point, Best], Change]
+    select: Callable[[Point, Change], Change] = lambda point, cuts: cuts
+    is_tailing_off: Callable[[Point, Best], bool] = lambda point, best: False
+    refine: Callable[[Point, Best], Change | None] = lambda point, best: None
+    purge: Sequence[Callable[[Point, Change], Change]] = ()
 
 
-def cutting_planes(relaxation: Lp, parts: Parts, deadline: Deadline) -> Steps[Outcome]:
-    """Pauses at each LP solution, with its cuts found but not yet added."""
-    goal, log, outcome = parts.goal, parts.log, None
-    while outcome is None and not deadline.expired():
-        point = relaxation.solve(deadline)
-        with suppress(TimeoutError):
-            step = log.begin(point)
-            parts.price(step)
-            if point.is_feasible:
-                parts.constrain(step)
-                parts.improve(step)
-                if not goal.proved(step) and not point.is_integral:
-                    step.cuts = parts.select(step, parts.separate(step))  # odd cuts below 1
-                yield step
-            outcome = goal.reached(step)
-            if outcome is None:
-                for part in parts.tidy:
-                    part(step)
-                relaxation.update(step)
-        log.end()
-    return replace(outcome or goal.so_far(), counts=dict(log.counts))
+def cutting_planes(
+    lp: Lp, method: Method, incumbent: Incumbent, trace: Trace, deadline: Deadline
+) -> Rounds[tuple[Point, Check]]:
+    """Cut until the bound is proved or cannot be improved. Return the last point and its check.
+
+    Raises TimeoutError at the deadline.
+    """
+    while True:
+        point = lp.solve(deadline)  # 1. Solve the LP.
+        trace.begin(point)
+        check, change = UNCHECKED, NO_CHANGE
+        if point.is_feasible:
+            change = method.price(point) + method.lazy(point)
+            if point.is_integral and not change.rows:  # 2. Is x̄ integral?
+                incumbent.offer_on_core(point.floor(), point)
+            for solution in method.heuristic(point, incumbent.best):
+                incumbent.offer_on_core(solution, point)
+            if method.bound_allows_proof(point, incumbent.best, change):  # 3. Prove it optimal.
+                check = method.certify(point, incumbent.best)
+                change = NO_CHANGE if check.closed else change + _entering(check)
+            if not (check.closed or point.is_integral):  # 4. Find the odd cuts below 1.
+                change += method.select(point, method.separate(point, incumbent.best))
+            change = yield point, change
+            incumbent.discard_if_cut_off(change.trusted)
+
+        is_closed = check.closed and not change.trusted
+        is_tailing_off = not len(change.columns) and method.is_tailing_off(point, incumbent.best)
+        if is_closed or is_tailing_off or not change.is_progress:
+            if not is_closed:
+                check_deadline(deadline)  # a separator that was cut short has proved nothing
+                check = method.certify(point, incumbent.best)
+            remedy = None if check.closed else _remedy(point, check, method, incumbent.best)
+            if remedy is None:
+                trace.end(NO_CHANGE, incumbent.best)
+                return point, check
+            change += remedy
+        for purge in method.purge:
+            change += purge(point, change)
+        lp.apply(change)  # 5. Add the cuts, and repeat.
+        trace.end(change, incumbent.best)
+
+
+def _remedy(point: Point, check: Check, method: Method, best: Best) -> Change | None:
+    """Return what may still close the gap when cuts do not: missing edges, or sharper costs."""
+    return _entering(check) if len(check.missing_columns) else method.refine(point, best)
+
+
+def _entering(check: Check) -> Change:
+    return Change(columns=check.missing_columns)

@@ -6,29 +6,43 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from cutplane.lp.parts import rules
 from cutplane.model.errors import InputError
+from cutplane.model.plugins import function_named
+from cutplane.separation import SEPARATORS
 
-EXACT_SEPARATORS = rules.SEPARATORS[:2]
+EXACT_SEPARATORS = SEPARATORS[:2]
 PRESETS = ("default", "pure", "paper")
+BUILT_IN_PARTS: dict[str, tuple[str, ...]] = {
+    "separator": SEPARATORS,
+    "select": ("all", "most-violated:K", "efficacy:K"),
+    "keep": ("all", "ageing", "positive-dual"),
+    "first_edges": (),
+    "price": (),
+    "branching": ("strong", "most-fractional"),
+    "node_choice": ("best-bound", "depth-first"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoopOptions:
     """How the cutting-plane loop works. No option changes the optimum or weakens the proof.
 
-    A part is a function, a built-in one's name, or ``"module:function"``.
+    A part is a function, a built-in one's name, or ``"module:function"``. A function that
+    has a parameter named ``state`` or ``problem``, with no default, is given that too.
 
     Attributes:
-        separators: Parts ``f(x) -> Blossoms``, tried in order until one finds a violated cut.
+        separators: Parts ``f(x) -> cuts``, tried in order until one finds a violated cut.
             They replace those that the three options below choose. The list may be empty.
         separator: The exact separator, ``"padberg-rao"`` or ``"letchford-reinelt-theis"``.
         odd_components: Look for odd components of the support before building a cut tree.
         heuristic: Then try the heuristic of Grötschel and Holland.
-        select: The part ``f(state, cuts) -> Blossoms`` that says which cuts to add: ``"all"``,
+        select: The part ``f(state, cuts) -> cuts`` that says which cuts to add: ``"all"``,
             ``"most-violated:K"``, ``"efficacy:K"`` or your own.
         keep: The part ``f(state, row) -> bool`` that says which rows stay: ``"all"``,
             ``"ageing"``, ``"positive-dual"`` or your own. By default ``ageing`` decides.
+        first_edges: The part ``f(problem) -> positions`` that chooses the edges to start from.
+        price: The part ``f(state) -> positions`` that brings further edges into the LP. Whatever
+            it gives, the proof covers every edge, and adds those that it needs.
         uncrossing: Enlarge a cut so that it crosses no blossom with a positive dual.
         moats: Also add the larger odd sets that the reduced costs show to be coming.
         difference_rows: Write each cut minus the cuts inside it, which keeps the LP sparse.
@@ -56,6 +70,8 @@ class LoopOptions:
     separators: Any = None
     select: Any = "all"
     keep: Any = None
+    first_edges: Any = None
+    price: Any = None
 
     def __post_init__(self) -> None:
         if self.separator not in EXACT_SEPARATORS:
@@ -68,7 +84,7 @@ class LoopOptions:
 
     @classmethod
     def preset(cls, name: str = "default", **changes: Any) -> LoopOptions:
-        """One of three presets, with changes.
+        """Return one of three presets, with changes.
 
         ``"paper"`` is the loop as Padberg and Rao print it. ``"pure"`` adds every LP technique.
         ``"default"`` adds moats too, which are the dual half of Edmonds' search: it is a hybrid.
@@ -83,20 +99,19 @@ class LoopOptions:
         return cls(**settings)
 
     def built_in_separators(self) -> list[str]:
-        """Those that ``odd_components``, ``heuristic`` and ``separator`` choose."""
+        """Return the separators that ``odd_components``, ``heuristic`` and ``separator`` choose."""
         cheap = ["odd-components"] * self.odd_components + ["groetschel-holland"] * self.heuristic
         return [*cheap, self.separator]
 
     def _check_parts(self) -> None:
         if self.separators is not None:
             object.__setattr__(self, "separators", _as_tuple(self.separators))
-            for part in self.separators:
-                if not _is_one_of(part, rules.SEPARATORS):
-                    rules.users_function(part, "separator")
-        if not (_is_one_of(self.select, ["all"]) or rules.built_in_selection(self.select)):
-            rules.users_function(self.select, "select")
-        if not (self.keep is None or _is_one_of(self.keep, rules.CHOICES["keep"])):
-            rules.users_function(self.keep, "keep")
+        for part in self.separators or ():
+            check_part(part, "separator")
+        check_part(self.select, "select")
+        for option in ("keep", "first_edges", "price"):
+            if (part := getattr(self, option)) is not None:
+                check_part(part, option)
 
     @classmethod
     def _switches(cls) -> list[str]:
@@ -104,11 +119,30 @@ class LoopOptions:
 
 
 def _as_tuple(parts: Any) -> tuple[Any, ...]:
-    """Text lists its parts with commas, and a single function stands for a list of one."""
+    """Return a list of parts, given as such, as text with commas, or as one function."""
     if isinstance(parts, str):
         return tuple(name.strip() for name in parts.split(",") if name.strip())
     return tuple(parts) if isinstance(parts, Iterable) else (parts,)
 
 
-def _is_one_of(part: Any, names: Iterable[str]) -> bool:
-    return isinstance(part, str) and part in names
+def built_in_part(part: Any, option: str) -> tuple[str, int] | None:
+    """Return the name of a built-in part and its count, if it takes one; None of a user's part."""
+    if not isinstance(part, str):
+        return None
+    name, _, count = part.partition(":")
+    if f"{name}:K" not in BUILT_IN_PARTS[option]:
+        return (part, 0) if part in BUILT_IN_PARTS[option] else None
+    if not (count.isascii() and count.isdecimal() and int(count) > 0):
+        raise InputError(f"{option}={part!r} needs a count of at least 1, as in {name}:5")
+    return name, int(count)
+
+
+def check_part(part: Any, option: str) -> None:
+    """Raise InputError unless this is a function, a built-in part or a ``module:function``."""
+    if callable(part) or built_in_part(part, option):
+        return
+    if not (isinstance(part, str) and ":" in part):
+        names = ", ".join(BUILT_IN_PARTS[option])
+        choices = f"a function, module:function, or one of {names}" if names else "a function"
+        raise InputError(f"unknown {option} {part!r:.80}; give {choices}")
+    function_named(part)

@@ -1,45 +1,78 @@
 """Separation over a `Problem`'s polytope, in the user's own labels."""
 
 import math
+from collections.abc import Iterator
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutplane.model.arrays import Floats, Ints
-from cutplane.model.cuts.blossom import Blossom, labelled_blossom
+from cutplane.model.cuts.blossom import Blossom, labelled_blossom, with_forced_edges
+from cutplane.model.cuts.constraint import Constraint
+from cutplane.model.cuts.cut import Cut
+from cutplane.model.cuts.matrix import edges_in_rows
+from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_TOTAL_COUNT, UNBOUNDED
 from cutplane.model.numbers.counts import SparseCounts, support
 from cutplane.model.problems.problem import Problem
+from cutplane.separation import SEPARATORS
 from cutplane.separation.separator import BlossomFinder, beyond_midpoint
 
 
-def separate(problem: Problem, x: Any, *, tolerance: float = 1e-6) -> list[Blossom]:
-    """Blossom inequalities that x violates by more than ``tolerance``, most violated first.
+def separate(
+    problem: Problem,
+    x: Any,
+    *,
+    method: str = "padberg-rao",
+    bounds: bool = False,
+    tolerance: float = 1e-6,
+) -> list[Any]:
+    """Find inequalities of the b-matching polytope that a point violates.
 
-    ``x`` has one number for each edge. The list is empty if and only if x is a convex
-    combination of the problem's solutions. Its first entry is a most violated blossom, and the
-    rest are those that the cut tree of Padberg and Rao (1982) shows.
+    Args:
+        problem: Whose solutions the polytope is the convex hull of.
+        x: One number for each edge.
+        method: ``"padberg-rao"`` and ``"letchford-reinelt-theis"`` are exact: they find no cut if
+            and only if x is in the polytope, and otherwise a most violated blossom among others.
+            ``"odd-components"`` and ``"groetschel-holland"`` are quicker, and can miss cuts.
+        bounds: Accept any x. If it is negative or breaks a capacity, a forced count, a degree
+            bound or the cardinality, those are returned as `Constraint`s, in place of blossoms.
+        tolerance: By how much an inequality must be violated.
+
+    Returns:
+        `Blossom`s or `Constraint`s, the most violated first.
 
     Raises:
-        InputError: x breaks a degree bound, a capacity or the cardinality, or is negative.
+        InputError: If x is not a point, or breaks a bound although ``bounds`` is false.
 
     >>> triangle = Problem([("a", "b"), ("b", "c"), ("a", "c")])
     >>> [blossom] = separate(triangle, [0.5, 0.5, 0.5])
     >>> sorted(blossom.handle), blossom.rhs, blossom.violation
     (['a', 'b', 'c'], 1, 0.5)
+    >>> [cut.name for cut in separate(triangle, [1, 1, 0], bounds=True)]
+    ["degree of 'b'"]
     """
-    edges, values = read_point(problem, x, "x", tolerance)
-    finder = BlossomFinder(problem.unforced().instance(edges), tolerance=tolerance)
-    cuts = finder.padberg_rao(values)
-    return [labelled_blossom(problem, cut._replace(teeth=edges[cut.teeth])) for cut in cuts]
+    if not isinstance(method, str) or method not in SEPARATORS:
+        raise InputError(f"unknown separator {method!r}; choose from {', '.join(SEPARATORS)}")
+    edges, values = _read_numbers(problem, x, "x", tolerance)
+    if not bounds:
+        _check_bounds(problem, edges, values, "x", tolerance)
+        finder = BlossomFinder(problem.unforced().instance(edges), tolerance=tolerance)
+        return [_labelled(problem.unforced(), cut, edges) for cut in finder.run(method, values)]
+    if broken := sorted(_broken_bounds(problem, edges, values, tolerance), key=lambda b: -b.excess):
+        return [_as_constraint(problem, bound) for bound in broken]
+    forced, least = problem.forced()
+    values[np.searchsorted(edges, forced)] -= least
+    finder = BlossomFinder(problem.remainder().instance(edges), tolerance=tolerance)
+    return [_labelled(problem, cut, edges) for cut in finder.run(method, values)]
 
 
 def separate_primal(
     problem: Problem, solution: Any, x: Any, *, tolerance: float = 1e-6
 ) -> list[Blossom]:
-    """Blossoms that x violates and that are tight at an integer ``solution``.
+    """Return the blossoms that x violates and that are tight at an integer ``solution``.
 
     This is primal separation, (P2) and (Q2) of Padberg and Rao (1982, §4), done by separating
     the midpoint. The list is empty if and only if a short enough step from the solution
@@ -59,11 +92,36 @@ def separate_primal(
     point[np.searchsorted(edges, positive)] = values
     finder = BlossomFinder(problem.unforced().instance(edges), tolerance=tolerance / 2)
     cuts = beyond_midpoint(finder.padberg_rao((start + point) / 2))
-    return [labelled_blossom(problem, cut._replace(teeth=edges[cut.teeth])) for cut in cuts]
+    return [_labelled(problem.unforced(), cut, edges) for cut in cuts]
 
 
 def read_point(problem: Problem, x: Any, name: str, tolerance: Any) -> tuple[Ints, Floats]:
-    """The edges where a point is not zero, and its values there, checked against the bounds."""
+    """Return the edges where a point is not zero, and its values there, if it keeps the bounds."""
+    edges, values = _read_numbers(problem, x, name, tolerance)
+    _check_bounds(problem, edges, values, name, tolerance)
+    return edges, values
+
+
+class BrokenBound(NamedTuple):
+    """A bound on an ``"edge"``, a ``"degree"`` or the ``"cardinality"`` that a point breaks."""
+
+    kind: str
+    number: int  # of the edge or the vertex
+    value: float
+    side: int
+
+    @property
+    def excess(self) -> float:
+        return abs(self.value - self.side)
+
+
+def _labelled(problem: Problem, cut: Cut, edges: Ints) -> Blossom:
+    """Return a cut that was found on these edges of the problem's remainder, in its labels."""
+    inequality = OddSet(cut.handle, edges[cut.teeth], cut.slack_teeth, cut.rhs)
+    return labelled_blossom(problem, with_forced_edges(problem, inequality), *cut[1:])
+
+
+def _read_numbers(problem: Problem, x: Any, name: str, tolerance: Any) -> tuple[Ints, Floats]:
     if not (isinstance(tolerance, Real) and 0 <= float(tolerance) <= 0.01):
         raise InputError(f"tolerance is {tolerance!r}; it must be from 0 to 0.01")
     if not isinstance(x, SparseCounts):
@@ -71,13 +129,10 @@ def read_point(problem: Problem, x: Any, name: str, tolerance: Any) -> tuple[Int
     if len(x) != problem.m:
         raise InputError(f"{name} has {len(x)} values, for {problem.m} edges")
     edges, values = support(x)
-    values = values.astype(np.float64)
-    _check_edges(problem, edges, values, name, tolerance)
-    _check_degrees(problem, edges, values, name, tolerance)
-    k = problem.cardinality
-    if k is not None and abs(math.fsum([*values.tolist(), -k])) > tolerance:
-        raise InputError(f"{name} sums to {math.fsum(values)}, not to the cardinality {k}")
-    return edges, values
+    for at in np.flatnonzero(~(np.abs(values) <= MAX_TOTAL_COUNT))[:1]:
+        rule = "below 0" if values[at] < 0 else f"not a number up to {MAX_TOTAL_COUNT:.0e}"
+        raise InputError(f"{name} is {values[at]} on {problem.edge_name(edges[at])}, {rule}")
+    return edges, values.astype(np.float64)
 
 
 def _as_floats(x: Any, name: str) -> Floats:
@@ -90,28 +145,49 @@ def _as_floats(x: Any, name: str) -> Floats:
     raise InputError(f"{name} must be a flat sequence of numbers, one for each edge")
 
 
-def _check_edges(problem: Problem, edges: Ints, x: Floats, name: str, tolerance: Any) -> None:
-    capacity = problem.capacities(edges)
-    for broken, rule in [
-        (~(x <= MAX_TOTAL_COUNT), f"not a number up to {MAX_TOTAL_COUNT:.0e}"),
-        (x < -tolerance, "below 0"),
-        (x - capacity > tolerance, "above its capacity of {}"),
-    ]:
-        for at in np.flatnonzero(broken)[:1]:
-            edge = problem.edge_name(edges[at])
-            raise InputError(f"{name} is {x[at]} on {edge}, {rule.format(capacity[at])}")
-
-
-def _check_degrees(problem: Problem, edges: Ints, x: Floats, name: str, tolerance: Any) -> None:
+def _broken_bounds(
+    problem: Problem, edges: Ints, x: Floats, tolerance: float
+) -> Iterator[BrokenBound]:
+    """Yield the bounds that a point breaks: the edges' first, then the degrees' and its sum's."""
+    forced, counts = problem.forced()
+    listed = np.union1d(edges, forced)
+    values, least = np.zeros(len(listed)), np.zeros(len(listed), np.int64)
+    values[np.searchsorted(listed, edges)], least[np.searchsorted(listed, forced)] = x, counts
+    capacity = problem.capacities(listed)
+    for side, excess in (least, least - values), (capacity, values - capacity):
+        for at in np.flatnonzero(excess > tolerance).tolist():
+            yield BrokenBound("edge", int(listed[at]), values[at], int(side[at]))
+    # The degree comes in two parts, so that a bound of 10^12 costs no precision.
     ends, whole = np.concatenate(problem.graph.ends(edges)), np.rint(x)
     degree, rest = (np.bincount(ends, np.tile(part, 2), problem.n) for part in (whole, x - whole))
-    upper, lower = problem.upper_degrees, problem.lower_degrees
-    for broken, rule, bound in [
-        (((degree - upper) + rest > tolerance) & (upper < UNBOUNDED), "above its b", upper),
-        ((lower - degree) - rest > tolerance, "below its lower bound", lower),
-    ]:
-        for at in np.flatnonzero(broken)[:1]:
-            raise InputError(
-                f"{name} gives vertex {problem.vertices[at]!r} degree {degree[at] + rest[at]}, "
-                f"{rule} of {bound[at]}"
-            )
+    for side, sign in (problem.upper_degrees, 1), (problem.lower_degrees, -1):
+        is_broken = (sign * ((degree - side) + rest) > tolerance) & (side < UNBOUNDED)
+        for at in np.flatnonzero(is_broken).tolist():
+            yield BrokenBound("degree", at, degree[at] + rest[at], int(side[at]))
+    if (k := problem.cardinality) is not None and abs(math.fsum([*x.tolist(), -k])) > tolerance:
+        yield BrokenBound("cardinality", 0, math.fsum(x), k)
+
+
+def _check_bounds(problem: Problem, edges: Ints, x: Floats, name: str, tolerance: float) -> None:
+    """Raise InputError for the first bound that a point breaks. Forced counts are not asked for."""
+    for kind, number, value, side in _broken_bounds(problem.unforced(), edges, x, tolerance):
+        if kind == "edge":
+            rule = f"above its capacity of {side}" if value > side else "below 0"
+            raise InputError(f"{name} is {value} on {problem.edge_name(number)}, {rule}")
+        if kind == "cardinality":
+            raise InputError(f"{name} sums to {value}, not to the cardinality {side}")
+        rule = "above its b" if value > side else "below its lower bound"
+        label = problem.vertices[number]
+        raise InputError(f"{name} gives vertex {label!r} degree {value}, {rule} of {side}")
+
+
+def _as_constraint(problem: Problem, bound: BrokenBound) -> Constraint:
+    side = {"at_most" if bound.value > bound.side else "at_least": bound.side}
+    if bound.kind == "edge":
+        return Constraint({bound.number: 1}, **side, name=problem.edge_name(bound.number))
+    if bound.kind == "cardinality":
+        return Constraint(np.ones(problem.m, np.int64), **side, name="cardinality")
+    edges = edges_in_rows(problem.graph, (), np.array([bound.number], np.int32))
+    counts = (np.array(problem.graph.ends(edges)) == bound.number).sum(axis=0)
+    coefficients = dict(zip(edges[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True))
+    return Constraint(coefficients, **side, name=f"degree of {problem.vertices[bound.number]!r}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from cutplane.model.arrays import Floats, Vertices
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
 from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
 from cutplane.separation.handles import component_handles, tree_handles
@@ -35,16 +35,16 @@ class BlossomFinder:
         self._latest: tuple[Floats, Support, ToothChooser] | None = None
 
     def run(self, name: str, x: Floats) -> list[Cut]:
-        """The cuts of the separator with this name, such as ``"padberg-rao"``."""
+        """Return the cuts of the separator with this name, such as ``"padberg-rao"``."""
         return getattr(self, name.replace("-", "_"))(x)
 
     def odd_components(self, x: Floats) -> list[Cut]:
-        """A heuristic: try each component of the support as a handle. Near linear time."""
+        """Return the violated blossoms on the components of the support, in near linear time."""
         support, chooser = self._read(x)
         return self._violated(chooser, component_handles(support, 0), "odd-components")
 
     def groetschel_holland(self, x: Floats) -> list[Cut]:
-        """The heuristic of Grötschel and Holland (1985). Near linear time.
+        """Return the cuts of Grötschel and Holland's heuristic (1985), in near linear time.
 
         It tries the components that remain without the edges within 0.3 of a bound.
         """
@@ -53,7 +53,7 @@ class BlossomFinder:
         return self._violated(chooser, handles, "groetschel-holland")
 
     def padberg_rao(self, x: Floats) -> list[Cut]:
-        """Exact separation by the odd cuts of G(x̄) or G(x̄,d) (Padberg and Rao 1982, §2-3).
+        """Return the blossoms of the odd cuts of G(x̄) or G(x̄,d) (Padberg and Rao 1982, §2-3).
 
         A cut tree over the odd nodes holds a minimum odd cut, so the first blossom is a most
         violated one. It takes O(n + m) maximum flows, and O(n) without capacities.
@@ -64,7 +64,7 @@ class BlossomFinder:
         return self._violated(chooser, handles, "padberg-rao")
 
     def letchford_reinelt_theis(self, x: Floats) -> list[Cut]:
-        """Exact separation that divides no edges (Letchford, Reinelt and Theis 2008).
+        """Return cuts found exactly with no edge divided (Letchford, Reinelt and Theis 2008).
 
         Under the weights min(x, capacity - x), some cut in a cut tree over all the nodes is the
         handle of a most violated blossom. It takes O(n) maximum flows.
@@ -75,12 +75,12 @@ class BlossomFinder:
         return self._violated(chooser, handles, "letchford-reinelt-theis")
 
     def best_cuts(self, x: Floats, handles: Sequence[Vertices]) -> list[Cut | None]:
-        """For each handle its most violated blossom, or None if none is violated."""
+        """Return for each handle its most violated blossom, or None if none is violated."""
         _, chooser = self._read(x)
         return [chooser.best_cut(np.asarray(handle, np.int32)) for handle in handles]
 
     def _read(self, x: Floats) -> tuple[Support, ToothChooser]:
-        """A round asks about the same point several times, so the latest one is kept."""
+        """Return a point's support. The latest is kept, since a round asks several times."""
         if self._latest is None or not np.array_equal(x, self._latest[0]):
             x = np.array(x, np.float64)
             if x.shape != (self.instance.m,):
@@ -95,15 +95,16 @@ class BlossomFinder:
         cuts: dict[bytes, Cut] = {}
         for handle in handles:
             if cut := chooser.best_cut(handle):
-                cuts[cut.handle.tobytes()] = Cut(*cut[:5], source)
+                cuts[cut.handle.tobytes()] = Cut(cut.reason, source, cut.violation)
             if len(handle) > 100 and self.deadline.expired():
                 break
         return sorted(cuts.values(), key=lambda cut: (-cut.violation, len(cut.handle)))
 
 
 def beyond_midpoint(cuts: list[Cut]) -> list[Cut]:
-    """Primal separation, (P2) and (Q2) of Padberg and Rao (1982, §4), from a midpoint's cuts.
+    """Return the cuts of the midpoint between a solution and x, with their violations at x.
 
+    This is primal separation, (P2) and (Q2) of Padberg and Rao (1982, §4).
     An odd cut weighs 1 at an integer solution if it is tight, and otherwise 3 or more. So halfway
     from the solution to x it weighs less than 1 only if it is tight at the solution and violated
     by x, by twice as much.

@@ -6,12 +6,10 @@ import cython
 import numpy as np
 
 from cutplane.model.arrays import Vertices
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
+from cutplane.model.cuts.reasons import NO_EDGES, NO_VERTICES, OddSet
 from cutplane.model.problems.instance import Instance
 from cutplane.separation.support import Support
-
-NO_TEETH = np.zeros(0, np.int64)
-NO_SLACK_TEETH = np.zeros(0, np.int32)
 
 
 @cython.final
@@ -65,7 +63,7 @@ class ToothChooser:
             self.first_end[self.head[link]] = 2 * link + 1
 
     def best_cut(self, handle: Vertices) -> Cut | None:
-        """The most violated blossom on these distinct vertices, if any is violated."""
+        """Return the most violated blossom on these distinct vertices, if any is violated."""
         vertices: cython.const[cython.int][:] = handle
         odd: cython.bint = self._mark(vertices)
         weight: cython.double = self._collect_cut(vertices)
@@ -152,10 +150,10 @@ class ToothChooser:
                 total += self.upper[vertices[at]]
         handle = handle.copy()
         handle.sort()
-        return Cut(
+        blossom = OddSet(
             handle,
-            np.array(sorted(teeth), np.int64) if teeth else NO_TEETH,
-            np.array(sorted(slack_teeth), np.int32) if slack_teeth else NO_SLACK_TEETH,
+            np.array(sorted(teeth), np.int64) if teeth else NO_EDGES,
+            np.array(sorted(slack_teeth), np.int32) if slack_teeth else NO_VERTICES,
             int(total // 2),
-            float(violation),
         )
+        return Cut(blossom, "", float(violation))

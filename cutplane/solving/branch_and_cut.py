@@ -1,29 +1,43 @@
-"""From a constrained problem to its checked result."""
+"""From a problem with side constraints, or a tour, to its checked result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from cutplane.backends.names import backend_named
-from cutplane.lp.branching.best import Best
-from cutplane.lp.branching.search import Search, Strategy
-from cutplane.lp.branching.sides import Sides
-from cutplane.lp.loop import Parts
-from cutplane.lp.parts.presets import Kit, dual_method, first_relaxation
-from cutplane.model.cuts.constraint import Separator
+from cutplane.lp.branching.node import node_method
+from cutplane.lp.branching.rules import Rule
+from cutplane.lp.branching.search import Branching, Search
+from cutplane.lp.change import NO_CHANGE, Change
+from cutplane.lp.heuristics.neighbourhood import NeighbourhoodSearch
+from cutplane.lp.incumbent import Incumbent
+from cutplane.lp.loop import Method
+from cutplane.lp.methods.dual import dual_method, first_relaxation
+from cutplane.lp.pricer import price_columns
+from cutplane.lp.relaxation.point import Point
+from cutplane.lp.relaxation.relaxation import Relaxation
+from cutplane.lp.rounds import Rounds, finish
+from cutplane.lp.separators.constraints import SideConstraints
+from cutplane.lp.trace import Trace
+from cutplane.lp.user.parts import LazyConstraints
+from cutplane.model.cuts.constraint import IntegerRow
+from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.numbers.weights import plain_number
-from cutplane.model.results.result import Result
-from cutplane.model.results.trace import Round
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result, Stop
 from cutplane.model.results.tree import ConstrainedResult, Multipliers, Node, Tree
 from cutplane.pricing.core import Core
-from cutplane.solving.conclusion import MESSAGES
-from cutplane.solving.methods import Run, first_edges
+from cutplane.solving.conclusion import MESSAGES, no_time_to_list, trivial_certificates
+from cutplane.solving.conflict import with_conflict
+from cutplane.solving.methods import CUTTING_PLANE, Run
+from cutplane.solving.near_misses import warn_of_near_misses
 from cutplane.verify.bound import Lagrangian
 from cutplane.verify.checks import stated_bound
-from cutplane.verify.program import IntegerProgram
-from cutplane.verify.tree import prove_tree
+from cutplane.verify.program import IntegerProgram, check_fit
+from cutplane.verify.tree import checked_constrained, prove_tree
 
 NOT_BRANCHED = "Branch and bound was not asked for, so the bound is that of the relaxation."
 NO_TOUR = "No cycle visits every vertex, as the exact certificate shows."
@@ -42,117 +56,194 @@ class Progress:
     seconds: float
 
 
-class BranchAndCut:
-    """Assembles a search. A caller may change ``parts`` before it calls `solve`."""
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """How a search is to go, beyond the options of its loop.
 
-    def __init__(
-        self, model: IntegerProgram, run: Run, separators: Sequence[Separator] = ()
-    ) -> None:
-        self.model, self.run = model, run
-        problem, options = model.base, run.options
-        core = Core(problem, first_edges(problem, run.deadline) if options.pricing else None)
-        relaxation = first_relaxation(core, backend_named(run.lp), options)
-        self.kit = kit = Kit(core, relaxation, options, run.deadline, self._record)
-        assert isinstance(model.rows, list)
-        self.sides = Sides(kit, model.rows, separators)
-        self.best = Best(model, core, self.sides)
-        parts = dual_method(kit)
-        self.parts: Parts = replace(
-            parts, constrain=self.sides.constrain, tidy=(self.sides.follow_core, *parts.tidy)
-        )
+    Attributes:
+        rules: The choice of the edge and of the node, or None to stop at the root's bound.
+        separators: The user's functions that find further constraints.
+        start: A known solution.
+        on_progress: Is given a `Progress` after each node. Returning True stops the search.
+        adapt: Returns the loop's method with any parts replaced.
+        heuristic: Returns the tree's heuristic, given the core and the incumbent.
+        resumed: The last point and change of a plain loop, whose cuts the root starts from.
+    """
 
-    def start_from(self, start: Any) -> None:
-        try:
-            self.best.insist(start.x if isinstance(start, Result) else start)
-        except VerificationError as error:
-            raise InputError(f"start is not a solution: {error.detail}") from None
-
-    def solve(
-        self, strategy: Strategy, on_progress: Callable[[Progress], object] | None
-    ) -> ConstrainedResult:
-        def report(search: Search) -> None:
-            if on_progress and on_progress(self._progress(search)) is True:
-                self.run.deadline.stop()
-
-        search = Search(self.kit, self.parts, self.best, replace(strategy, report=report))
-        if self.model.is_empty:
-            return self._stated(search, Tree((Node(),)))
-        search.run()
-        return self._stated(search, search.tree())
-
-    def _record(self, finished: Round) -> None:
-        gain = self.best.gain
-        self.run.record(
-            replace(finished, incumbent=None if gain is None else float(self._sign * gain))
-        )
-
-    @property
-    def _sign(self) -> int:
-        return self.model.problem.sign
-
-    def _progress(self, search: Search) -> Progress:
-        problem, solution = self.model.problem, self.best.solution
-        known = [value for value in (search.bound, self.best.gain) if value is not None]
-        bound = max(known, default=None)
-        return Progress(
-            nodes=self.kit.log.counts["nodes"],
-            open_nodes=len(search.waiting),
-            objective=None
-            if solution is None
-            else plain_number(self._sign * solution.gain, problem.graph.unit),
-            bound=None if bound is None else stated_bound(problem, bound),
-            gap=None if solution is None or bound is None else solution.relative_gap(bound),
-            seconds=self.run.deadline.elapsed(),
-        )
-
-    def _stated(self, search: Search, tree: Tree | None) -> ConstrainedResult:
-        """Check the tree from its root, and say what it proves."""
-        model, run = self.model, self.run
-        status, proof = prove_tree(model, self.best.x, tree)
-        stopped = None
-        if status == "limit":
-            finished = search.stopped and not search.waiting
-            stopped = search.stopped if finished else run.deadline.cause()
-        duals = tree.nodes[0].duals if tree else None
-        trusted = tuple(range(self.sides.given, len(model.rows)))
-        return ConstrainedResult(
-            status=status,
-            problem=model.problem,
-            x=self.best.x,
-            objective=proof.objective,
-            bound=proof.bound,
-            gap=proof.gap,
-            proved=status != "limit",
-            stopped=stopped,
-            message=_message(status, stopped, len(trusted), tree is not None, model.is_tour),
-            tree=tree,
-            root_bound=self._root_bound(search, duals),
-            certificate=duals.certificate if duals else None,
-            multipliers=tuple(
-                duals.constraints.get(at, Fraction(0)) if duals else Fraction(0)
-                for at in range(len(model.rows))
-            ),
-            constraints=tuple(row.constraint for row in model.rows),
-            trusted=trusted,
-            is_tour=model.is_tour,
-            method="branch-and-cut" if search.strategy.branching else "cutting-plane",
-            counts={**self.kit.log.counts, "edges": self.kit.core.instance.m},
-            trace=tuple(run.trace),
-            seconds=run.deadline.elapsed(),
-        )
-
-    def _root_bound(self, search: Search, duals: Multipliers | None) -> int | float | None:
-        if duals is None or duals.ray:
-            return None
-        held = search.root or Lagrangian(self.model, duals, self.model.root)
-        return None if held.bound is None else stated_bound(self.model.problem, held.bound)
+    rules: tuple[Rule, Rule] | None = None
+    separators: Sequence[Any] = ()
+    start: Any = None
+    on_progress: Callable[[Progress], object] | None = None
+    adapt: Callable[[Method], Method] = lambda method: method
+    heuristic: Callable[[Core, Incumbent], Any] | None = None
+    resumed: tuple[Point, Change] | None = None
 
 
-def _message(status: str, stopped: Any, trusted: int, bounded: bool, tour: bool) -> str:
+def rules_named(branching: Any = "strong", node_choice: Any = "best-bound") -> tuple[Rule, Rule]:
+    """Return the two rules of a tree, or raise InputError."""
+    return Rule(branching, "branching"), Rule(node_choice, "node_choice")
+
+
+def constraint_rows(problem: Problem, constraints: Any) -> list[IntegerRow]:
+    """Return a user's constraints as exact rows, or raise InputError."""
+    check_fit(problem)
+    if not isinstance(constraints, Iterable):
+        raise InputError(f"constraints must be a list, not {type(constraints).__name__}")
+    return [IntegerRow.of(each, problem) for each in constraints]
+
+
+def solve_under(
+    problem: Problem, rows: Sequence[IntegerRow], run: Run, plan: Plan
+) -> Rounds[ConstrainedResult]:
+    """Return the result under these constraints; if it is infeasible, with those to blame."""
+    result = yield from branch_and_cut(IntegerProgram(problem, rows), run, plan)
+    warn_of_near_misses(result, rows, run.deadline, _solve_quietly)
+    return with_conflict(result, rows, run.deadline, _solve_quietly)
+
+
+def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[ConstrainedResult]:
+    """Return the checked result of a search. Yields the rounds of its root."""
+    deadline, given = run.deadline, len(program.rows)
+    if CUTTING_PLANE.lacks_time_to_list(program.base, run):
+        stopped = no_time_to_list(program.problem)
+        return ConstrainedResult(**vars(stopped), is_tour=program.is_tour)
+    sides, separators = SideConstraints(program.rows), LazyConstraints(plan.separators)
+    lp, trace = _first_lp(program, run, plan, sides.first)
+    incumbent = Incumbent(program, separators.against)
+    if plan.start is not None:
+        _start_from(plan.start, incumbent, lp, separators)
+    branching = None
+    if plan.rules:
+        own = plan.heuristic and plan.heuristic(lp.pool.core, incumbent)
+        heuristic = own or NeighbourhoodSearch(trace.counts, deadline)
+        branching = Branching(*plan.rules, heuristic)
+
+    def lazy(point: Point) -> Change:
+        violated = sides(point)
+        return violated if violated.rows or not plan.separators else separators(point)
+
+    def report(search: Search) -> None:
+        if plan.on_progress and plan.on_progress(_progress(search)) is True:
+            deadline.stop()
+
+    method = dual_method(replace(run.options, incumbent=False), deadline)
+    if run.options.price is None:  # a node needs the edges that the last one had fixed at 0
+        method = replace(method, price=partial(price_columns, deadline=deadline))
+    method = plan.adapt(node_method(method, lazy, branching is not None))
+    run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
+    run.so_far = partial(_result, search, run, given, "callback")
+    if not program.is_empty:
+        yield from search.run()
+    return _result(search, run, given, None if search.open else search.stopped)
+
+
+def _solve_quietly(
+    problem: Problem, rows: Sequence[IntegerRow], deadline: Deadline, on_progress: Any
+) -> ConstrainedResult:
+    """Return the result of branch and cut with the default parts, and none of the user's."""
+    plan = Plan(rules=rules_named(), on_progress=on_progress)
+    return finish(branch_and_cut(IntegerProgram(problem, rows), Run(deadline), plan))
+
+
+def _first_lp(
+    program: IntegerProgram, run: Run, plan: Plan, first: Change
+) -> tuple[Relaxation, Trace]:
+    """Return the root's LP with its first rows, and the trace that its rounds go to."""
+    if plan.resumed is None:
+        core = CUTTING_PLANE.core(program.base, run)
+        trace, carried = Trace(run.record, run.options.snapshots), NO_CHANGE
+    else:
+        point, change = plan.resumed
+        assert run.search is not None
+        core, trace = Core(program.base, point.core.edges), run.search.trace
+        trace.end(change, run.search.incumbent.best)
+        trace.latest = None  # its duals are of another program
+        kept = [row for row in point.rows if row not in change.dropped_rows]
+        carried = Change(columns=change.columns, rows=[*kept, *change.rows])
+    lp = first_relaxation(program, core, backend_named(run.lp), run.options)
+    lp.apply(first + replace(carried, rows=lp.pool.rows_for([row.cut for row in carried.rows])))
+    lp.rounds = len(run.trace)
+    return lp, trace
+
+
+def _start_from(
+    start: Any, incumbent: Incumbent, lp: Relaxation, separators: LazyConstraints
+) -> None:
+    """Make a user's solution the incumbent, or raise InputError."""
+    x, point = start.x if isinstance(start, Result) else start, None
+    try:
+        if separators.need_state:  # then there must be an LP to show them
+            lp.apply(Change(columns=checked_constrained(incumbent.program, x).used))
+            point, lp.rounds = lp.solve(Deadline()), lp.rounds - 1
+        incumbent.add_or_raise(x, point)
+    except VerificationError as error:
+        raise InputError(f"start is not a solution: {error.detail}") from None
+
+
+def _progress(search: Search) -> Progress:
+    problem, best = search.lp.program.problem, search.incumbent.best
+    known = [value for value in (search.bound, best.gain if best else None) if value is not None]
+    bound = max(known, default=None)
+    return Progress(
+        nodes=search.trace.counts["nodes"],
+        open_nodes=len(search.open),
+        objective=plain_number(problem.sign * best.gain, problem.graph.unit) if best else None,
+        bound=None if bound is None else stated_bound(problem, bound),
+        gap=None if best is None or bound is None else best.relative_gap(bound),
+        seconds=search.deadline.elapsed(),
+    )
+
+
+def _result(search: Search, run: Run, given: int, stopped: Stop | None) -> ConstrainedResult:
+    """Return what a search's tree proves, checked from its root."""
+    program, x = search.lp.program, search.incumbent.x
+    tree = Tree((Node(),)) if program.is_empty else search.tree()
+    duals = tree.nodes[0].duals if tree else None
+    root_bound = None if duals is None or duals.ray else _root_bound(search, duals)
+    if not (program.is_empty or search.trace.counts["nodes"]):  # the root's duals may be poor
+        for trivial in map(Multipliers, trivial_certificates(program.base)):
+            if (bound := Lagrangian(program, trivial).value) < (root_bound or bound + 1):
+                tree, duals, root_bound = Tree((Node(trivial),)), trivial, bound
+    status, proof = prove_tree(program, x, tree)
+    stopped = (stopped or run.deadline.cause()) if status == "limit" else None
+    trusted = tuple(range(given, len(program.rows)))
+    multipliers = duals.constraints if duals else {}
+    return ConstrainedResult(
+        status=status,
+        problem=program.problem,
+        x=x,
+        objective=proof.objective,
+        bound=proof.bound,
+        gap=proof.gap,
+        proved=status != "limit",
+        stopped=stopped,
+        message=_message(status, stopped, len(trusted), tree is not None, program.is_tour),
+        tree=tree,
+        root_bound=None
+        if root_bound is None
+        else stated_bound(program.problem, program.round_down(root_bound)),
+        certificate=duals.certificate if duals else None,
+        multipliers=tuple(multipliers.get(at, Fraction(0)) for at in range(len(program.rows))),
+        constraints=tuple(row.constraint for row in program.rows),
+        trusted=trusted,
+        is_tour=program.is_tour,
+        method="branch-and-cut" if search.branching else "cutting-plane",
+        counts=dict(search.trace.counts, edges=search.lp.pool.instance.m),
+        trace=tuple(run.trace),
+        seconds=run.deadline.elapsed(),
+    )
+
+
+def _root_bound(search: Search, duals: Multipliers) -> Fraction:
+    known = search.root_bound
+    return (known if known and known.duals is duals else Lagrangian(search.lp.program, duals)).value
+
+
+def _message(status: str, stopped: Stop | None, trusted: int, bounded: bool, tour: bool) -> str:
     sentences = [NO_TOUR if tour else REFUTED] * (status == "infeasible")
     if stopped:
         sentences.append(NOT_BRANCHED if stopped == "no cuts" else MESSAGES[stopped])
         sentences += ["Nothing is proved."] * (not bounded)
     if trusted:
-        sentences.append(f"The constraints from separators ({trusted:,}) are taken on trust.")
+        sentences.append(f"The constraints that your parts added ({trusted:,}) are taken on trust.")
     return " ".join(sentences)

@@ -1,16 +1,21 @@
 """From an engine's claim to a checked result."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
+
+import numpy as np
 
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
+from cutplane.model.graphs.graph import EdgeList
+from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.counts import support
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Outcome, Result, Status, Stop
-from cutplane.pricing.core import Core
 from cutplane.solving.infeasibility import explain_forced, explain_infeasible
 from cutplane.verify.checks import FLOAT_GAP, Proof, check_infeasible, prove
 
@@ -26,24 +31,23 @@ MESSAGES: dict[Stop, str] = {
 }
 
 
-def conclude(core: Core, outcome: Outcome, proves: bool, deadline: Deadline) -> Result:
-    """Raises VerificationError if the engine's certificate does not bear out its claim."""
-    problem = core.problem
-    certificate = outcome.certificate and core.lift_certificate(outcome.certificate)
+def conclude(problem: Problem, outcome: Outcome, proves: bool, deadline: Deadline) -> Result:
+    """Return the result that an engine's claim, in the problem's terms, amounts to once checked.
+
+    Raises VerificationError if the engine ``proves``, and its certificate does not bear it out.
+    """
+    x, certificate = outcome.x, outcome.certificate
     if proves and certificate is None and outcome.status != "limit":
         raise VerificationError("certificate", "the engine gave no certificate")
     if outcome.status == "infeasible" and certificate:
-        return replace(infeasible(problem, certificate), counts=outcome.counts)
-    x = None if outcome.x is None else core.lift_solution(outcome.x)
+        counts = {name: count for name, count in outcome.counts.items() if name != "edges"}
+        return replace(infeasible(problem, certificate), counts=counts)
     status: Status = outcome.status
     message, stopped = outcome.message, None
     if status == "limit":
         stopped = outcome.stopped or deadline.cause()
-        hurried = not core.is_whole and stopped not in ("no cuts", "precision")
-        try:
-            proof = prove(problem, x, certificate, Deadline(GRACE) if hurried else None)
-        except (TimeoutError, VerificationError):
-            proof, certificate = prove(problem, x, None), None  # these duals give no bound
+        is_hurried = outcome.counts["edges"] < problem.m and stopped not in ("no cuts", "precision")
+        proof, certificate = _best_proof(problem, x, certificate, GRACE if is_hurried else None)
         message = message or MESSAGES[stopped]
         if proof.optimal:
             status, message, stopped = "optimal", "", None
@@ -61,18 +65,53 @@ def conclude(core: Core, outcome: Outcome, proves: bool, deadline: Deadline) -> 
         certificate=certificate,
         message=message,
         stopped=stopped,
-        counts={**outcome.counts, "edges": outcome.counts.get("edges", core.instance.m)},
+        counts=outcome.counts,
     )
 
 
+def trivial_certificates(problem: Problem) -> list[Certificate]:
+    """Return the duals that take no solving: zeros, and half the greatest weight at each vertex."""
+    graph, zeros = problem.graph, Certificate(np.zeros(problem.n, np.int64))
+    unit, largest = problem.gain_unit(), Fraction(graph.largest_weight())
+    is_listed = isinstance(graph, EdgeList)
+    if not is_listed and problem.sense == "min":
+        return [zeros]  # no distance is negative
+    duals = np.full(problem.n, 0 if is_listed else math.ceil(largest / unit))
+    for ends in graph.ends() if is_listed else ():
+        np.maximum.at(duals, ends, problem.gains().rounded_up(unit))
+    if (duals[problem.upper_degrees == UNBOUNDED] > 0).any():
+        return [zeros] * is_listed
+    return [zeros] * is_listed + [Certificate(duals, unit=unit / 2)]
+
+
+def no_time_to_list(problem: Problem) -> Result:
+    """Return the result of a method that would spend its time limit on listing the pairs."""
+    message = f"The time limit is too short to list the {problem.m:,} pairs for this method."
+    return Result(status="limit", problem=problem, stopped="time", message=message)
+
+
+def _best_proof(
+    problem: Problem, x: Any, certificate: Certificate | None, seconds: float | None
+) -> tuple[Proof, Certificate | None]:
+    """Return the tightest of the bounds of an unfinished engine and of the trivial duals."""
+    best: tuple[Proof, Certificate | None] = prove(problem, x, None), None
+    for each in [certificate, *trivial_certificates(problem)] if certificate else ():
+        with suppress(TimeoutError, VerificationError):  # then these duals give no bound
+            proof, known = prove(problem, x, each, Deadline(seconds)), best[0].bound
+            if known is None or problem.sign * (proof.bound or 0) < problem.sign * known:
+                best = proof, each
+    return best
+
+
 def infeasible(problem: Problem, ray: Certificate) -> Result:
+    """Return the result that a Farkas ray proves, with its reason in words."""
     check_infeasible(problem, ray)
     message = (explain_forced if problem.force else explain_infeasible)(problem, ray)
     return Result(status="infeasible", problem=problem, certificate=ray, message=message)
 
 
 def finer_unit(result: Result, unit: Fraction) -> Fraction | None:
-    """A finer grid for float weights, if a solve on ``unit`` could not see those in use.
+    """Return a finer grid for float weights, if a solve on ``unit`` could not see those in use.
 
     That happens when they are tiny beside the largest, such as a big-M penalty: to a baseline,
     which does not refine, or to a loop if they are beyond the range of its floats.
@@ -101,4 +140,5 @@ def _shortfall(problem: Problem, proof: Proof) -> str:
 
 
 def why_stopped(deadline: Deadline) -> str:
+    """Return the sentence that says why a deadline has expired."""
     return MESSAGES[deadline.cause()]

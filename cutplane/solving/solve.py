@@ -1,26 +1,43 @@
 """`solve`: run a method, check its claim, and state the result in the user's terms."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from cutplane.backends.names import backend_named
+import numpy as np
+
 from cutplane.lp.options import LoopOptions
-from cutplane.lp.pausing import Steps, finish
+from cutplane.lp.rounds import Rounds, finish
+from cutplane.model.cuts.cut import Derived, Side
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round
+from cutplane.pricing.core import Core
 from cutplane.pricing.refinement import Refinement
-from cutplane.solving.conclusion import MESSAGES, conclude, finer_unit, infeasible
-from cutplane.solving.methods import Method, Run, method_named
+from cutplane.pricing.repair import price_and_repair
+from cutplane.solving.conclusion import MESSAGES, conclude, finer_unit, infeasible, no_time_to_list
+from cutplane.solving.methods import (
+    CUTTING_PLANE,
+    Engine,
+    Run,
+    check_request,
+    loop_options,
+    method_named,
+)
 from cutplane.solving.shortcuts import growing_edge, odd_total, overdrawn
 from cutplane.verify.checks import check_unbounded, prove
+
+if TYPE_CHECKING:
+    from cutplane.lp.change import Change
+    from cutplane.lp.relaxation.point import Point
 
 
 def solve(
@@ -28,7 +45,7 @@ def solve(
     method: str = "cutting-plane",
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: Any = "highs",
     options: LoopOptions | str | Mapping[str, Any] = "default",
     on_round: Callable[[Round], object] | None = None,
 ) -> Result:
@@ -42,9 +59,18 @@ def solve(
             or another of those in the manual.
         time_limit: Seconds, after which the result has the status ``"limit"``, with the bound
             and the best solution so far. Ctrl-C has the same effect.
-        lp: The LP back end: ``"highs"``, ``"pulp"`` or ``"pulp:SOLVER"``.
+        lp: The LP back end: a name such as ``"highs"``, ``"soplex"`` or ``"pulp:SOLVER"``, or an
+            object; see `cutplane.backends`.
         options: A `LoopOptions`, the name of a preset, or a mapping of changes to the default.
         on_round: Called with each `Round` of a loop. Returning True stops the loop.
+
+    Returns:
+        The `Result`. If a part of yours adds a `Constraint`, it is a `ConstrainedResult`.
+
+    Raises:
+        InputError: If an argument is not valid, or a part of yours goes wrong.
+        NotApplicableError: If the method does not fit the problem.
+        SolverError: If the LP solver fails.
 
     >>> triangle = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
     >>> result = solve(triangle)
@@ -55,40 +81,49 @@ def solve(
     return solve_with(problem, method_named(method), method, run)
 
 
-def solve_with(problem: Problem, engine: Method, name: str, run: Run) -> Result:
+def solve_with(problem: Problem, engine: Engine, name: str, run: Run) -> Result:
+    """Return the checked result of an engine, under the method's name."""
     check_request(problem, run)
     with run.deadline.catching_interrupt():
         return signed(finish(solving(problem, engine, run)), problem, name, run)
 
 
-def check_request(problem: Problem, run: Run) -> None:
-    if run.lp != "highs":
-        backend_named(run.lp)  # even if it is unused, a misspelt name should not pass
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, not {type(problem).__name__}")
-
-
-def solving(problem: Problem, engine: Method, run: Run) -> Steps[Result]:
-    return (_largest_first if problem.max_cardinality else _optimise)(problem, engine, run)
+def solving(problem: Problem, engine: Engine, run: Run) -> Rounds[Result]:
+    """Solve, yielding an LP method's rounds. A `Constraint` makes the solve a constrained one."""
+    rounds = (_largest_first if problem.max_cardinality else _optimise)(problem, engine, run)
+    try:
+        point, change = next(rounds)
+        while True:
+            change = yield point, change
+            if any(isinstance(row.cut.reason, Side) for row in change.rows):
+                break
+            point, change = rounds.send(change)
+    except StopIteration as end:
+        return end.value
+    if engine is not CUTTING_PLANE:
+        raise InputError("a part gave a Constraint, but this method takes only Blossoms")
+    return (yield from _go_on_constrained(problem, run, point, change))
 
 
 def signed(result: Result, problem: Problem, method: str, run: Run) -> Result:
+    """Return the result with its problem, method, time and trace filled in."""
     seconds, trace = run.deadline.elapsed(), tuple(run.trace)
     return replace(result, problem=problem, method=method, seconds=seconds, trace=trace)
 
 
-def loop_options(options: LoopOptions | str | Mapping[str, Any]) -> LoopOptions:
-    if isinstance(options, LoopOptions):
-        return options
-    if isinstance(options, Mapping):
-        return LoopOptions.preset(**options)
-    return _preset(options) if isinstance(options, str) else LoopOptions.preset(options)
+def _go_on_constrained(problem: Problem, run: Run, point: Point, change: Change) -> Rounds[Any]:
+    """Go on from a round at the root of a constrained search, whose proof can name further rows."""
+    from cutplane.solving.branch_and_cut import Plan, constraint_rows, solve_under
+
+    if run.stages:  # what was derived from an auxiliary problem's rows need not hold for this one
+        change = replace(
+            change, rows=[r for r in change.rows if not isinstance(r.cut.reason, Derived)]
+        )
+        run.stages.clear()
+    return solve_under(problem, constraint_rows(problem, ()), run, Plan(resumed=(point, change)))
 
 
-_preset = cache(LoopOptions.preset)
-
-
-def _optimise(problem: Problem, engine: Method, run: Run) -> Steps[Result]:
+def _optimise(problem: Problem, engine: Engine, run: Run) -> Rounds[Result]:
     if ray := overdrawn(problem) or odd_total(problem):
         return infeasible(problem, ray)
     if (edge := growing_edge(problem)) is not None:
@@ -108,20 +143,38 @@ def _optimise(problem: Problem, engine: Method, run: Run) -> Steps[Result]:
 
 
 def _run_engine(
-    problem: Problem, engine: Method, run: Run, unit: Fraction | None = None
-) -> Steps[Result]:
+    problem: Problem, engine: Engine, run: Run, unit: Fraction | None = None
+) -> Rounds[Result]:
+    """Return an engine's checked result, starting from a `Solver`'s last state if there is one."""
     if engine.lacks_time_to_list(problem, run):
-        message = f"The time limit is too short to list the {problem.m:,} pairs for this method."
-        return Result(status="limit", problem=problem, stopped="time", message=message)
-    core = engine.core(problem, run, unit)
-    outcome = yield from engine.run(core, run)
-    if engine.proves and not engine.loop and problem.graph.unit is None:
+        return no_time_to_list(problem)
+    warm = {} if run.warm is None else run.warm
+    # It is taken out while the engine runs, so that an exception leaves nothing half changed.
+    last, state = warm.pop(problem.cardinality is None, (None, None))
+    core = engine.core(problem, run, unit) if last is None else _grown(last, problem, unit)
+    if engine.loop:
+        from cutplane.solving.plain import run_loop  # which loads SciPy
+
+        result, state = yield from run_loop(engine, core, run, state)
+        warm[problem.cardinality is None] = core, state
+        return result
+    if last is None or last.unit != core.unit:  # every gain has changed, so a fresh start is faster
+        state = None
+    outcome = price_and_repair(engine.load(), core, run.deadline, state)
+    warm[problem.cardinality is None] = core, outcome
+    if engine.proves and problem.graph.unit is None:
         core, outcome = Refinement(engine.load(), engine.repairs, run.deadline).exact(core, outcome)
-    return conclude(core, outcome, engine.proves, run.deadline)
+    return conclude(problem, core.lift(outcome), engine.proves, run.deadline)
+
+
+def _grown(last: Core, problem: Problem, unit: Fraction | None) -> Core:
+    """Return the core of a changed problem: the last core's edges, and any new ones."""
+    new = np.arange(last.problem.m, problem.m)
+    return Core(problem, None if last.edges is None else np.append(last.edges, new), unit)
 
 
 def _with_reason(unproved: Result, run: Run) -> Result:
-    """A baseline cannot say why a problem is infeasible, so another method is asked."""
+    """Return a baseline's infeasible result, with the reason that a proving method gives."""
     feasibility = unproved.problem.with_constant_gain(0)
     asked = finish(_run_engine(feasibility, method_named("primal-dual"), run))
     reason = asked.message if asked.status == "infeasible" else ""
@@ -139,18 +192,18 @@ def _unbounded_if_feasible(problem: Problem, edge: int, found: Result) -> Result
     )
 
 
-def _largest_first(problem: Problem, engine: Method, run: Run) -> Steps[Result]:
+def _largest_first(problem: Problem, engine: Engine, run: Run) -> Rounds[Result]:
     """Prove the greatest cardinality, and then find the best solution of that size."""
-    with run.stage(unweighed := partial(_unweighed, problem)):
+    with run.stage(without_weights := partial(_without_weights, problem)):
         largest = yield from _optimise(problem.with_constant_gain(1), engine, run)
     if largest.status != "optimal":
-        return unweighed(largest)
+        return without_weights(largest)
     sized = problem.replace(max_cardinality=False, cardinality=largest.objective)
-    with run.stage(weighed := partial(_weighed, problem, largest)):
-        return weighed((yield from _optimise(sized, engine, run)))
+    with run.stage(with_largest := partial(_with_largest, problem, largest)):
+        return with_largest((yield from _optimise(sized, engine, run)))
 
 
-def _unweighed(problem: Problem, largest: Result) -> Result:
+def _without_weights(problem: Problem, largest: Result) -> Result:
     if largest.status in ("infeasible", "unbounded"):
         return largest
     return replace(
@@ -158,11 +211,11 @@ def _unweighed(problem: Problem, largest: Result) -> Result:
     )
 
 
-def _weighed(problem: Problem, largest: Result, best: Result) -> Result:
+def _with_largest(problem: Problem, largest: Result, best: Result) -> Result:
     if best.status == "infeasible":
         raise VerificationError("cardinality", "the engine contradicts its own solution")
     if best.x is None:
-        return _unweighed(problem, replace(best, x=largest.x))
+        return _without_weights(problem, replace(best, x=largest.x))
     certificate = best.certificate and replace(best.certificate, largest=largest.certificate)
     counts = dict(Counter(largest.counts) + Counter(best.counts))
     counts["edges"] = best.counts.get("edges", 0)
@@ -170,7 +223,7 @@ def _weighed(problem: Problem, largest: Result, best: Result) -> Result:
 
 
 def _stopped(stage: Result) -> Result:
-    """A stage's limit, without the figures, which are of another objective."""
+    """Return a stage's limit without its figures, which are of another objective."""
     stopped = stage.stopped or "callback"  # a finished stage is cut short only by its watcher
     return Result(
         status="limit",

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, Mask, locate, sum_by
-from cutplane.model.cuts.blossom import Blossom, Cut, labelled_blossom, with_forced_edges
+from cutplane.model.cuts.blossom import Blossom, labelled_blossom, with_forced_edges
 from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
@@ -119,7 +119,7 @@ def inequalities_of(result: Result) -> tuple[tuple[Blossom, Fraction], ...]:
     if certificate is None or not len(certificate.blossoms):
         return ()
     return tuple(
-        (labelled_blossom(problem, with_forced_edges(problem, Cut(*each))), dual * certificate.unit)
+        (labelled_blossom(problem, with_forced_edges(problem, each)), dual * certificate.unit)
         for each, dual in Inequalities(problem.remainder(), certificate.blossoms).written_out()
     )
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, distinct, exact_dot, locate, magnitude, no_ints
-from cutplane.model.cuts.blossom import numbered_cut
+from cutplane.model.cuts.blossom import odd_set
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.matrix import edges_in_rows, set_matrix
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, SetInequality, Subtour
@@ -80,7 +80,7 @@ def _set_side(inequality: SetInequality, problem: Problem, is_tour: bool) -> int
         for part in (inequality.handle, inequality.slack_teeth)
     )
     try:
-        cut = numbered_cut(problem.remainder(), handle, inequality.teeth.tolist(), slack_teeth)
+        cut = odd_set(problem.remainder(), handle, inequality.teeth.tolist(), slack_teeth)
     except InputError as error:
         raise VerificationError("derivation", f"a blossom is false: {error}") from None
     forced, counts = problem.forced()

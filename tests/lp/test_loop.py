@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cutplane import LoopOptions, Problem, solve, verify
-from cutplane.backends.highs import HighsBackend
+from cutplane.backends import Highs
 from tests.combinatorial.nested import nested_problem
 from tests.helpers import brute_force, random_points, random_problem
 
@@ -21,12 +21,12 @@ def agrees(problem, **settings):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_any_mix_of_options_on_nested_blossoms(seed, monkeypatch):
-    for module in "cutplane.lp.parts.pricer", "cutplane.pricing.start":
-        monkeypatch.setattr(f"{module}.FEW_EDGES", 0)  # or these are too small to be priced
+def test_any_mix_of_options_on_nested_blossoms(seed):
     rng = np.random.default_rng(seed)
     options = {name: bool(rng.random() < 0.7) for name in SWITCHES}
     options["separator"] = ["padberg-rao", "letchford-reinelt-theis"][seed % 2]
+    if options["pricing"]:  # or these are too small to be priced
+        options["first_edges"] = lambda problem: np.flatnonzero(rng.random(problem.m) < 0.3)
     agrees(nested_problem(seed, 10, 60), options=options)
 
 
@@ -46,9 +46,10 @@ def test_any_mix_of_options_on_nested_blossoms(seed, monkeypatch):
     ],
     ids=str,
 )
-def test_geometric_problems_of_every_kind(settings, monkeypatch):
-    monkeypatch.setattr("cutplane.lp.parts.pricer.FEW_EDGES", 0)
-    agrees(random_points(500, neighbors=9, **settings))
+def test_geometric_problems_of_every_kind(settings):
+    problem = random_points(500, neighbors=38, **settings)
+    assert problem.m > 10_000  # so that columns are purged too
+    agrees(problem)
 
 
 def test_the_papers_loop_on_small_problems():
@@ -100,18 +101,18 @@ def test_other_solvers_through_pulp(lp):
     agrees(Problem([*triangle, (3, 4)], [10**15 + w for w in (1, 2, 1, 1)]), lp=lp)
 
 
-def test_an_interior_optimum_is_no_dead_end(monkeypatch):
-    simplex = HighsBackend.solve
+class CentreOfTheFace:
+    def solve(self, program, deadline, start=None):
+        def simplex(cost):
+            return Highs().solve(replace(program, cost=cost), deadline)
 
-    def centre_of_the_face(self, program, deadline, start=None):
         nudge = 1e-6 * np.eye(len(program.cost))[0]
-        ends = [
-            simplex(self, replace(program, cost=program.cost + s * nudge), deadline)
-            for s in (1, -1)
-        ]
-        return replace(simplex(self, program, deadline), x=(ends[0].x + ends[1].x) / 2, basis=None)
+        x = (simplex(program.cost + nudge).x + simplex(program.cost - nudge).x) / 2
+        return replace(simplex(program.cost), x=x, basis=None)
 
-    monkeypatch.setattr(HighsBackend, "solve", centre_of_the_face)
-    result = solve(Problem([(0, 1), (1, 2), (2, 3), (3, 0)], perfect=True), options="paper")
+
+def test_an_interior_optimum_is_no_dead_end():
+    square = Problem([(0, 1), (1, 2), (2, 3), (3, 0)], perfect=True)
+    result = solve(square, options="paper", lp=CentreOfTheFace())
     assert (result.trace[0].fractional_edges, result.trace[0].cuts_added) == (4, 0)
     assert (result.status, result.objective) == ("optimal", 2)

@@ -43,11 +43,12 @@ def test_pricing_reaches_the_optimum_of_the_whole_graph(method, settings):
 
 
 @BOTH
-def test_pricing_from_a_core_of_one_edge(method, monkeypatch):
+def test_pricing_from_a_core_of_one_edge(method):
     problem = random_points(60)
     expected = solve(problem, "mip").objective
-    monkeypatch.setattr("cutplane.solving.methods.starting_edges", lambda *_: np.array([0]))
-    assert solve(problem, method).objective == expected
+    for first in [0], []:
+        result = solve(problem, method, options={"first_edges": lambda problem, e=first: e})
+        assert result.objective == expected and result.counts["edges"] < problem.m
 
 
 def test_the_loop_prices_a_dense_listed_graph():

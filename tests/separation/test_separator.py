@@ -25,7 +25,7 @@ def check_cuts(instance, x, cuts):
         assert cut.rhs == total // 2
         assert cut.violation == pytest.approx(row @ x - cut.rhs, abs=1e-7)
         assert cut.violation > 1e-6
-        assert all((np.diff(part) > 0).all() for part in cut[:3])
+        assert all((np.diff(part) > 0).all() for part in cut.reason[:3])
     violations = [cut.violation for cut in cuts]
     assert violations == sorted(violations, reverse=True)
     assert len({tuple(cut.handle) for cut in cuts}) == len(cuts)
@@ -94,7 +94,7 @@ class TestEverySeparator:
     def test_plain_matchings_get_no_teeth(self, name):
         instance = make_instance(TRIANGLE, [1, 1, 1], capacity=1)
         [cut] = getattr(BlossomFinder(instance), name)(np.full(3, 0.5))
-        assert [part.tolist() for part in cut[:3]] == [[0, 1, 2], [], []]
+        assert [part.tolist() for part in cut.reason[:3]] == [[0, 1, 2], [], []]
         assert cut[3:5] == (1, 0.5)
 
     @pytest.mark.parametrize("upper", [2, UNBOUNDED])
@@ -150,8 +150,16 @@ def test_the_smaller_side_is_the_handle(name):
 
 
 def test_an_expired_deadline_stops_the_tree():
-    instance, x = triangle_and_odd_cycle(50_001)
-    check_cuts(instance, x, BlossomFinder(instance, Deadline(0)).padberg_rao(x))
+    """On a ring of triangles, each of which takes a maximum flow to find."""
+    count, edges = 20_000, []
+    for first in range(0, 3 * count, 3):
+        edges += [(first + u, first + v) for u, v in TRIANGLE]
+        edges.append((first + 1, (first + 3) % (3 * count)))
+    inside = [0.3 if set(edge) == {0, 1} else 0.5 for edge in TRIANGLE]
+    instance, x = make_instance(edges, [1] * 3 * count), np.tile([*inside, 0.2], count)
+    hurried = BlossomFinder(instance, Deadline(0)).padberg_rao(x)
+    assert len(hurried) < count / 2 < len(BlossomFinder(instance).padberg_rao(x))
+    check_cuts(instance, x, hurried[:3])
 
 
 @pytest.mark.parametrize("handle", [[3], [-1], [0, 0]])

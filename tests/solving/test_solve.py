@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cutplane import InputError, Problem, VerificationError, solve, verify
-from cutplane.lp.parts.optimum import Optimum
+from cutplane import InputError, Problem, SolverError, VerificationError, solve, verify
+from cutplane.backends import LpSolution
+from cutplane.combinatorial import primal_dual
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Outcome
 from tests.helpers import brute_force, random_points, random_problem
@@ -37,9 +38,26 @@ def test_the_mip_says_that_it_has_no_proof():
 
 def test_an_engines_false_claim_never_reaches_the_user(monkeypatch):
     claim = Outcome("optimal", np.array([1, 0]), Certificate(np.array([0, 2, 0])))
-    monkeypatch.setattr(Optimum, "reached", lambda *_: claim)
+    monkeypatch.setattr(primal_dual, "run", lambda *_: claim)
     with pytest.raises(VerificationError, match="optimality"):
-        solve(Problem([(1, 2), (2, 3)], [1, 2]))
+        solve(Problem([(1, 2), (2, 3)], [1, 2]), "primal-dual")
+
+
+class Liar:
+    """Calls the empty solution optimal, or any LP infeasible."""
+
+    def __init__(self, status):
+        self.status = status
+
+    def solve(self, program, deadline, start=None):
+        rows, columns = program.matrix.shape
+        return LpSolution(self.status, np.zeros(columns), np.ones(rows))
+
+
+@pytest.mark.parametrize("status", ["optimal", "infeasible"])
+def test_an_lp_solvers_false_claim_never_reaches_the_user(status):
+    with pytest.raises(SolverError):
+        solve(Problem([(1, 2), (2, 3)], [1, 2]), lp=Liar(status))
 
 
 @BOTH

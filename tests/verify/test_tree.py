@@ -10,7 +10,7 @@ import cutplane
 from cutplane import InputError, VerificationError
 from cutplane.extend import solve_constrained, verify
 from cutplane.model.results.tree import Tree
-from tests.lp.branching.test_search import with_budget
+from tests.lp.test_search import with_budget
 
 
 @pytest.fixture(scope="module")

@@ -1,14 +1,13 @@
 """The tree's source of tours: a greedy start, from the LP's solution if any, and local search."""
 
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from cutplane.applications.tours.lin_kernighan import MISSING, Lengths, LinKernighan
-from cutplane.lp.branching.best import Best
+from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.relaxation.point import Point
 from cutplane.model.arrays import Ints, Vertices, locate
 from cutplane.model.deadline import Deadline
@@ -20,31 +19,34 @@ from cutplane.pricing.core import Core
 TABLED = 1500  # cities, up to which all lengths are stored
 NEAR = 12  # cities that each one may be joined to
 LONGEST_PATH = 30  # that a kick moves
-SHARE = 0.1  # of the time, that may go on searches which find nothing
+SHARE = 0.1  # of the tree's work, that may go on searches which find nothing
+KICK = 150  # the work of one, in the units of `Relaxation.work`
 
 
 class LocalSearch:
-    def __init__(self, core: Core, best: Best, deadline: Deadline) -> None:
-        self.core, self.best, self.deadline = core, best, deadline
-        self.problem, self.rng = best.model.problem, np.random.default_rng(0)
+    """The tree's heuristic for tours. Making one offers the incumbent a first tour."""
+
+    def __init__(self, core: Core, incumbent: Incumbent, deadline: Deadline) -> None:
+        self.core, self.deadline = core, deadline
+        self.problem, self.rng = incumbent.program.problem, np.random.default_rng(0)
         self.fruitless = 0.0
         self.table = self._table() if self.problem.n <= TABLED else np.zeros((0, 0), np.int64)
+        incumbent.offer(self._search(core.instance.gain.astype(float), self.problem.n // 4))
 
-    def first_tour(self) -> None:
-        self._search(self.core.instance.gain.astype(float), self.problem.n // 4)
+    def __call__(self, point: Point, incumbent: Incumbent) -> Iterator[SparseCounts]:
+        """Yield a tour that is built from the point's edges, if the budget allows."""
+        if self.fruitless <= SHARE * point.work:
+            before, cheap = incumbent.best, np.minimum(point.reduced, 0)
+            yield self._search(np.where(point.x > 1e-6, point.x, cheap), self.problem.n)
+            after = incumbent.best
+            if after is None or (before and after.gain <= before.gain):
+                self.fruitless += KICK * self.problem.n
 
-    def __call__(self, point: Point) -> Iterator[None]:
-        if self.fruitless <= SHARE * self.deadline.elapsed():
-            started, before = time.perf_counter(), self.best.gain
-            cheap = np.minimum(point.reduced, 0)
-            self._search(np.where(point.x > 1e-6, point.x, cheap), self.problem.n)
-            if self.best.gain != before:
-                yield
-            else:
-                self.fruitless += time.perf_counter() - started
+    def _search(self, promise: np.ndarray, kicks: int) -> SparseCounts:
+        """Return a good tour. ``promise`` ranks the first of the core's edges for a greedy start.
 
-    def _search(self, promise: np.ndarray, kicks: int) -> None:
-        """``promise`` ranks the first of the core's edges."""
+        If the tour needs an edge that the graph lacks, the checker will turn it down.
+        """
         edges = self.core.lift_edges(np.argsort(-promise, kind="stable"))
         edges = np.append(np.array(self.problem.force, np.int64), edges)
         tail, head = self.problem.graph.ends(edges)
@@ -58,10 +60,12 @@ class LocalSearch:
                 break
             paths = self.rng.integers(1, min(LONGEST_PATH, (n - 2) // 3), (50, 3), endpoint=True)
             search.kick(np.column_stack([self.rng.integers(n, size=50), paths]))
-        self._offer(np.asarray(search.cycle.order))
+        cities = np.asarray(search.cycle.order).astype(np.int64)
+        edges = np.sort(self._edges_between(cities, np.roll(cities, 1)))
+        return SparseCounts(self.problem.m, edges, np.ones(len(edges), np.int64))
 
     def _greedy(self, edges: Ints) -> Vertices:
-        """Take each edge that leaves a set of paths, and then the paths one after another."""
+        """Return the cities along the paths that these edges make, taken greedily in order."""
         n = self.problem.n
         paths = DisjointSet(range(n))
         links: list[list[int]] = [[] for _ in range(n)]
@@ -78,11 +82,11 @@ class LocalSearch:
         return np.array(list(order), np.int32)
 
     def _lengths(self, edges: Ints) -> Lengths:
-        """Each city is near the other ends of its most promising edges."""
+        """Return the lengths, with each city near the other ends of its most promising edges."""
         n, ends = self.problem.n, self.problem.graph.ends(edges)
         edges = edges[best_at_each_vertex(*ends, -np.arange(len(edges)), NEAR // 2)]
         tail, head = self.problem.graph.ends(edges)
-        city, other, length = np.append(tail, head), np.append(head, tail), self._of(edges)
+        city, other, length = np.append(tail, head), np.append(head, tail), self._lengths_of(edges)
         order = np.lexsort((np.tile(length, 2), city))
         city, other, length = city[order], other[order], np.tile(length, 2)[order]
         rank = np.arange(len(city)) - np.searchsorted(city, city)
@@ -95,11 +99,11 @@ class LocalSearch:
     def _table(self) -> Ints:
         table = np.full((self.problem.n,) * 2, MISSING)
         edges = np.arange(self.problem.m)
-        np.minimum.at(table, self.problem.graph.ends(), self._of(edges))
+        np.minimum.at(table, self.problem.graph.ends(), self._lengths_of(edges))
         return np.minimum(table, table.T)
 
-    def _of(self, edges: Ints) -> Ints:
-        """Lengths to 30 bits. A fixed edge is so short that no tour goes without it."""
+    def _lengths_of(self, edges: Ints) -> Ints:
+        """Return lengths to 30 bits. A forced edge is so short that no tour goes without it."""
         graph = self.problem.graph
         scale = 30 - math.frexp(graph.largest_weight())[1]
         lengths = np.ldexp(graph.weights(edges).numbers(), scale).astype(np.int64)
@@ -107,15 +111,8 @@ class LocalSearch:
         lengths[np.isin(edges, self.problem.force)] = -MISSING
         return lengths
 
-    def _offer(self, order: Vertices) -> None:
-        """A tour that needs a missing edge is turned down by the checker."""
-        cities = order.astype(np.int64)
-        edges = np.sort(self._edges_between(cities, np.roll(cities, 1)))
-        x = SparseCounts(self.problem.m, edges, np.ones(len(edges), np.int64))
-        self.best.offer(x if self.problem.m > 1_000_000 else np.asarray(x))
-
     def _edges_between(self, first: Ints, second: Ints) -> Ints:
-        """Of parallel edges, the shortest."""
+        """Return the edges that join these cities; of parallel edges, the shortest."""
         graph = self.problem.graph
         if isinstance(graph, CompleteGraph):
             return graph.edges_between(first, second)
@@ -125,5 +122,5 @@ class LocalSearch:
 
         listed = pairs(*graph.ends())
         edges = np.flatnonzero(locate(np.sort(pairs(first, second)), listed)[1])
-        edges = edges[np.argsort(self._of(edges), kind="stable")]
+        edges = edges[np.argsort(self._lengths_of(edges), kind="stable")]
         return edges[np.unique(listed[edges], return_index=True)[1]]

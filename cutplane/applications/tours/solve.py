@@ -1,23 +1,21 @@
 """`tour`: branch and cut on the 2-factor, with subtour and blossom inequalities."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from cutplane.lp.options import LoopOptions
+from cutplane.lp.rounds import finish
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.trace import Round
-from cutplane.model.results.tree import ConstrainedResult
-from cutplane.solving.methods import Run
-from cutplane.solving.solve import check_request, loop_options
+from cutplane.model.results.tree import ConstrainedResult, tour_problem
+from cutplane.solving.methods import Run, check_request, loop_options
+from cutplane.verify.program import IntegerProgram
 
 KINDS = ("subtour", "blossom")
-SUITED = {
-    "moats": False,
-    "uncrossing": False,
-    "keep": "cutplane.applications.tours.selection:patient",
-}
+SUITED = {"moats": False, "uncrossing": False}
 
 
 def tour(
@@ -26,7 +24,7 @@ def tour(
     branch: bool = True,
     time_limit: float | None = None,
     *,
-    lp: str = "highs",
+    lp: Any = "highs",
     options: LoopOptions | Mapping[str, Any] | None = None,
     start: Any = None,
     branching: Any = "strong",
@@ -34,7 +32,7 @@ def tour(
     on_round: Callable[[Round], object] | None = None,
     on_progress: Callable[[Any], object] | None = None,
 ) -> ConstrainedResult:
-    """The shortest cycle through every vertex, with a checked tree for its proof.
+    """Return the shortest cycle through every vertex, with a checked tree for its proof.
 
     Only the problem's edges and weights count, and which edges are forced or forbidden. The
     result's ``tour`` lists the vertices in order.
@@ -51,16 +49,25 @@ def tour(
     >>> result.status, result.objective, result.tour
     ('optimal', 14, [0, 2, 1, 3])
     """
-    from cutplane.applications.tours.method import branch_and_cut  # which loads SciPy
+    # These load SciPy, which the other applications do without.
+    from cutplane.applications.tours.local_search import LocalSearch
+    from cutplane.applications.tours.method import tour_method
+    from cutplane.solving.branch_and_cut import Plan, branch_and_cut, rules_named
 
     if options is None or isinstance(options, Mapping):
         options = SUITED | dict(options or {})
     run, kinds = Run(Deadline(time_limit), lp, loop_options(options), on_round), _kinds(cuts)
     check_request(problem, run)
+    rules = rules_named(branching, node_choice)
+    plan = Plan(
+        rules=rules if branch else None,
+        start=start,
+        on_progress=on_progress,
+        adapt=partial(tour_method, n=problem.n, kinds=kinds, branch=branch, run=run),
+        heuristic=partial(LocalSearch, deadline=run.deadline),
+    )
     with run.deadline.catching_interrupt():
-        rules = branching if branch else None, node_choice
-        method, strategy = branch_and_cut(problem, kinds, run, start, *rules)
-        return method.solve(strategy, on_progress)
+        return finish(branch_and_cut(IntegerProgram(tour_problem(problem), (), True), run, plan))
 
 
 def _kinds(cuts: Any) -> set[str]:

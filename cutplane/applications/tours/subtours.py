@@ -12,8 +12,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from cutplane.model.arrays import Floats, Vertices, no_ints
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.arrays import Floats, Vertices
+from cutplane.model.cuts.cut import Cut
+from cutplane.model.cuts.reasons import Subtour
 from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
 from cutplane.separation.cut_tree import cut_tree
@@ -24,7 +25,7 @@ ONE = 2**36  # the flows are in integers
 
 
 def violated_subtours(instance: Instance, x: Floats, deadline: Deadline) -> list[Cut]:
-    """No two of their handles cross, and each has at most half of the vertices."""
+    """Return violated subtours. No two cross, and each has at most half of the vertices."""
     used, n = np.flatnonzero(x > NOISE), instance.n
     tail, head, x = instance.tail[used], instance.head[used], x[used]
     count, part = _components(n, tail, head)
@@ -34,7 +35,7 @@ def violated_subtours(instance: Instance, x: Floats, deadline: Deadline) -> list
         sets = list(_light_cuts(n, tail, head, x, deadline))
     smaller = {(side := _smaller_side(inside, n)).tobytes(): (side, cut) for inside, cut in sets}
     return [
-        Cut(side, no_ints(), side[:0], len(side) - 1, 1 - weight / 2, "subtour", deficit=1)
+        Cut(Subtour(side), "subtour", 1 - weight / 2)
         for side, weight in sorted(smaller.values(), key=lambda found: len(found[0]))
     ]
 
@@ -60,7 +61,7 @@ def _components(n: int, tail: Vertices, head: Vertices) -> tuple[int, Vertices]:
 
 
 def _smaller_side(inside: Vertices, n: int) -> Vertices:
-    """Of two halves, the one without vertex 0."""
+    """Return the smaller side of a cut; of two halves, the one without vertex 0."""
     side = np.zeros(n, bool)
     side[inside] = True
     return np.flatnonzero(side ^ (2 * len(inside) + side[0] > n)).astype(np.int32)

@@ -9,15 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.parts.adapters import blamed
-from cutplane.lp.parts.presets import Kit
-from cutplane.lp.parts.rules import name_of
-from cutplane.lp.relaxation.point import TOLERANCE
-from cutplane.lp.state import State
-from cutplane.lp.step import Step
+from cutplane.lp.options import built_in_part, check_part
+from cutplane.lp.relaxation.point import Point
+from cutplane.lp.user.parts import UsersPart
+from cutplane.lp.user.state import State
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
-from cutplane.model.plugins import function_named
 
 PROBED = 8  # edges, in strong branching
 
@@ -33,45 +30,45 @@ class Fork:
     """
 
     def __init__(
-        self, kit: Kit, step: Step, depth: int, room: float, history: dict[int, tuple[float, float]]
+        self,
+        point: Point,
+        depth: int,
+        room: float,
+        history: dict[int, tuple[float, float]],
+        value_with: Callable[[int, int, int], float],
     ) -> None:
-        self._kit, self._point = kit, step.point
-        self.state, self.depth, self.history = State(step, kit.translator), depth, history
-        self.room = room * abs(kit.core.lift_gain(1))
+        """``value_with(edge, least, most)`` returns the LP's value under other bounds."""
+        self._point, self._value_with, self._unit = point, value_with, abs(point.core.lift_gain(1))
+        self.state, self.depth, self.history = State(point), depth, history
+        self.room = room * self._unit
 
     @cached_property
     def fractional(self) -> dict[int, float]:
         """x on the edges where it is not whole, by their positions in ``problem.edges``."""
-        offset = self._point.offset
-        edges = np.flatnonzero(np.abs(offset - np.rint(offset)) > TOLERANCE)
-        positions = self._kit.core.lift_edges(edges).tolist()
-        return dict(zip(positions, self._point.x[edges].tolist(), strict=True))
+        point = self._point
+        positions = point.core.lift_edges(point.fractional).tolist()
+        return dict(zip(positions, point.x[point.fractional].tolist(), strict=True))
 
     def probe(self, edge: int) -> tuple[float, float]:
-        """By how much the LP's value worsens with a fractional edge rounded down, and up."""
-        kit, point = self._kit, self._point
-        at, whole = self._rounded_down(edge)
-        relaxation, losses = kit.relaxation, []
-        for least, most in (relaxation.least[at], whole), (whole + 1, relaxation.most[at]):
-            trial = relaxation.probe(at, least, most, kit.deadline)
-            if trial.status == "limit":
-                raise TimeoutError
-            kit.log.counts.update(probes=1, pivots=trial.pivots)
-            loss = max(point.value - trial.value, 0) if trial.is_feasible else math.inf
-            losses.append(loss * abs(kit.core.lift_gain(1)))
-        self.history[edge] = losses[0], losses[1]
-        return self.history[edge]
+        """Return by how much the LP's value worsens with a fractional edge rounded down, and up."""
+        point, (at, whole) = self._point, self._rounded_down(edge)
+        down, up = (
+            max(point.value - self._value_with(at, least, most), 0) * self._unit
+            for least, most in ((point.least[at], whole), (whole + 1, point.most[at]))
+        )
+        self.history[edge] = down, up
+        return down, up
 
     def _rounded_down(self, edge: int) -> tuple[int, int]:
-        """The edge's number in the LP, and its count there."""
+        """Return a fractional edge's number in the core, and its count rounded down."""
         if not isinstance(edge, Integral) or edge not in self.fractional:
             raise InputError(f"{edge!r} is not the position of a fractional edge")
-        at = int(self._kit.core.numbers(np.array([edge]))[0])
+        at = int(self._point.core.numbers(np.array([edge]))[0])
         return at, int(self._point.origin[at]) + math.floor(self._point.offset[at])
 
 
 @dataclass(frozen=True)
-class Waiting:
+class OpenNode:
     """An open node. Its ``bound`` is its parent's, in the maximising form: greater is better."""
 
     number: int
@@ -80,11 +77,12 @@ class Waiting:
 
 
 def most_fractional(fork: Fork) -> int:
+    """Return the edge whose fraction is nearest to a half."""
     return min(fork.fractional, key=lambda edge: abs(fork.fractional[edge] % 1 - 0.5))
 
 
 def strong(fork: Fork) -> int:
-    """Strong branching (Applegate, Bixby, Chvátal and Cook, 1995): probe a few edges.
+    """Return the best of a few probed edges: strong branching (Applegate et al., 1995).
 
     Half are those that did best before, and the rest the most fractional of the untried.
     """
@@ -108,42 +106,44 @@ def strong(fork: Fork) -> int:
     return max(candidates, key=score)
 
 
-def best_bound(nodes: Sequence[Waiting]) -> Waiting:
+def best_bound(nodes: Sequence[OpenNode]) -> OpenNode:
+    """Return the node with the greatest bound; among equals, the newest."""
     return max(nodes, key=lambda node: (node.bound, node.number))
 
 
-def depth_first(nodes: Sequence[Waiting]) -> Waiting:
+def depth_first(nodes: Sequence[OpenNode]) -> OpenNode:
+    """Return the deepest node; among equals, the newest."""
     return max(nodes, key=lambda node: (node.depth, node.number))
 
 
-BUILT_IN: dict[str, dict[str, Callable[..., Any]]] = {
-    "branching": {"strong": strong, "most-fractional": most_fractional},
-    "node_choice": {"best-bound": best_bound, "depth-first": depth_first},
+BUILT_IN: dict[str, Callable[..., Any]] = {
+    "strong": strong,
+    "most-fractional": most_fractional,
+    "best-bound": best_bound,
+    "depth-first": depth_first,
 }
 
 
 class Rule:
-    """A part of the tree, whose answer must be one of those offered."""
+    """The part ``branching`` or ``node_choice``, whose answer must be one of those offered."""
 
     def __init__(self, given: Any, option: str) -> None:
-        known, self.part = BUILT_IN[option], ""
-        if isinstance(given, str) and given in known:
-            self.function = known[given]
-            return
-        if not callable(given) and not (isinstance(given, str) and ":" in given):
-            choices = f"a function, module:function, or one of {', '.join(known)}"
-            raise InputError(f"unknown {option} {given!r:.80}; give {choices}")
-        self.function = given if callable(given) else function_named(given)
-        self.part = f"the {option} part {name_of(self.function)}"
+        check_part(given, option)
+        self.built_in = BUILT_IN[given] if built_in_part(given, option) else None
+        self.part = UsersPart(self.built_in or given, option)
 
-    def __call__(self, argument: Any, offered: Any, deadline: Deadline) -> Any:
+    def __call__(self, argument: Any, offered: Any, point: Point, deadline: Deadline) -> Any:
+        """Return the rule's choice. ``point`` is the last LP, for a part that asks for it."""
+        if self.built_in:
+            return self.built_in(argument)
+        state = State(point)
         try:
-            with blamed(self.part):
-                answer = self.function(argument)
+            with self.part.blamed():
+                answer = self.part.call({"": argument}, state=state, problem=state.problem)
         except InputError as error:
             if isinstance(error.__cause__, TimeoutError) and deadline.expired():
                 raise TimeoutError from None
             raise
-        if self.part and not (isinstance(answer, Integral | Waiting) and answer in offered):
-            raise InputError(f"{self.part} gave {answer!r:.80}, which was not on offer")
+        if not (isinstance(answer, Integral | OpenNode) and answer in offered):
+            raise InputError(f"{self.part.title} gave {answer!r:.80}, which was not on offer")
         return answer

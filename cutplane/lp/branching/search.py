@@ -1,5 +1,7 @@
 """Branch and cut (Padberg and Rinaldi, 1991), on one warm LP whose cuts all the nodes share.
 
+A plain solve is the same search without branching: a tree with one node.
+
 Invariant: the tree is at all times a proof of its bound. An open node is a leaf with its parent's
 duals, and every fixing has the duals that justify it. So a search can stop anywhere. The number
 of nodes may be exponential.
@@ -7,223 +9,249 @@ of nodes may be exponential.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
-from cutplane.lp.branching.best import Best
-from cutplane.lp.branching.bounding import Bounding, Patience
-from cutplane.lp.branching.fixing import fixings, survivors
-from cutplane.lp.branching.rules import Fork, Rule, Waiting
-from cutplane.lp.loop import Parts, cutting_planes
-from cutplane.lp.parts.presets import Kit
-from cutplane.lp.pausing import finish
+from cutplane.lp.branching.node import bound_without_lp, fixings, unfixed_edges
+from cutplane.lp.branching.rules import Fork, OpenNode, Rule
+from cutplane.lp.certifier import cutoff
+from cutplane.lp.change import NO_CHANGE, Change, Check
+from cutplane.lp.incumbent import Incumbent
+from cutplane.lp.loop import Method, cutting_planes
+from cutplane.lp.relaxation.numerics import MAX_REFINEMENTS
 from cutplane.lp.relaxation.point import Point
+from cutplane.lp.relaxation.relaxation import Relaxation
+from cutplane.lp.rounds import Rounds, finish
+from cutplane.lp.trace import Trace
+from cutplane.lp.user.cuts import unseen
 from cutplane.model.arrays import Ints
+from cutplane.model.deadline import Deadline
+from cutplane.model.errors import InputError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.results.result import Stop
 from cutplane.model.results.tree import Node, Tree
 from cutplane.verify.bound import Lagrangian
 from cutplane.verify.domain import Domain
 
-AT_THE_ROOT, BELOW = Patience(15, 0.01), Patience(2, 0.1)
 
+@dataclass(frozen=True)
+class Branching:
+    """The parts of a tree, beyond those of its loop.
 
-class Heuristic(Protocol):
-    def __call__(self, point: Point) -> Iterable[None]:
-        """Offer solutions near the LP's, if it is time to look, and yield after each better one."""
+    Attributes:
+        edge_choice, node_choice: Where to split a node, and which node to take next.
+        heuristic: Yields solutions near a node's last point, as counts for the problem's edges.
+            The incumbent has been offered each before the next is asked for.
+    """
 
-
-@dataclass(frozen=True, kw_only=True)
-class Strategy:
-    """The parts of a tree. Without ``branching``, the search ends with the root's bound."""
-
-    branching: Rule | None
+    edge_choice: Rule
     node_choice: Rule
-    heuristic: Heuristic = lambda point: ()
-    report: Callable[[Search], None] = lambda search: None
+    heuristic: Callable[[Point, Incumbent], Iterable[Any]]
 
 
 @dataclass(eq=False)
-class Twig:
-    """A node while the tree grows. ``bound`` is None once it is known to hold no solution."""
+class SearchNode:
+    """A node while the tree grows, with the ``proof`` that will stand for it in the result."""
 
-    parent: Twig | None
-    depth: int
+    parent: SearchNode | None = None
+    is_up: bool = False  # whether it is its parent's half with the greater counts
+    depth: int = 0
     bound: Fraction | None = None
-    node: Node = field(default_factory=Node)
-    side: int = 0  # 0 for the parent's lower half, and 1 for the upper
+    proof: Node = field(default_factory=Node)
 
 
 class Search:
-    def __init__(self, kit: Kit, parts: Parts, best: Best, strategy: Strategy) -> None:
-        self.kit, self.parts, self.best, self.strategy = kit, parts, best, strategy
-        self.twigs = [Twig(None, 0)]
-        self.waiting: dict[Waiting, Twig] = {}
-        self.stuck: list[Twig] = []  # neither closed nor split
-        self.stopped: Stop | None = None
-        self.root: Lagrangian | None = None  # its duals, held against the whole problem
-        self._top = best.model.root  # after the root's fixings
-        self._fixed_for: Fraction | None = None
-        self._pruned_for: Fraction | None = None
-        self._visiting: list[Twig] = []
-        self._history: dict[int, tuple[float, float]] = {}
-        self._first_shift = kit.relaxation.objective.shift
+    """Runs the loop at the root and, with ``branching``, at every node below.
 
-    def run(self) -> None:
-        deadline = self.kit.deadline
-        with suppress(TimeoutError):
-            self._visit(self.twigs[0], self._top)
-            self.kit.log.report = None  # the trace is the root's
-            self.strategy.report(self)
-            while self._open() and not deadline.expired():
-                chosen = self.strategy.node_choice(list(self.waiting), self.waiting, deadline)
-                self._fix_at_root()
-                twig = self.waiting[chosen]
-                self._visit(twig, self._domain(twig))
-                del self.waiting[chosen]
-                self.strategy.report(self)
+    Args:
+        report: Is called after each node, and after each better solution.
+
+    Attributes:
+        open: The nodes that wait, by the view of them that a rule is given.
+        unsettled: The nodes that were visited, and are neither closed nor split.
+        root_bound: The exact bound of the root's last duals.
+        stopped: Why a node could not be closed, unless it was the deadline.
+    """
+
+    def __init__(
+        self,
+        lp: Relaxation,
+        method: Method,
+        incumbent: Incumbent,
+        trace: Trace,
+        deadline: Deadline,
+        branching: Branching | None = None,
+        report: Callable[[Search], None] = lambda search: None,
+    ) -> None:
+        self.lp, self.incumbent, self.trace, self.deadline = lp, incumbent, trace, deadline
+        self.branching, self.report = branching, report
+        self.method = replace(
+            method,
+            lazy=trace.timed(method.lazy, "separation_seconds"),
+            separate=trace.timed(method.separate, "separation_seconds"),
+            certify=trace.timed(method.certify, "proof_seconds"),
+        )
+        self.nodes = [SearchNode()]
+        self.open: dict[OpenNode, SearchNode] = {}
+        self.unsettled: list[SearchNode] = []
+        self.stopped: Stop | None = None
+        self.root_bound: Lagrangian | None = None
+        self._root_domain = lp.program.root  # after the root's fixings
+        self._pruned_for: Fraction | None = None
+        self._probes: dict[int, tuple[float, float]] = {}
+
+    def run(self) -> Rounds[None]:
+        """Search until the tree is closed or the deadline comes. Yields the root's rounds."""
+        lp, method, incumbent = self.lp, self.method, self.incumbent
+        try:
+            point, check = yield from cutting_planes(
+                lp, method, incumbent, self.trace, self.deadline
+            )
+            self.trace.report, self.root_bound = None, check.dual_bound  # the trace is the root's
+            self._settle(self.nodes[0], point, check)
+            while self.branching and self._prune():
+                chosen = self.branching.node_choice(
+                    list(self.open), self.open, point, self.deadline
+                )
+                node = self.open[chosen]
+                if not (domain := self._domain(node)).is_empty:
+                    point, check = self._solve(domain)
+                    self._settle(node, point, check, chosen)
+                self.open.pop(chosen, None)
+        except TimeoutError:
+            if not self.deadline.expired():  # then it is a user's part's own
+                raise
+            self.trace.end(NO_CHANGE, incumbent.best)
+            self.stopped = None
 
     @property
     def bound(self) -> Fraction | None:
-        """On the solutions that remain to be searched."""
-        bounds = (twig.bound for twig in (*self.waiting.values(), *self.stuck, *self._visiting))
+        """The most that a solution in the nodes which are not closed can gain."""
+        bounds = (node.bound for node in (*self.open.values(), *self.unsettled))
         return max((bound for bound in bounds if bound is not None), default=None)
 
     def tree(self) -> Tree | None:
-        root = self.twigs[0].node
-        return Tree(tuple(twig.node for twig in self.twigs)) if root.duals else None
+        """Return the proof of the search so far, or None before any LP has been solved."""
+        root = self.nodes[0].proof
+        if root.duals is None and self.trace.latest:
+            root = Node(self.trace.latest.multipliers)
+        return Tree((root, *(node.proof for node in self.nodes[1:]))) if root.duals else None
 
-    def _open(self) -> bool:
-        """Close the nodes that the best solution has overtaken, and tell whether any remain."""
-        if self.best.gain != self._pruned_for:
-            self._pruned_for, overtaken = self.best.gain, self.best.leaves_no_room
-            self.waiting = {at: t for at, t in self.waiting.items() if not overtaken(t.bound)}
-        return bool(self.waiting)
+    def _solve(self, domain: Domain) -> tuple[Point, Check]:
+        """Run the loop at a node below the root, and return its last point and check."""
+        self.lp.restrict(domain)
+        learned, self.incumbent.lazy_rows = self.incumbent.lazy_rows, []
+        cuts = unseen([row.cut for row in learned], self.lp.pool.rows)
+        self.lp.apply(self._harmless(Change(rows=self.lp.pool.rows_for(cuts))))
+        rounds = cutting_planes(self.lp, self.method, self.incumbent, self.trace, self.deadline)
+        return finish(rounds, self._harmless)
 
-    def _visit(self, twig: Twig, domain: Domain) -> None:
-        """Raises TimeoutError if the node is left unfinished."""
-        if domain.is_empty:
-            return
-        goal = self._cut(twig, domain)
-        if goal.held is not None:
-            twig.node, twig.bound = Node(goal.held.duals), goal.held.bound
-        if twig.parent is None:
-            self.root = goal.held
-        if goal.closed:
-            return
-        if goal.held is None or goal.step is None or self.strategy.branching is None:
-            self.stuck.append(twig)
-            return
-        self._visiting = [twig]
-        try:
-            for _ in self.strategy.heuristic(goal.step.point):
-                self.strategy.report(self)
-            if not self.best.leaves_no_room(twig.bound):
-                self._split(twig, goal)
-        except TimeoutError:
-            self.stuck.append(twig)
-            raise
-        finally:
-            self._visiting = []
+    def _harmless(self, change: Change) -> Change:
+        """Return the change, unless it cuts off the incumbent, on which the pruning rests."""
+        for row in self.incumbent.cut_off_by(change.trusted):
+            raise InputError(
+                f"the part {row.cut.source} gave a constraint that cuts off a solution "
+                "which had been accepted"
+            )
+        return change
 
-    def _cut(self, twig: Twig, domain: Domain) -> Bounding:
-        """Run the loop on this node."""
-        kit, is_root = self.kit, twig.parent is None
-        self._restrict(domain)
-        patience = AT_THE_ROOT if is_root else BELOW
-        goal = Bounding(kit, self.best, domain, patience if self.strategy.branching else None)
-        parts = replace(self.parts, goal=goal, price=goal.price, improve=goal.improve)
-        outcome = finish(cutting_planes(kit.relaxation, parts, kit.deadline))
-        kit.log.counts["nodes"] += 1
-        if outcome.status == "limit" and outcome.stopped is None:
-            if is_root and (duals := goal.latest_duals()):
-                twig.node = Node(duals)
-            raise TimeoutError
-        if outcome.stopped == "precision" or self.strategy.branching is None:
-            self.stopped = outcome.stopped
-        return goal
+    def _settle(
+        self, node: SearchNode, point: Point, check: Check, view: OpenNode | None = None
+    ) -> None:
+        """Close a node whose loop has ended, or split it."""
+        self.trace.counts["nodes"] += 1
+        bound, closed = check.dual_bound, check.closed
+        if self.branching and not closed and point.is_feasible and point.is_integral:
+            simple = bound_without_lp(point, self.incumbent.best)
+            bound, closed = simple or bound, simple is not None
+        if bound is not None:
+            node.proof = Node(bound.duals)
+        if view is not None:
+            del self.open[view]
+        if not closed:
+            node.bound = bound.bound if bound else node.bound
+            self.unsettled.append(node)
+            if bound and self.branching and self._branch(node, point, bound, self.branching):
+                self.unsettled.pop()
+            else:
+                is_exact = bound and point.numerics.refinements < MAX_REFINEMENTS
+                self.stopped = "no cuts" if is_exact and not self.branching else "precision"
+        self.report(self)
 
-    def _restrict(self, domain: Domain) -> None:
-        """Give the LP the node's bounds, and undo any refinement of the last node's costs."""
-        core, relaxation = self.kit.core, self.kit.relaxation
-        core.include(domain.edges[domain.most > 0])
-        if (known := relaxation.pool.instance.m) < core.instance.m:
-            self.best.sides.follow_core()
-            relaxation.set_instance(core.instance)
-            relaxation.active[known:] = not self.kit.pricer.thins
-        if relaxation.objective.refinements:
-            relaxation.objective.shift = self._first_shift
-            relaxation.objective.reset(keep_shift=True)
-        at = core.numbers(domain.edges)
-        least = np.zeros(core.instance.m, np.int64)
-        most = np.full(core.instance.m, 0 if domain.closed else UNBOUNDED)
-        least[at[at >= 0]], most[at[at >= 0]] = domain.least[at >= 0], domain.most[at >= 0]
-        relaxation.restrict(least, most)
+    def _branch(self, node: SearchNode, point: Point, bound: Lagrangian, rules: Branching) -> bool:
+        """Look for solutions, and split the node unless one closes it. Tell if that succeeded."""
+        incumbent = self.incumbent
+        for x in rules.heuristic(point, incumbent):
+            before = incumbent.best
+            incumbent.offer(x, point)
+            if incumbent.best and (before is None or incumbent.best.gain > before.gain):
+                self.report(self)
+        if bound.cuts_off(incumbent.best):
+            return True
+        if (chosen := self._branching_edge(node, point, rules.edge_choice)) is None:
+            return False
+        first = len(self.nodes)
+        node.proof = Node(bound.duals, *chosen, first, first + 1)
+        if node.parent and incumbent.best:
+            node.proof = replace(node.proof, fixings=fixings(bound, incumbent.best.gain))
+        for is_up in False, True:
+            child = SearchNode(node, is_up, node.depth + 1, node.bound, Node(bound.duals))
+            self.open[OpenNode(first + is_up, child.depth, float(node.bound or 0))] = child
+            self.nodes.append(child)
+        return True
 
-    def _split(self, twig: Twig, goal: Bounding) -> None:
-        assert goal.held is not None
-        if (chosen := self._choose(twig, goal)) is None:
-            self.stuck.append(twig)
-            self.stopped = "precision"
-            return
-        node = replace(twig.node, edge=chosen[0], at=chosen[1])
-        if twig.parent is not None and self.best.gain is not None:
-            node = replace(node, fixings=fixings(goal.held, self.best.gain))
-        first = len(self.twigs)
-        twig.node = replace(node, down=first, up=first + 1)
-        for side in 0, 1:
-            child = Twig(twig, twig.depth + 1, twig.bound, Node(node.duals), side)
-            self.waiting[Waiting(first + side, child.depth, float(twig.bound or 0))] = child
-            self.twigs.append(child)
-
-    def _choose(self, twig: Twig, goal: Bounding) -> tuple[int, int] | None:
-        """The edge to split on, and the count."""
-        assert goal.step is not None and self.strategy.branching is not None
-        point = goal.step.point
-        if point.is_integral or self.kit.relaxation.pool.instance.m > len(point.offset):
-            return self._any_free_edge(point, goal.domain)
-        room = point.bound - self.best.target if self.best.gain is not None else math.inf
-        fork = Fork(self.kit, goal.step, twig.depth, max(room, 0), self._history)
-        edge = self.strategy.branching(fork, fork.fractional, self.kit.deadline)
+    def _branching_edge(self, node: SearchNode, point: Point, rule: Rule) -> tuple[int, int] | None:
+        """Return the edge to split on, and the greatest count of its lower half."""
+        if point.is_integral:
+            return _any_free_edge(point)
+        room = max(point.bound - cutoff(point, self.incumbent.best), 0)
+        fork = Fork(point, node.depth, room, self._probes, self._probe)
+        edge = rule(fork, fork.fractional, point, self.deadline)
         return int(edge), fork._rounded_down(edge)[1]
 
-    def _any_free_edge(self, point: Point, domain: Domain) -> tuple[int, int] | None:
-        """At a whole point that the LP cannot tell from a solution, or cannot prove to be the best.
+    def _probe(self, edge: int, least: int, most: int) -> float:
+        value, pivots = self.lp.probe(edge, least, most, self.deadline)
+        self.trace.counts.update(probes=1, pivots=pivots)
+        return value
 
-        A used edge is split off from its lower counts, which takes the point away from one half.
-        """
-        edges = self.kit.core.lift_edges(np.arange(len(point.offset)))
-        x, (least, most) = point.floor(), domain.bounds(edges)
-        for free, at in (x > least, x - 1), (x < most, x):
-            for index in np.flatnonzero(free & (least < most))[:1].tolist():
-                return int(edges[index]), int(np.clip(at[index], least[index], most[index] - 1))
-        return None
+    def _prune(self) -> bool:
+        """Use a new incumbent to close nodes and fix edges, and tell whether any node is open."""
+        best, root = self.incumbent.best, self.nodes[0]
+        if best and best.gain != self._pruned_for:
+            gain = self._pruned_for = best.gain
+            self.open = {view: n for view, n in self.open.items() if (n.bound or 0) > gain}
+            bound = self.root_bound
+            if self.open and bound and (listed := unfixed_edges(bound, gain)) is not None:
+                domain = bound.domain.closed_on(listed)
+                rows = fixings(Lagrangian(bound.program, bound.duals, domain), gain)
+                root.proof = replace(root.proof, fixings=rows, listed=listed)
+                self._root_domain = domain.narrowed(rows)
+        return bool(self.open)
 
-    def _fix_at_root(self) -> None:
-        """Again for each better solution. What was proved on a wider domain still holds."""
-        gain, root = self.best.gain, self.twigs[0]
-        if gain is None or gain == self._fixed_for or self.root is None:
-            return
-        whole, listed = self.root.domain, survivors(self.root, gain)
-        self._fixed_for = gain
-        if listed is not None:
-            top = whole.closed_on(listed)
-            rows = fixings(Lagrangian(self.best.model, self.root.duals, top), gain)
-            root.node = replace(root.node, fixings=rows, listed=listed)
-            self._top = top.narrowed(rows)
-
-    def _domain(self, twig: Twig) -> Domain:
+    def _domain(self, node: SearchNode) -> Domain:
+        """Return the bounds that the branches and fixings above a node put on the edges."""
         rows: list[Ints] = []
-        while parent := twig.parent:
-            edge, at = parent.node.edge, parent.node.at
-            rows.append(np.array([[edge, at + 1, UNBOUNDED] if twig.side else [edge, 0, at]]))
+        while parent := node.parent:
+            edge, at = parent.proof.edge, parent.proof.at
+            rows.append(np.array([[edge, at + 1, UNBOUNDED] if node.is_up else [edge, 0, at]]))
             if parent.parent:
-                rows.append(parent.node.fixings)
-            twig = parent
-        return self._top.narrowed(np.concatenate(rows))
+                rows.append(parent.proof.fixings)
+            node = parent
+        return self._root_domain.narrowed(np.concatenate(rows))
+
+
+def _any_free_edge(point: Point) -> tuple[int, int] | None:
+    """Return a split at an integral point that is no solution, or is not proved to be the best.
+
+    A used edge is split off from its lower counts, which takes the point away from one half.
+    """
+    edges = point.core.lift_edges(np.arange(point.instance.m))
+    x, (least, most) = point.floor(), point.domain.bounds(edges)
+    for free, at in (x > least, x - 1), (x < most, x):
+        for index in np.flatnonzero(free & (least < most))[:1].tolist():
+            return int(edges[index]), int(np.clip(at[index], least[index], most[index] - 1))
+    return None

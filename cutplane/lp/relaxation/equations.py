@@ -1,6 +1,6 @@
 """The matrix and the right-hand sides of the loop's LP."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -12,8 +12,17 @@ from cutplane.model.problems.instance import Instance
 LARGE = 15_000  # vertices
 
 
+class System(NamedTuple):
+    """matrix·x = sides, with an id for each row and column that stays while it is in the LP."""
+
+    matrix: Any
+    sides: Ints
+    row_ids: Ints
+    column_ids: Ints
+
+
 class Equations:
-    """Laid out as `Relaxation` describes, with a slack column for each ``varying`` vertex.
+    """The rows that `Relaxation` describes, with a slack column for each ``varying`` vertex.
 
     While the rows and the edges stay, so does the matrix object. A back end sees by this that it
     need only edit bounds and costs.
@@ -22,15 +31,14 @@ class Equations:
     spares the solver many cache misses. ``row_of`` gives each vertex's row.
     """
 
-    def __init__(self, pool: CutPool, varying: Ints) -> None:
-        self.pool, self.varying = pool, varying
-        self._of: tuple[Any, Any, Ints] = None, None, no_ints()
-        self._built: tuple[Any, Ints] = None, no_ints()
+    def __init__(self, pool: CutPool) -> None:
+        self.pool, self.varying = pool, np.flatnonzero(pool.instance.lower < pool.instance.upper)
         self.row_of = _bandwidth_order(pool.instance)
         self._columns = no_ints()
+        self._built_for: tuple[Any, Any, Ints] = None, None, no_ints()
 
     def in_order(self, active: Mask) -> Ints:
-        """The chosen edges, in the order of their columns."""
+        """Return the chosen edges, in the order of their columns."""
         instance = self.pool.instance
         if instance.n < LARGE:
             return np.flatnonzero(active)
@@ -38,16 +46,23 @@ class Equations:
             self._columns = np.argsort(self.row_of[instance.tail], kind="stable")
         return self._columns[active[self._columns]]
 
-    def on(self, active: Ints) -> tuple[Any, Ints]:
-        pool, (instance, rows, edges) = self.pool, self._of
-        if not (
-            instance is pool.instance and rows is pool.matrix and np.array_equal(edges, active)
-        ):
-            self._of = pool.instance, pool.matrix, active
-            degrees = np.append(pool.instance.lower, pool.instance.cardinality or 0)
-            degrees[self.row_of] = pool.instance.lower
-            self._built = self._matrix(active), np.append(degrees, pool.right_hand_sides())
-        return self._built
+    def on(self, active: Ints) -> System:
+        """Return the equations with these edges for their first columns."""
+        pool, (instance, rows, edges) = self.pool, self._built_for
+        if instance is pool.instance and rows is pool.matrix and np.array_equal(edges, active):
+            return self._system
+        instance, first_cut = pool.instance, pool.instance.n + 1
+        degrees = np.append(instance.lower, instance.cardinality or 0)
+        degrees[self.row_of] = instance.lower
+        cut_ids = first_cut + np.array([row.serial for row in pool.rows], np.int64)
+        self._built_for = instance, pool.matrix, active
+        self._system: System = System(
+            self._matrix(active),
+            np.append(degrees, pool.right_hand_sides()),
+            np.append(np.arange(first_cut), cut_ids),
+            np.concatenate([2 * active, 2 * self.varying + 1, 2 * cut_ids + 1]),
+        )
+        return self._system
 
     def _matrix(self, active: Ints) -> Any:
         instance, pool = self.pool.instance, self.pool
@@ -72,7 +87,7 @@ class Equations:
 
 
 def _bandwidth_order(instance: Instance) -> Ints:
-    """Each vertex's place in the reverse Cuthill-McKee order, or its own if there are few."""
+    """Return each vertex's place in the reverse Cuthill-McKee order; its own if they are few."""
     places = np.arange(instance.n)
     if instance.n >= LARGE:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -83,7 +98,7 @@ def _bandwidth_order(instance: Instance) -> Ints:
 
 
 def _rows_of(matrix: Any) -> Ints:
-    """The row of each entry."""
+    """Return the row of each entry."""
     return np.arange(matrix.shape[0]).repeat(np.diff(matrix.indptr))
 
 

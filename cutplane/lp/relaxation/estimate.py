@@ -16,7 +16,7 @@ MAX_WORK = 50_000_000  # offers in all: about a second, since this does not poll
 
 
 def estimate_duals(instance: Instance, incidence: Incidence, gain: Floats) -> Floats:
-    """Zeros, if the instance is beyond what the estimate sees: many edges used at a vertex."""
+    """Return a guess at each vertex's dual; zeros if the vertices use too many edges each."""
     per_edge = max(int(instance.edge_limits().max(initial=1)), 1)
     needs = instance.upper if gain.max(initial=0) > 0 else instance.lower
     if instance.cardinality is not None or not instance.m or np.median(needs) >= RANKS * per_edge:
@@ -89,14 +89,14 @@ class Messages:
     @cython.cfunc
     @cython.exceptval(check=False)
     def _threshold(self, vertex: cython.Py_ssize_t, beyond: cython.int) -> cython.double:
-        """The worth of the vertex's last unit of degree, or of the one beyond it."""
+        """Return the worth of the vertex's last unit of degree, or of the one beyond it."""
         at_upper: cython.double = self._unit(self.upper[vertex] + beyond)
         return at_upper if at_upper > 0 else min(self._unit(self.lower[vertex] + beyond), 0)
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _unit(self, rank: cython.longlong) -> cython.double:
-        """The offer for the rank-th unit of degree."""
+        """Return the offer for the rank-th unit of degree."""
         if rank == 0:
             return self.far
         i: cython.int

@@ -54,7 +54,7 @@ class Family:
         self.state = np.zeros(len(self.owner_start), np.int8)
 
     def crossed_by(self, handle: Vertices) -> list[int]:
-        """The sets that meet the handle, and neither lie in it nor hold it."""
+        """Return the sets that meet the handle, and neither lie in it nor hold it."""
         self._count(handle)
         size: cython.int = len(handle)
         crossed = []
@@ -65,7 +65,7 @@ class Family:
         return crossed
 
     def parts_of(self, handle: Vertices) -> tuple[list[int], Vertices]:
-        """Disjoint sets inside the handle, the largest first, and the vertices that they leave."""
+        """Return disjoint sets inside the handle, the largest first, and the vertices left."""
         self._count(handle)
         inside = []
         i: cython.int
@@ -111,7 +111,7 @@ class Family:
 
     @cython.cfunc
     def _pass_counts_up(self) -> cython.void:
-        """In topological order, with the second half of ``met`` as the stack."""
+        """Add each set's count to its parents', with the second half of ``met`` as the stack."""
         top: cython.int = self.met_count
         i: cython.int
         at: cython.Py_ssize_t

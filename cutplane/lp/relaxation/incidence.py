@@ -25,7 +25,7 @@ class Incidence(NamedTuple):
         return cls(by_vertex.indptr.astype(np.int64), half // 2, ends[half ^ 1])
 
     def twins(self) -> Vertices:
-        """For each entry, where the same edge stands at its other end."""
+        """Return, for each entry, where the same edge stands at its other end."""
         places = np.arange(len(self.edge), dtype=np.int32)
         both = np.bincount(self.edge, places).astype(np.int64)
         return (both[self.edge] - places).astype(np.int32)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.reasons import SetInequality
 from cutplane.model.problems.instance import Instance
 
 
@@ -39,8 +39,8 @@ class RowWriter:
         self.touched = np.zeros(instance.m, np.int64)
         self.touched_count = 0
 
-    def difference(self, cut: Cut, parts: Sequence[Cut]) -> tuple[Ints, Ints]:
-        """The edges and coefficients of a cut's left-hand side, minus those of its parts."""
+    def difference(self, cut: SetInequality, parts: Sequence[SetInequality]) -> tuple[Ints, Ints]:
+        """Return the edges and coefficients of a cut's left-hand side, minus those of its parts."""
         largest = max([part.handle for part in parts], key=len, default=cut.handle[:0])
         self._add_inner_edges(cut.handle, largest, 1)
         self._add_teeth(cut.teeth, cut.slack_teeth, 1)
@@ -50,7 +50,8 @@ class RowWriter:
             self._add_teeth(part.teeth, part.slack_teeth, -1)
         return self._collect()
 
-    def right_hand_side(self, cut: Cut) -> int:
+    def right_hand_side(self, cut: SetInequality) -> int:
+        """Return the right-hand side of the blossom with this handle and these teeth."""
         handle: cython.int[::1] = cut.handle
         slack_teeth: cython.int[::1] = cut.slack_teeth
         teeth: cython.longlong[::1] = cut.teeth
@@ -66,7 +67,7 @@ class RowWriter:
         return int(total // 2)
 
     def leaving(self, vertices: Vertices, among: Mask) -> Ints:
-        """The chosen edges that have one end among the vertices."""
+        """Return the chosen edges that have one end among the vertices."""
         handle: cython.int[::1] = vertices
         chosen: cython.schar[::1] = among.view(np.int8)
         i: cython.Py_ssize_t
@@ -83,7 +84,7 @@ class RowWriter:
     def _add_inner_edges(
         self, handle: cython.int[::1], spared: cython.int[::1], sign: cython.int
     ) -> cython.void:
-        """Without those inside ``spared``: a row's largest part would only cancel them again."""
+        """Add the edges inside the handle, but for those inside ``spared``, which would cancel."""
         i: cython.Py_ssize_t
         at: cython.Py_ssize_t
         self._mark(handle, 1)
@@ -125,7 +126,7 @@ class RowWriter:
 
     @cython.cfunc
     def _collect(self) -> tuple:
-        """The nonzero entries of the scratch row, which is left clear."""
+        """Return the nonzero entries of the scratch row, which is left clear."""
         count: cython.Py_ssize_t = 0
         i: cython.Py_ssize_t
         for i in range(self.touched_count):

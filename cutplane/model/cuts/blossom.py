@@ -1,16 +1,17 @@
-"""One blossom inequality, in the user's labels and in numbers."""
+"""One blossom inequality, and the way between the user's labels and numbers."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, Vertices, exact_dot
+from cutplane.model.arrays import Ints, exact_dot
+from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import Graph
 from cutplane.model.limits import UNBOUNDED
@@ -38,37 +39,20 @@ class Blossom:
     source: str = field(default="", compare=False)
 
 
-class Cut(NamedTuple):
-    """A `Blossom` in the numbering of a `Problem` or an `Instance`. Each array is sorted.
-
-    A tour's subtour inequality has the same form, with a right-hand side that is lower than the
-    blossom formula's by a ``deficit`` of 1.
-    """
-
-    handle: Vertices
-    teeth: Ints
-    slack_teeth: Vertices
-    rhs: int
-    violation: float = 0.0
-    source: str = ""
-    deficit: int = 0
-
-    def key(self) -> tuple[bytes, ...]:
-        """The same for the same inequality, whoever found it."""
-        return self.handle.tobytes(), self.teeth.tobytes(), self.slack_teeth.tobytes()
-
-
-def labelled_blossom(problem: ProblemData, cut: Cut) -> Blossom:
+def labelled_blossom(
+    problem: ProblemData, inequality: Any, source: str = "", violation: float = 0.0
+) -> Blossom:
+    """Return an `OddSet` or a `Subtour` of the problem in its user's labels."""
     handle, slack_teeth = (
         frozenset(problem.vertices[vertex] for vertex in part.tolist())
-        for part in (cut.handle, cut.slack_teeth)
+        for part in (inequality.handle, inequality.slack_teeth)
     )
-    teeth = tuple(cut.teeth.tolist())
-    return Blossom(handle, teeth, slack_teeth, cut.rhs, cut.violation, cut.source)
+    teeth = tuple(inequality.teeth.tolist())
+    return Blossom(handle, teeth, slack_teeth, inequality.rhs, violation, source)
 
 
-def numbered_cut(problem: ProblemData, handle: Any, teeth: Any, slack_teeth: Any) -> Cut:
-    """The inequality on these parts. Raises InputError if they do not make one."""
+def odd_set(problem: ProblemData, handle: Any, teeth: Any, slack_teeth: Any) -> OddSet:
+    """Return the blossom on these labels and edges, in numbers. Raises InputError if it is none."""
     inside = _vertices(problem, handle, "handle")
     at_lower = _vertices(problem, slack_teeth, "slack teeth")
     if not inside:
@@ -82,11 +66,11 @@ def numbered_cut(problem: ProblemData, handle: Any, teeth: Any, slack_teeth: Any
     members, slack = (np.array(sorted(part), np.int32) for part in (inside, at_lower))
     edges, capacity = _teeth(problem, teeth, inside)
     total = sum(upper) - sum(problem.lower_degrees[slack].tolist()) + capacity
-    return Cut(members, edges, slack, total // 2)
+    return OddSet(members, edges, slack, total // 2)
 
 
-def with_forced_edges(problem: ProblemData, cut: Cut) -> Cut:
-    """A cut of the problem's remainder, for counts that include the forced edges."""
+def with_forced_edges(problem: ProblemData, cut: OddSet) -> OddSet:
+    """Return a blossom of the problem's remainder, for counts that include the forced edges."""
     if not problem.force:
         return cut
     edges, counts = problem.forced()
@@ -97,7 +81,7 @@ def with_forced_edges(problem: ProblemData, cut: Cut) -> Cut:
 
 
 def vertex_numbers(problem: ProblemData) -> dict[Hashable, int]:
-    """Kept, since a separator asks once for each of its cuts."""
+    """Return each label's number. It is kept, since a separator asks for each of its cuts."""
     if problem.graph not in _NUMBERS:
         _NUMBERS[problem.graph] = {label: at for at, label in enumerate(problem.vertices)}
     return _NUMBERS[problem.graph]
@@ -116,7 +100,7 @@ def _vertices(problem: ProblemData, labels: Any, name: str) -> set[int]:
 
 
 def _teeth(problem: ProblemData, teeth: Any, handle: set[int]) -> tuple[Ints, int]:
-    """The edges, and their total capacity."""
+    """Return the teeth as ascending positions, and their total capacity."""
     if not isinstance(teeth, Iterable):
         raise InputError(f"the teeth must be a collection of edge positions, not {teeth!r}")
     if not (teeth := list(teeth)):

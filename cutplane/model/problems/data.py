@@ -12,7 +12,7 @@ import numpy as np
 
 from cutplane.model.arrays import Ints, locate, magnitude, sum_by
 from cutplane.model.errors import InputError, NotApplicableError
-from cutplane.model.graphs.graph import ALL, Graph, Selection
+from cutplane.model.graphs.graph import ALL, EdgeList, Graph, Selection
 from cutplane.model.limits import (
     MAX_WEIGHT,
     UNBOUNDED,
@@ -226,6 +226,23 @@ class ProblemData:
                 "a row for each edge"
             )
         return self._origin.columns.numbers(name, self._origin.rows)
+
+    @classmethod
+    def _of(cls, instance: Instance) -> Self:
+        """Return an instance as a problem of its own, on the vertices 0 … n-1."""
+        weights = instance.true_gains.weights if instance.true_gains else Weights(instance.gain)
+        return cls.__new__(cls)._set(
+            vertices=range(instance.n),
+            graph=EdgeList(instance.n, instance.tail, instance.head, weights),
+            sense="max",
+            perfect=False,
+            max_cardinality=False,
+            cardinality=instance.cardinality,
+            upper_degrees=instance.upper,
+            lower_degrees=instance.lower,
+            _given_lower=instance.lower,
+            _capacity=instance.capacity,
+        )
 
     def _copy(self) -> Self:
         return type(self).__new__(type(self))._set(**vars(self))

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.model.arrays import Ints
-from cutplane.model.cuts.blossom import Blossom, labelled_blossom, numbered_cut, with_forced_edges
+from cutplane.model.cuts.blossom import Blossom, labelled_blossom, odd_set, with_forced_edges
+from cutplane.model.cuts.rows import inequality_rows
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import ALL, CompleteGraph, EdgeList
 from cutplane.model.graphs.neighbors import best_at_each_vertex, nearest_pairs
@@ -236,8 +237,28 @@ class Problem(ProblemData):
         >>> Problem([("a", "b"), ("b", "c"), ("c", "a")]).blossom("abc").rhs
         1
         """
-        cut = numbered_cut(self.remainder(), handle, teeth, slack_teeth)
+        cut = odd_set(self.remainder(), handle, teeth, slack_teeth)
         return labelled_blossom(self, with_forced_edges(self, cut))
+
+    def rows(self, cuts: Any) -> tuple[Any, NDArray[np.float64]]:
+        """Return cuts as the inequalities matrix @ x ≤ rhs, over `edges`.
+
+        Args:
+            cuts: `Blossom`s and `Constraint`s. Each gives one row, in which a lower side is
+                negated. A constraint with both sides gives two rows, the upper side's first.
+
+        Returns:
+            A SciPy sparse array, and an array of the right-hand sides.
+
+        Raises:
+            InputError: If one of the cuts is not an inequality on this problem's edges.
+
+        >>> triangle = Problem([("a", "b"), ("b", "c"), ("c", "a")])
+        >>> matrix, rhs = triangle.rows([triangle.blossom("abc")])
+        >>> matrix.toarray().tolist(), rhs.tolist()
+        ([[1.0, 1.0, 1.0]], [1.0])
+        """
+        return inequality_rows(self, cuts)
 
     def nearest(self, k: int) -> Self:
         """The sparse problem on each vertex's k edges of least weight."""

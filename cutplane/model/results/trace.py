@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cutplane.model.arrays import Floats, Ints
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
+
+SKETCHED = 300  # vertices, up to which each round is kept for the report unasked
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,8 @@ class Round:
     ``bound`` is the LP's value in floating point; the proved bound is the result's. While edges
     remain to be priced it is the value on the core of edges alone. It is None if the LP was
     infeasible. ``incumbent`` is the value of the best integer solution so far. ``sources``
-    counts the added cuts by what found them.
+    counts the added cuts by what found them. The seconds are those in the LP solver, in separation
+    and in the exact checks.
     """
 
     number: int
@@ -40,3 +43,4 @@ class Round:
     sources: Mapping[str, int] = field(default_factory=dict, hash=False)
     # Not public: the snapshot that a small problem gets unasked, so that it can be reported.
     sketch: Snapshot | None = field(default=None, repr=False, compare=False)
+    proof_seconds: float = 0.0

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from cutplane.model.arrays import Floats, Ints, Mask, Vertices, no_ints
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
 from cutplane.model.markup import as_text
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.trace import Snapshot

@@ -7,7 +7,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
+from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.errors import InputError
 from cutplane.model.numbers.counts import SparseCounts
 from cutplane.model.problems.problem import Problem
@@ -39,7 +40,9 @@ class OddCuts:
         self.fractional_left_out = len(fractional) - len(self.fractional)
         self.integral_left_out = len(integral) - len(self.integral)
         self.tree = cut_tree(subgraph(self.graph, [n for nodes in self.fractional for n in nodes]))
-        sides = {at: self._side(cut) for at, cut in enumerate(cuts) if not cut.deficit}
+        sides = {
+            at: self._side(cut) for at, cut in enumerate(cuts) if isinstance(cut.reason, OddSet)
+        }
         self.sides = {at: side for at, side in sides.items() if self.capacity(side) < 1 - TOLERANCE}
 
     def capacity(self, side: set[Hashable]) -> float:

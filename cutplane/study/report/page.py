@@ -14,13 +14,12 @@ from cutplane import __version__
 from cutplane.formats.errors import FilePath, counted
 from cutplane.formats.output import writing
 from cutplane.formats.writing import output_suffix
-from cutplane.lp.log import SKETCHED
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
 from cutplane.model.errors import InputError
 from cutplane.model.markup import as_text, html_table
 from cutplane.model.numbers.counts import support
 from cutplane.model.results.result import Result
-from cutplane.model.results.trace import Round, Snapshot
+from cutplane.model.results.trace import SKETCHED, Round, Snapshot
 from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.compare import Comparison
 from cutplane.study.report import diagrams, pictures

@@ -9,7 +9,8 @@ import numpy as np
 
 from cutplane.formats.errors import counted
 from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.cuts.blossom import Cut
+from cutplane.model.cuts.cut import Cut
+from cutplane.model.cuts.reasons import Subtour
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
@@ -57,7 +58,7 @@ class Notation:
         handle = [str(self.problem.vertices[v]) for v in cut.handle[: self.most].tolist()]
         teeth = self._edge_names(cut.teeth[: self.most])
         return Inequality(
-            name="Subtour inequality" if cut.deficit else "Blossom",
+            name="Subtour inequality" if isinstance(cut.reason, Subtour) else "Blossom",
             handle=_listing(handle, len(cut.handle)),
             teeth=_listing(teeth, len(cut.teeth)),
             formula=formula,

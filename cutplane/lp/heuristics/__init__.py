@@ -1,0 +1,1 @@
+"""The parts that find integer solutions near an LP's."""

@@ -1,0 +1,1 @@
+"""The LP methods, each of which assembles the loop's parts."""

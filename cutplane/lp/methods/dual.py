@@ -1,0 +1,112 @@
+"""The dual cutting-plane method: cut off the LP's optimum, until it is integral."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+from cutplane.backends.program import Backend
+from cutplane.lp.certifier import certify, is_tied, refine
+from cutplane.lp.change import NO_CHANGE, Change
+from cutplane.lp.heuristics.rounding import rounding
+from cutplane.lp.loop import Best, Method
+from cutplane.lp.options import LoopOptions, built_in_part
+from cutplane.lp.pricer import price_columns, purge_columns, unpromising_edges
+from cutplane.lp.relaxation.numerics import Numerics
+from cutplane.lp.relaxation.point import Point
+from cutplane.lp.relaxation.pool import CutPool
+from cutplane.lp.relaxation.relaxation import Relaxation
+from cutplane.lp.separators import selection
+from cutplane.lp.separators.blossoms import BlossomSeparator
+from cutplane.lp.separators.moats.cuts import moats_around
+from cutplane.lp.user.parts import UsersPart
+from cutplane.model.deadline import Deadline
+from cutplane.pricing.core import Core
+from cutplane.verify.program import IntegerProgram
+
+LARGE = 8000  # vertices
+SELECT = {"most-violated": selection.most_violated, "efficacy": selection.most_efficacious}
+KEEP: dict[str, Any] = {"ageing": selection.ageing, "positive-dual": selection.positive_dual}
+
+
+def paper(deadline: Deadline) -> Method:
+    """Return the loop as Padberg and Rao (1982, §4) print it, and an exact proof at its end."""
+    padberg_rao = BlossomSeparator(["padberg-rao"], deadline)
+
+    def is_final(point: Point, best: Best) -> bool:
+        return point.is_integral or is_tied(point, best) or padberg_rao.is_in_polytope(point)
+
+    return Method(
+        separate=padberg_rao,
+        certify=lru_cache(1)(partial(certify, deadline=deadline)),  # a round may ask twice
+        refine=partial(refine, is_final=is_final),
+    )
+
+
+def dual_method(options: LoopOptions, deadline: Deadline) -> Method:
+    """Return `paper`, with a part put in for each technique that the options switch on.
+
+    The preset ``"pure"`` switches on all but the moats, and ``"default"`` those too.
+    """
+    method = replace(paper(deadline), separate=blossom_separator(options, deadline))
+    if options.moats:
+        method = replace(method, separate=partial(_with_moats, method.separate))
+    if options.incumbent:
+        method = replace(
+            method, heuristic=rounding, separate=partial(_unless_tied, method.separate)
+        )
+    if options.price is not None:
+        method = replace(method, price=UsersPart(options.price, "price").price)
+    elif options.pricing:
+        method = replace(method, price=partial(price_columns, deadline=deadline))
+        method = replace(method, purge=[purge_columns])
+    return replace(method, select=_select(options), purge=[*_keep(options), *method.purge])
+
+
+def blossom_separator(options: LoopOptions, deadline: Deadline) -> BlossomSeparator:
+    """Return the chain of separators that the options ask for."""
+    given = options.built_in_separators() if options.separators is None else options.separators
+    chain = [
+        each if built_in_part(each, "separator") else UsersPart(each, "separator").separate
+        for each in given
+    ]
+    return BlossomSeparator(chain, deadline, options.uncrossing)
+
+
+def first_relaxation(
+    program: IntegerProgram, core: Core, backend: Backend, options: LoopOptions
+) -> Relaxation:
+    """Return the LP of the degree rows on a core, with the numerics that the options ask for."""
+    pool = CutPool(core, options.difference_rows)
+    numerics = Numerics.first(core.instance, options.perturbation)
+    if options.dual_estimate:
+        numerics = numerics.shifted_by_estimate(pool)
+    # Only moats nest blossoms so deeply that the choice among the duals repays a second solve.
+    loosens = options.perturbation and options.moats and core.instance.n >= LARGE
+    lp = Relaxation(program, pool, numerics, backend, loosens)
+    if options.pricing and options.price is None and options.first_edges is None:
+        lp.apply(Change(dropped_columns=unpromising_edges(core.instance, lp.gain)))
+    return lp
+
+
+def _with_moats(separate: Callable[[Point, Best], Change], point: Point, best: Best) -> Change:
+    cuts = separate(point, best)
+    return cuts + moats_around(point, cuts.rows)
+
+
+def _unless_tied(separate: Callable[[Point, Best], Change], point: Point, best: Best) -> Change:
+    return NO_CHANGE if is_tied(point, best) else separate(point, best)
+
+
+def _select(options: LoopOptions) -> Callable[[Point, Change], Change]:
+    if (built_in := built_in_part(options.select, "select")) is None:
+        return UsersPart(options.select, "select").select
+    name, count = built_in
+    return partial(SELECT[name], count=count) if name in SELECT else lambda point, cuts: cuts
+
+
+def _keep(options: LoopOptions) -> list[Callable[[Point, Change], Change]]:
+    keep = options.keep or ("ageing" if options.ageing else "all")
+    if built_in_part(keep, "keep") is None:
+        return [UsersPart(keep, "keep").keep]
+    return [KEEP[keep]] if keep in KEEP else []

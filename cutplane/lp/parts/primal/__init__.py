@@ -1,1 +1,0 @@
-"""The primal cutting-plane method: an integer solution that improves until it is proved."""

@@ -1,0 +1,1 @@
+"""The parts that find cuts, choose among them, and drop them again."""

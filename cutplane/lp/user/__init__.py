@@ -1,0 +1,1 @@
+"""The loop as its users see it, and their parts as the loop sees them."""

@@ -105,6 +105,12 @@ class Ranking(list[Result]):
         return finished and self.k is not None and len(self) < self.k
 
 
+def counts_at(used: Ints, counts: Ints, edges: Ints) -> Ints:
+    """Return the count of each of the edges, given those of the ascending ``used`` ones."""
+    at, is_used = locate(used, edges)
+    return np.append(counts, 0).astype(np.int64)[at] * is_used
+
+
 def gain_of(result: Result) -> Fraction:
     """Return the exact value of a result's solution, in the maximising form."""
     assert result.x is not None

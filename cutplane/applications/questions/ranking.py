@@ -17,13 +17,14 @@ from cutplane.applications.questions.model import (
     Ranking,
     RankingProof,
     Step,
+    counts_at,
     gain_of,
     with_cardinality_of,
 )
 from cutplane.applications.questions.stopping import Solves, StoppedError
 from cutplane.applications.questions.subproblem import Subproblem
 from cutplane.applications.running import expect
-from cutplane.model.arrays import Ints, big_ints, exact_dot, locate, magnitude, no_ints
+from cutplane.model.arrays import Ints, big_ints, exact_dot, magnitude, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.graphs.graph import CompleteGraph
@@ -153,9 +154,7 @@ class Murty:
         self.k, self.floor, self.solves = k, floor, solves
         self.edges = edges_in_reach(problem, best, floor, solves.deadline)
         self.whole = Subproblem.of(problem, self.edges)
-        used, counts = support(best.x)
-        at, is_used = locate(used, self.whole.edges)
-        added = np.append(counts, 0)[at] * is_used - self.whole.least
+        added = counts_at(*support(best.x), self.whole.edges) - self.whole.least
         self.root = Node(self.whole.ranges, gain_of(best), _sparse(added), Leaf())
         self.waiting = [(-self.root.gain, 0, self.root)]
         self.known = [self.root.gain]  # a heap of the k greatest gains seen

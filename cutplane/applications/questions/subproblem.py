@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cutplane.applications.questions.model import counts_at
 from cutplane.model.arrays import Ints, Vertices, locate, magnitude
 from cutplane.model.errors import VerificationError
 from cutplane.model.graphs.graph import EdgeList
@@ -45,7 +46,6 @@ class Subproblem:
     def of(cls, problem: Problem, edges: Ints) -> Subproblem:
         """Return the solutions that add only these ascending edges to the forced ones."""
         forced, counts = problem.forced()
-        at, is_forced = locate(forced, edges)
         rest = problem.remainder()
         return cls(
             (np.column_stack([forced, counts, np.full_like(forced, UNBOUNDED)]),),
@@ -53,7 +53,7 @@ class Subproblem:
             edges,
             *problem.graph.ends(edges),
             problem.gains(edges),
-            np.append(counts, 0)[at] * is_forced,
+            counts_at(forced, counts, edges),
             problem.capacities(edges),
             rest.lower_degrees,
             rest.upper_degrees,

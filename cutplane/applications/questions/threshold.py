@@ -18,7 +18,7 @@ from cutplane.applications.questions.model import (
     with_cardinality_of,
     worst_gain,
 )
-from cutplane.applications.questions.variants import StoppedError
+from cutplane.applications.questions.stopping import StoppedError
 from cutplane.applications.running import expect
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
@@ -75,7 +75,7 @@ class Threshold:
         try:
             ray = self._search() or Certificate(0 * problem.lower_degrees)
         except StoppedError as stop:
-            return self._result(stop.result, None)
+            return self._result(stop.as_result(problem), None)
         largest = first.certificate and first.certificate.largest
         return self._result(None, replace(ray, largest=largest))
 
@@ -101,7 +101,7 @@ class Threshold:
         if (better := on_better_edges(problem, gain)) is None:
             return None
         if (result := self._solve(better)).status == "limit":
-            raise StoppedError(result)
+            raise StoppedError(result.stopped, result.message)
         if result.x is not None:
             used, counts = support(result.x)
             if isinstance(problem.graph, CompleteGraph):

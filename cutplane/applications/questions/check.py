@@ -1,6 +1,7 @@
 """The checks of a ranking and of a bottleneck: exact, and with no solver."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -15,13 +16,15 @@ from cutplane.applications.questions.model import (
     Ranking,
     RankingProof,
     gain_of,
+    is_maximum_on_points,
     narrowed_edges,
     on_better_edges,
     with_cardinality_of,
+    with_edges_renumbered,
     worst_gain,
 )
 from cutplane.applications.questions.subproblem import Subproblem
-from cutplane.model.arrays import Ints, distinct, locate, no_ints
+from cutplane.model.arrays import BigInts, Ints, distinct, locate, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.graphs.graph import CompleteGraph
@@ -29,6 +32,7 @@ from cutplane.model.limits import MAX_WEIGHT, UNBOUNDED
 from cutplane.model.numbers.counts import support
 from cutplane.model.numbers.weights import plain_number
 from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.checks import among_the_largest, check_infeasible, prove, verify
@@ -37,6 +41,7 @@ from cutplane.verify.figures import check_stated, required
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
 from cutplane.verify.solution import checked_solution
+from cutplane.verify.wellformed import check_wellformed
 
 
 def verify_ranking(problem: Problem, ranking: Ranking) -> None:
@@ -239,7 +244,37 @@ def verify_bottleneck(problem: Problem, result: BottleneckResult) -> None:
             ray = required(result.certificate)
             if problem.max_cardinality:
                 problem = among_the_largest(problem, solution, ray)
-            if better := on_better_edges(problem, worst):
-                check_infeasible(better, replace(ray, largest=None))
+            if problem.gains(problem.forced()[0]).above(worst).all():
+                _check_none_above(problem, worst, replace(ray, largest=None))
     check_stated("objective", result.objective, objective)
     check_stated("bound", result.bound, objective if result.status == "optimal" else None)
+
+
+def _check_none_above(problem: Problem, gain: Fraction, ray: Certificate) -> None:
+    """Check that the problem is infeasible on the edges that gain more than this."""
+    if not is_maximum_on_points(problem):
+        check_infeasible(on_better_edges(problem, gain), ray)
+        return
+    # An edge counts in the ray's bound only if it is forced, a tooth, or priced below zero.
+    check_wellformed(ray, problem.n, problem.m)
+    forest = ray.blossoms
+    teeth = np.append(forest.saturated, forest.edge_flips[:, 1])
+    if not problem.gains(teeth).above(gain).all():
+        raise VerificationError("infeasibility", "a tooth of the certificate is no better edge")
+    cheap = underpriced_above(problem.with_constant_gain(0), ray, problem, gain)
+    edges = distinct(np.concatenate([problem.forced()[0], teeth, *(each for each, _ in cheap)]))
+    check_infeasible(problem.on_edges(edges), with_edges_renumbered(ray, edges.searchsorted))
+
+
+def underpriced_above(
+    problem: Problem,
+    duals: Certificate,
+    weighed: Problem,
+    gain: Fraction,
+    deadline: Deadline | None = None,
+) -> Iterator[tuple[Ints, BigInts]]:
+    """Yield a problem's underpriced edges and their excess, if they gain more in ``weighed``."""
+    for edges, excess in underpriced_edges(Prices(problem.remainder(), duals), deadline):
+        if len(edges):
+            better = weighed.gains(edges).above(gain)
+            yield edges[better], excess[better]

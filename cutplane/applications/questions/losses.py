@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cutplane.applications.questions.model import gain_of
-from cutplane.applications.questions.stopping import finished
+from cutplane.applications.questions.stopping import Solves
 from cutplane.applications.questions.subproblem import Subproblem
 from cutplane.combinatorial.primal_dual import CheapestCycles
 from cutplane.model.arrays import Ints, Mask
@@ -30,9 +30,9 @@ LONGEST_STEP = 2  # neighbouring vertices of the polytope differ by at most so m
 class WarmSolves:
     """Losses on any problem, each by a proved solve from the state of one optimum, ``best``."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.solver = Solver(problem, "primal-dual")
-        self.best = finished(self.solver.solve())
+    def __init__(self, problem: Problem, solves: Solves) -> None:
+        self.solver, self.solves = Solver(problem, "primal-dual"), solves
+        self.best = solves.solve_again(self.solver)
 
     def least_loss(self, problem: Problem, edge: int, uses: int, room: int) -> Loss:
         """Return the least loss for each use by which an edge's count differs from ``uses``.
@@ -45,7 +45,7 @@ class WarmSolves:
             within = (uses + step, UNBOUNDED) if room > 0 else (0, uses - step)
             solver = copy(self.solver)
             solver._change_to(problem.within(*np.array([edge, *within])[:, None]))
-            if (other := finished(solver.solve())).x is None:
+            if (other := self.solves.solve_again(solver)).x is None:
                 break
             loss = gain_of(self.best) - gain_of(other)
             least = min(least, loss / abs(int(other.x[edge]) - uses))

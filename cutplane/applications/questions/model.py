@@ -1,14 +1,14 @@
 """The results of the questions, and the problems that their proofs are about."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, distinct, locate
+from cutplane.model.arrays import Ints, distinct, locate, no_ints
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.counts import support
@@ -23,7 +23,8 @@ class BottleneckResult(Result):
     """``objective`` is the worst weight in use: the largest of a minimum, or else the smallest.
 
     If that is optimal, ``certificate`` is a Farkas ray for the problem on the strictly better
-    edges, in their order; or for no edges, if a forced edge is the worst.
+    edges, in their order; a maximum on unlisted points keeps its own numbers for them. If a forced
+    edge is the worst, no ray is needed.
     """
 
 
@@ -139,16 +140,31 @@ def narrowed_edges(problem: Problem, variant: Problem) -> Ints:
 
 
 def worst_gain(problem: Problem, edges: Ints) -> Fraction:
-    return min(problem.gains(edges).fractions())
+    """Return the least gain among these edges, exactly."""
+    gains = problem.gains(edges)
+    return min(gains[gains.values == gains.values.min()].fractions())
 
 
-def on_better_edges(problem: Problem, gain: Fraction) -> Problem | None:
-    """The problem on the edges that gain more than this, or None if a forced edge does not."""
-    if not problem.gains(problem.forced()[0]).above(gain).all():
-        return None
+def is_maximum_on_points(problem: Problem) -> bool:
+    return isinstance(problem.graph, CompleteGraph) and problem.sense == "max"
+
+
+def with_edges_renumbered(certificate: Certificate, number: Callable[[Ints], Ints]) -> Certificate:
+    """Return the certificate with its edges renumbered by a function of their positions."""
+    forest = certificate.blossoms
+    blossoms, edges = forest.edge_flips.T
+    flips = np.column_stack([blossoms, number(edges)])
+    forest = replace(forest, saturated=number(forest.saturated), edge_flips=flips)
+    return replace(certificate, blossoms=forest)
+
+
+def on_better_edges(problem: Problem, gain: Fraction) -> Problem:
+    """Return the problem on the edges that gain more than this, as all forced edges must."""
     graph = problem.graph
-    if not isinstance(graph, CompleteGraph) or problem.sense == "max" or gain >= 0:
+    if not isinstance(graph, CompleteGraph):
         return problem.on_edges(np.flatnonzero(problem.gains().above(gain)))
+    if gain >= 0:
+        return problem.on_edges(no_ints())
     radius = float(-gain)
     radius = radius if radius < -gain else math.nextafter(radius, 0)
     radius = radius if graph.pairs.radius is None else min(radius, graph.pairs.radius)
@@ -163,7 +179,7 @@ def on_better_edges(problem: Problem, gain: Fraction) -> Problem | None:
 
 
 def same_edges(problem: Problem, edges: Ints, other: Problem) -> Ints:
-    """Between two problems on the same points: the other's numbers for those that it has."""
+    """Return the numbers of these edges in another problem on the same points, if any."""
     tail, head = (ends.astype(np.int64) for ends in problem.graph.ends(edges))
     if isinstance(graph := other.graph, CompleteGraph):
         return graph.edges_between(tail, head)

@@ -120,18 +120,18 @@ class Ranges:
     """The rows of the ``asked`` edges: by searches where those apply, and else by solves."""
 
     def __init__(self, result: Result, asked: Ints, solves: Solves) -> None:
-        self.result, self.asked, self.deadline = result, asked, solves.deadline
+        self.result, self.asked, self.solves = result, asked, solves
         given = result.problem
         is_listed = isinstance(given.graph, EdgeList)
         may_list = is_listed or (given.m <= LISTED_FOR_ONE * len(asked) and _fits(given.m))
         best = solves.solve(given) if may_list else self.warm.best
         verify(given, replace(best, x=result.x, objective=result.objective))
         self.problem, self.unit = with_cardinality_of(given, result), given.graph.unit or 1
-        self.searches = Searches.of(self.problem, self.deadline) if may_list else None
+        self.searches = Searches.of(self.problem, self.solves.deadline) if may_list else None
 
     @cached_property
     def warm(self) -> WarmSolves:
-        return WarmSolves(self.result.problem)
+        return WarmSolves(self.result.problem, self.solves)
 
     def rows(self) -> Generator[tuple[int, Row], None, None]:
         """Yield each edge's place among those asked, and its row, in the order that is quickest."""
@@ -140,7 +140,7 @@ class Ranges:
             order = np.argsort(searches.turns[self.asked], kind="stable")
         with searches.on_two_threads(self.asked[order]) if searches else nullcontext():
             for batch in np.array_split(order, len(order) // BATCH + 1):
-                facts = until_deadline(self._facts(self.asked[batch]), self.deadline)
+                facts = until_deadline(self._facts(self.asked[batch]), self.solves.deadline)
                 yield from zip(batch.tolist(), starmap(self._row, facts), strict=True)
 
     def _facts(self, edges: Ints) -> Iterator[tuple[Any, ...]]:

@@ -20,6 +20,7 @@ from cutplane.applications.questions.model import (
     counts_at,
     gain_of,
     with_cardinality_of,
+    with_edges_renumbered,
 )
 from cutplane.applications.questions.stopping import Solves, StoppedError
 from cutplane.applications.questions.subproblem import Subproblem
@@ -348,15 +349,14 @@ def _lifted(result: Result, free: Subproblem, problem: Problem) -> Certificate:
     duals = (problem.remainder().upper_degrees == 0) * big_ints([large])
     duals[free.vertices] = certificate.vertex_duals
 
-    def renumbered(rows: Ints, numbers: Ints) -> Ints:
-        return np.column_stack([rows[:, 0], numbers[rows[:, 1]]])
+    def renumbered(rows: Ints) -> Ints:
+        return np.column_stack([rows[:, 0], free.vertices[rows[:, 1]]])
 
     forest = replace(
         forest,
-        members=renumbered(forest.members, free.vertices),
-        saturated=free.edges[forest.saturated],
+        members=renumbered(forest.members),
         at_lower=free.vertices[forest.at_lower],
-        edge_flips=renumbered(forest.edge_flips, free.edges),
-        vertex_flips=renumbered(forest.vertex_flips, free.vertices),
+        vertex_flips=renumbered(forest.vertex_flips),
     )
-    return replace(certificate, vertex_duals=duals, blossoms=forest)
+    lifted = replace(certificate, vertex_duals=duals, blossoms=forest)
+    return with_edges_renumbered(lifted, free.edges.take)

@@ -9,6 +9,7 @@ from cutplane.model.errors import NotApplicableError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result, Stop
 from cutplane.solving.conclusion import MESSAGES
+from cutplane.solving.solver import Solver
 
 
 class StoppedError(Exception):
@@ -33,7 +34,13 @@ class Solves:
         if self.count:  # an easy solve can end without a look at the clock
             check_deadline(self.deadline)
         self.count += 1
-        return finished(self._solve(problem))
+        return _finished(self._solve(problem))
+
+    def solve_again(self, solver: Solver) -> Result:
+        """Return a warm solver's result. Ctrl-C takes effect before the next solve."""
+        check_deadline(self.deadline)
+        self.count += 1
+        return _finished(solver.solve(self.deadline.remaining()))
 
     @contextmanager
     def stoppable(self, work: str) -> Iterator[None]:
@@ -53,7 +60,7 @@ class Solves:
             raise NotApplicableError(f"there is not enough memory for {work}") from None
 
 
-def finished(result: Result) -> Result:
+def _finished(result: Result) -> Result:
     """Return the result, or raise `StoppedError` if it has the status "limit"."""
     if result.status == "limit":
         raise StoppedError(result.stopped, result.message)

@@ -3,34 +3,52 @@
 Invariant: there is a solution, and none exists on the edges that gain more than a ceiling. Of
 each two solves, one halves the gap between the solution's worst gain and the ceiling, and the other
 tries to beat the solution. So the number of solves is logarithmic in the range of the weights.
+
+The long pairs of a set of points are too many to list. So a maximum on points is solved on a core
+of pairs, which takes in the better ones that its certificate overlooks, until there are none.
 """
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from cutplane.applications.questions.check import verify_bottleneck
+from cutplane.applications.questions.check import underpriced_above, verify_bottleneck
 from cutplane.applications.questions.model import (
     BottleneckResult,
+    gain_of,
+    is_maximum_on_points,
     on_better_edges,
     same_edges,
     with_cardinality_of,
+    with_edges_renumbered,
     worst_gain,
 )
-from cutplane.applications.questions.stopping import StoppedError
+from cutplane.applications.questions.stopping import Solves, StoppedError
 from cutplane.applications.running import expect
+from cutplane.model.arrays import BigInts, Ints, distinct, locate, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.graphs.neighbors import best_at_each_vertex
 from cutplane.model.numbers.counts import SparseCounts, support
 from cutplane.model.numbers.weights import plain_number
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
 from cutplane.solving.methods import method_named
-from cutplane.solving.solve import solve
+from cutplane.solving.solver import Solver
+from cutplane.verify.bound import proved_bound
+from cutplane.verify.figures import required
 
+FIRST_A_VERTEX = 20  # random edges, which the core starts with
+ADDED_AT_A_VERTEX = 6  # edges, in one round of pricing
+HASTY_BATCHES = 4  # of underpriced edges, among which a hasty round looks for better ones
+HELD_A_VERTEX = 100  # candidates, before the weaker ones are dropped
 EMPTY = (
     "using no edge at all is a solution, so no weight is the worst; "
     "ask for perfect, a lower bound, a cardinality or max_cardinality"
@@ -40,9 +58,18 @@ EMPTY = (
 def bottleneck(
     problem: Problem, method: str = "primal-dual", time_limit: float | None = None
 ) -> BottleneckResult:
-    """The solution whose worst weight is as good as can be, and among those the best in total.
+    """Return the solution with the best worst weight, and among those the best in total.
 
     The worst is the largest weight in use if ``problem.sense`` is ``"min"``, else the smallest.
+
+    Args:
+        problem: It must call for some edge, by a lower bound, a cardinality or a forced edge.
+        method: Any method of `solve` that gives proofs.
+        time_limit: Seconds, after which the result has the status ``"limit"``, with the best
+            solution so far. Ctrl-C has the same effect.
+
+    Raises:
+        InputError: If using no edge is a solution, or the method gives no proof.
 
     >>> costs = Problem.from_matrix([[1, 6], [5, 9]], sense="min", perfect=True)
     >>> bottleneck(costs).objective
@@ -51,85 +78,162 @@ def bottleneck(
     expect(problem, Problem)
     if not method_named(method).proves:
         raise InputError(f"bottleneck needs a method that gives proofs, which {method} does not")
-    search = Threshold(problem, method, Deadline(time_limit))
-    result = search.run()
+    solves = Solves(Deadline(time_limit), method)
+    search = Threshold(problem, solves)
+    try:
+        with solves.stoppable("the bottleneck"):
+            ending = search.run()
+    except StoppedError as stop:
+        ending = stop.as_result(problem)
+    worst = None if search.x is None else problem.sign * search.worst
+    objective = None if worst is None else plain_number(worst, problem.graph.unit)
+    result = BottleneckResult(
+        status=ending.status,
+        problem=problem,
+        x=search.x,
+        objective=objective,
+        bound=objective if ending.status == "optimal" else None,
+        certificate=ending.certificate,
+        message=ending.message,
+        stopped=ending.stopped,
+        method=method,
+        seconds=solves.deadline.elapsed(),
+        counts={"solves": solves.count},
+    )
     verify_bottleneck(problem, result)
     return result
 
 
 class Threshold:
-    def __init__(self, problem: Problem, method: str, deadline: Deadline) -> None:
-        self.given, self.method, self.deadline, self.solves = problem, method, deadline, 0
-        self.first = self._solve(problem)
-        self.problem, self.x = with_cardinality_of(problem, self.first), self.first.x
+    """``x`` is the solution with the best worst edge so far, or None."""
 
-    def run(self) -> BottleneckResult:
-        first, problem = self.first, self.problem
-        if first.status == "unbounded" and self.given.max_cardinality:
-            raise InputError(f"there is no largest solution. {first.message}")
-        if first.status in ("infeasible", "limit"):
-            self.x = None
-            return self._result(first, first.certificate if first.status == "infeasible" else None)
-        if not (problem.lower_degrees.any() or problem.cardinality or problem.force):
-            raise InputError(EMPTY)
-        try:
-            ray = self._search() or Certificate(0 * problem.lower_degrees)
-        except StoppedError as stop:
-            return self._result(stop.as_result(problem), None)
-        largest = first.certificate and first.certificate.largest
-        return self._result(None, replace(ray, largest=largest))
-
-    def _search(self) -> Certificate | None:
-        """The proof that nothing beats the last solution; None if its worst edge is forced."""
-        graph = self.problem.graph
-        only_losses = isinstance(graph, CompleteGraph) and self.problem.sense == "min"
-        ceiling = Fraction(0 if only_losses else graph.largest_weight())
-        while (last := self._better_than(self.worst)) and last.x is not None:
-            middle = (self.worst + max(ceiling, self.worst)) / 2
-            if not (halfway := self._better_than(middle)) or halfway.x is None:
-                ceiling = middle
-        return last.certificate if last else None
+    def __init__(self, problem: Problem, solves: Solves) -> None:
+        self.problem, self.solves = problem, solves
+        self.x: Ints | SparseCounts | None = None
+        self.core = no_ints()
 
     @property
     def worst(self) -> Fraction:
         assert self.x is not None
         return worst_gain(self.problem, support(self.x)[0])
 
-    def _better_than(self, gain: Fraction) -> Result | None:
-        """Solve on the edges that gain more, and keep any solution."""
+    def run(self) -> Result:
+        """Improve x to the end. Return the status and its certificate, as a result with no x."""
+        first = self.solves.solve(self.problem)
+        if first.status == "unbounded" and self.problem.max_cardinality:
+            raise InputError(f"there is no largest solution. {first.message}")
+        if first.status == "infeasible":
+            return first
+        problem = self.problem = with_cardinality_of(self.problem, first)
+        if not (problem.lower_degrees.any() or problem.cardinality or problem.force):
+            raise InputError(EMPTY)
+        self.x = first.x
+        first_worst = self.worst
+        if is_maximum_on_points(problem):
+            sample = np.random.default_rng(0).integers(problem.m, size=FIRST_A_VERTEX * problem.n)
+            self.core = _forced_first(problem, distinct(sample))
+        ray = self._search()
+        if is_maximum_on_points(problem) and self.worst > first_worst:
+            self._maximize_total()
+        largest = required(first.certificate).largest
+        return Result(status="optimal", problem=problem, certificate=replace(ray, largest=largest))
+
+    def _search(self) -> Certificate:
+        """Return the proof that nothing beats the last solution."""
+        graph = self.problem.graph
+        only_losses = isinstance(graph, CompleteGraph) and self.problem.sense == "min"
+        ceiling = top = Fraction(0 if only_losses else graph.largest_weight())
+        while (ray := self._try_above(self.worst)) is None:
+            ceiling = ceiling if self.worst <= ceiling else top  # a hasty one proved too low
+            middle = (self.worst + max(ceiling, self.worst)) / 2
+            if self._try_above(middle, hasty=True) is not None:
+                ceiling = middle
+        return ray
+
+    def _try_above(self, gain: Fraction, hasty: bool = False) -> Certificate | None:
+        """Take for x a solution on the edges that gain more, or return the proof of none.
+
+        If ``hasty``, a long round of pricing is cut short, and the ray may hold for the core alone.
+        """
         problem = self.problem
-        if (better := on_better_edges(problem, gain)) is None:
-            return None
-        if (result := self._solve(better)).status == "limit":
-            raise StoppedError(result.stopped, result.message)
-        if result.x is not None:
+        if not problem.gains(problem.forced()[0]).above(gain).all():
+            return Certificate(0 * problem.lower_degrees)  # a forced edge is reason enough
+        if is_maximum_on_points(problem):
+            return self._try_on_core(gain, HASTY_BATCHES if hasty else None)
+        result = self.solves.solve(better := on_better_edges(problem, gain))
+        if result.x is None:
+            return result.certificate
+        if isinstance(problem.graph, CompleteGraph):
             used, counts = support(result.x)
-            if isinstance(problem.graph, CompleteGraph):
-                used = same_edges(better, used, problem)
-            else:
-                used = np.flatnonzero(problem.gains().above(gain))[used]
-            x = SparseCounts(problem.m, used, counts)
-            self.x = x if isinstance(self.x, SparseCounts) else np.asarray(x)
-        return result
+            self._take(same_edges(better, used, problem), counts)
+        else:
+            self._take(np.flatnonzero(problem.gains().above(gain)), result.x)
+        return None
 
-    def _solve(self, problem: Problem) -> Result:
-        self.solves += 1
-        return solve(problem, self.method, self.deadline.remaining())
+    def _try_on_core(self, gain: Fraction, batches: int | None) -> Certificate | None:
+        """Do as `_try_above`, by pricing. The ray numbers the edges as the problem does."""
+        problem = self.problem.with_constant_gain(0)
+        while True:
+            edges = self.core[self.problem.gains(self.core).above(gain)]
+            result = self.solves.solve(_listed(problem, edges))
+            if result.x is not None:
+                self._take(edges, result.x)
+                return None
+            ray = with_edges_renumbered(required(result.certificate), edges.take)
+            priced = underpriced_above(problem, ray, self.problem, gain, self.solves.deadline)
+            if not len(missing := _missing_edges(problem, islice(priced, batches), edges)):
+                return ray
+            self.core = np.append(self.core, missing)
 
-    def _result(self, unfinished: Result | None, ray: Certificate | None) -> BottleneckResult:
-        problem = self.given
-        worst = None if self.x is None else problem.sign * self.worst
-        objective = None if worst is None else plain_number(worst, problem.graph.unit)
-        return BottleneckResult(
-            status=unfinished.status if unfinished else "optimal",
-            problem=problem,
-            x=self.x,
-            objective=objective,
-            bound=None if unfinished else objective,
-            certificate=ray,
-            message=unfinished.message if unfinished else "",
-            stopped=unfinished.stopped if unfinished else None,
-            method=self.method,
-            seconds=self.deadline.elapsed(),
-            counts={"solves": self.solves},
-        )
+    def _maximize_total(self) -> None:
+        """Take for x, by pricing, the best solution whose worst edge is as good as that of x."""
+        assert self.x is not None
+        problem, unit = self.problem, self.problem.graph.unit
+        gain = self.worst - unit if unit else Fraction(math.nextafter(self.worst, -math.inf))
+        edges = distinct(np.append(support(self.x)[0], self.core))
+        edges = _forced_first(problem, edges[problem.gains(edges).above(gain)])
+        solver = Solver(_listed(problem, edges), "primal-dual")
+        while (result := self.solves.solve_again(solver)).status == "optimal":
+            self._take(edges, result.x)
+            duals = required(result.certificate)
+            # Duals bound floats only to within a gap, so edges that near their price count too.
+            if gap := proved_bound(result.problem, duals) - gain_of(result):
+                margin = math.ceil(gap / duals.unit) + 1
+                duals = replace(duals, cardinality_dual=duals.cardinality_dual - margin)
+            duals = with_edges_renumbered(duals, edges.take)
+            priced = underpriced_above(problem, duals, problem, gain, self.solves.deadline)
+            if not len(missing := _missing_edges(problem, priced, edges)):
+                return
+            solver._change_to(_listed(problem, edges := np.append(edges, missing)))
+
+    def _take(self, edges: Ints, counts: Any) -> None:
+        """Take for x the solution with these counts of these edges."""
+        used, counts = support(counts)
+        order = np.argsort(edges[used])
+        x = SparseCounts(self.problem.m, edges[used[order]], counts[order])
+        self.x = x if isinstance(self.x, SparseCounts) else np.asarray(x)
+
+
+def _forced_first(problem: Problem, edges: Ints) -> Ints:
+    """Return the forced edges, and then the others among these that may be used."""
+    forced = problem.forced()[0]
+    return np.append(forced, edges[~locate(forced, edges)[1] & (problem.capacities(edges) > 0)])
+
+
+def _listed(problem: Problem, edges: Ints) -> Problem:
+    """Return a problem on points with these edges alone, which begin with the forced ones."""
+    return problem.on_edges(problem.forced()[0]).with_graph(problem.graph.listed(edges))
+
+
+def _missing_edges(problem: Problem, priced: Iterable[tuple[Ints, BigInts]], known: Ints) -> Ints:
+    """Return, at each vertex, the most underpriced of these edges that are usable and not known."""
+    known, rng = np.sort(known), np.random.default_rng(len(known))
+    found, scores = no_ints(), np.zeros(0)
+    for edges, excess in priced:
+        new = ~locate(known, edges)[1] & (problem.capacities(edges) > 0)
+        spread = excess[new].astype(float) + rng.random(new.sum())  # a ray's are all tied
+        found, scores = np.append(found, edges[new]), np.append(scores, spread)
+        if len(found) > HELD_A_VERTEX * problem.n:
+            kept = best_at_each_vertex(*problem.graph.ends(found), scores, ADDED_AT_A_VERTEX)
+            found, scores = found[kept], scores[kept]
+    return found[best_at_each_vertex(*problem.graph.ends(found), scores, ADDED_AT_A_VERTEX)]

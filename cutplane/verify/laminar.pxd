@@ -36,7 +36,7 @@ cpdef feasible_support(problem, x)
 
 
 @cython.final
-cdef class Ledger:
+cdef class LaminarBound:
     cdef int n, m, none
     cdef const int[:] tail, head
     cdef const long long[:] weights, capacity, lower, upper
@@ -52,8 +52,8 @@ cdef class Ledger:
     cdef Vertex* vertices
     cdef unsigned char* marks  # by edge
     cdef long long[::1] flips  # by edge, if it is marked so: what the flips add to its price
-    cdef long long paid
-    cdef object carried  # the total is this and `paid`
+    cdef long long partial_sum
+    cdef object carried  # the total is this and `partial_sum`
 
     cdef _read_problem(self, problem, unit)
     cdef _read_certificate(self, certificate)
@@ -73,8 +73,8 @@ cdef class Ledger:
     @cython.locals(last=cython.longlong)
     cdef bint _take_edge_flips(self) noexcept nogil
     cdef inline bint _count(self, int blossom, long long bound) noexcept nogil
-    cdef bint _pay_rows(self) except -1 nogil
-    cdef bint _pay_edges(self) except -1 nogil
+    cdef bint _add_dual_objective(self) except -1 nogil
+    cdef bint _add_reduced_gains(self) except -1 nogil
     cdef inline long long _blossom_part(self, int e, int first, int second) noexcept nogil
     cdef inline long long _limit(self, int e, int u, int v) noexcept nogil
-    cdef int _pay(self, long long dual, long long side) except -1 nogil
+    cdef int _add_product(self, long long dual, long long side) except -1 nogil

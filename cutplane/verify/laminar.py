@@ -2,7 +2,7 @@
 """The total of `proved_bound` in one compiled pass, for the usual kind of certificate.
 
 That is one for a sparse listed graph, in which no vertex is in two trees of blossoms, no blossom
-has two flips of a kind, and the numbers fit machine integers. `Ledger` makes every check that
+has two flips of a kind, and the numbers fit machine integers. `LaminarBound` makes every check that
 `check_wellformed`, `Inequalities` and `Prices` make, and reaches the same total. Anything else,
 and anything that fails a check, it *declines*: those then judge it, and name the fault.
 Time is O(n + m log n), and O(n + m) if few edges lie inside deeply nested blossoms.
@@ -39,12 +39,12 @@ def laminar_total(problem: Problem, certificate: Certificate) -> Fraction | int 
     if type(flat) is not int or abs(flat) > MAX_DUAL:
         return None
     try:
-        ledger = Ledger(problem, certificate)
+        bound = LaminarBound(problem, certificate)
     except (TypeError, ValueError, OverflowError):  # an array of another type, or a huge number
         return None
-    if (total := ledger.total()) is None or not ledger.rounded:
+    if (total := bound.total()) is None or not bound.rounded:
         return total
-    times = np.asarray(ledger.limits)
+    times = np.asarray(bound.limits)
     edges = times.nonzero()[0]
     return total + problem.gains(edges).total(times[edges]) / unit
 
@@ -79,7 +79,7 @@ def _is_suited(problem: Problem) -> bool:
     )
 
 
-class Ledger:
+class LaminarBound:
     """Blossom number ``none`` stands for no blossom, and is the parent of the outermost ones."""
 
     def __init__(self, problem: Problem, certificate: Certificate) -> None:
@@ -130,7 +130,7 @@ class Ledger:
         return cython.address(block[0])
 
     def total(self) -> int | None:
-        self.carried = self.paid = 0
+        self.carried = self.partial_sum = 0
         with cython.nogil:
             sound = (
                 self._has_shape()
@@ -140,10 +140,10 @@ class Ledger:
                 and self._take_saturated()
                 and self._take_vertex_flips()
                 and self._take_edge_flips()
-                and self._pay_rows()
-                and self._pay_edges()
+                and self._add_dual_objective()
+                and self._add_reduced_gains()
             )
-        return self.carried + self.paid if sound else None
+        return self.carried + self.partial_sum if sound else None
 
     # The nesting
 
@@ -272,18 +272,18 @@ class Ledger:
 
     # The total
 
-    def _pay_rows(self) -> bool:
+    def _add_dual_objective(self) -> bool:
         for v in range(self.n):
             side = self.upper[v] if self.vertex_duals[v] > 0 else self.lower[v]
             if side == UNBOUNDED:
                 return False
-            self._pay(self.vertex_duals[v], side)
+            self._add_product(self.vertex_duals[v], side)
         for i in range(self.none):
-            self._pay(self.duals[i], self.blossoms[i].twice_side >> 1)
-        self._pay(self.flat, self.cardinality)
+            self._add_product(self.duals[i], self.blossoms[i].twice_side >> 1)
+        self._add_product(self.flat, self.cardinality)
         return self.has_cardinality or not self.flat
 
-    def _pay_edges(self) -> bool:
+    def _add_reduced_gains(self) -> bool:
         """Pay what each edge gains beyond its price, as often as it can be used."""
         vertices, most = self.vertices, MAX_GAIN // max(self.scale, -self.scale)
         for e in range(self.m):
@@ -301,7 +301,7 @@ class Ledger:
                     return False
                 if self.rounded:  # take off the price here, and leave the true gain to the caller
                     self.limits[e], excess = limit, excess - self.weights[e]
-                self._pay(excess, limit)
+                self._add_product(excess, limit)
         return True
 
     def _blossom_part(self, e: int, first: int, second: int) -> int:
@@ -315,15 +315,17 @@ class Ledger:
         limit = min(limit >> 1 if u == v and limit < UNBOUNDED else limit, self.capacity[e])
         return min(limit, self.cardinality) if self.has_cardinality else limit
 
-    def _pay(self, dual: int, side: int) -> None:
+    def _add_product(self, dual: int, side: int) -> None:
         """Add a product, in Python's integers if the sum comes near the end of 64 bits."""
         product = cython.cast(cython.double, dual) * side
-        if -1e18 < product < 1e18 and -MAX_GAIN < self.paid < MAX_GAIN:
-            self.paid += dual * side
+        if -1e18 < product < 1e18 and -MAX_GAIN < self.partial_sum < MAX_GAIN:
+            self.partial_sum += dual * side
         else:
             with cython.gil:
-                self.carried += cython.cast(object, dual) * cython.cast(object, side) + self.paid
-            self.paid = 0
+                self.carried += (
+                    cython.cast(object, dual) * cython.cast(object, side) + self.partial_sum
+                )
+            self.partial_sum = 0
 
 
 def _plain(array: Any) -> Any:

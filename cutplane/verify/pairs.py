@@ -1,26 +1,27 @@
 """Finding the underpriced edges of a dense graph, without exact arithmetic on each.
 
-Three searches propose suspects, for points in few dimensions, points in many, and a list. None
-can miss an edge that gains more than its exact price, and the exact `Prices` judge the suspects.
+Three searches propose candidates, for points in few dimensions, points in many, and a list. None
+can miss an edge that gains more than its exact price, and the exact `Prices` judge the candidates.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from cutplane.model.arrays import BigInts, Ints, no_ints
+from cutplane.model.arrays import BigInts, Floats, Ints, Mask, no_ints
 from cutplane.model.deadline import Deadline, check_deadline
 from cutplane.model.graphs.graph import CompleteGraph, EdgeList
-from cutplane.verify.cells import CellWalk
-from cutplane.verify.coarse import CoarsePrices
-from cutplane.verify.prices import Prices
+from cutplane.verify.prices import CoarsePrices, Prices
 from cutplane.verify.sieve import sift_edges
 from cutplane.verify.sweep import Sweep, can_sweep
 
 BATCH = 1 << 16
-HELD_A_VERTEX = 32  # suspects, before they are passed on
-SWEPT = 40_000  # points, up to which a sweep beats cells that prune badly
+CELL_BATCH = 1 << 15
+NO_POINT = 2**61  # the price of a side that has no point in a cell
+BUFFERED_PER_VERTEX = 32  # candidates, before they are passed on
+MAX_SWEEP_POINTS = 40_000  # points, up to which a sweep beats cells that prune badly
 DENSE = 20  # edges a vertex, from which a list is worth sifting
 
 
@@ -38,7 +39,7 @@ def underpriced_edges(
     elif graph.m:
         coarse = CoarsePrices(prices)
         found = _listed(graph, coarse) if isinstance(graph, EdgeList) else _unlisted(graph, coarse)
-        for edges in _in_order(found, HELD_A_VERTEX * graph.n):
+        for edges in _in_order(found, BUFFERED_PER_VERTEX * graph.n):
             check_deadline(deadline)
             yield prices.underpriced(edges) if len(edges) else (edges, edges)
 
@@ -46,9 +47,11 @@ def underpriced_edges(
 def _unlisted(graph: CompleteGraph, prices: CoarsePrices) -> Iterator[Ints]:
     # Between two sets, or for long edges, nearly tight pairs lie far apart, and cells prune less.
     far = graph.pairs.rows is not None or (prices.sign > 0 and graph.constant is None)
-    swept = not graph.space.suits_trees or (far and graph.n <= SWEPT and can_sweep(graph.metric))
+    swept = not graph.space.suits_trees or (
+        far and graph.n <= MAX_SWEEP_POINTS and can_sweep(graph.metric)
+    )
     search = (Sweep if swept else CellWalk)(graph, prices)
-    return (graph.edges_between(u, v) if len(u) else no_ints() for u, v in search.suspects())
+    return (graph.edges_between(u, v) if len(u) else no_ints() for u, v in search.candidates())
 
 
 def _listed(graph: EdgeList, prices: CoarsePrices) -> Iterator[Ints]:
@@ -65,7 +68,7 @@ def _listed(graph: EdgeList, prices: CoarsePrices) -> Iterator[Ints]:
 def _in_order(batches: Iterator[Ints], most: int) -> Iterator[Ints]:
     """Edges gathered and sorted, so that the way they were found does not show.
 
-    Empty batches stand in for those held back, and let the caller watch the clock.
+    Empty batches stand in for those held back, and let the caller check the clock.
     """
     held, size = [no_ints()], 0
     for batch in chain(batches, [None]):
@@ -77,3 +80,93 @@ def _in_order(batches: Iterator[Ints], most: int) -> Iterator[Ints]:
             held, size = [no_ints()], 0
         else:
             yield held[0]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One level of a k-d tree: each cell's box, least vertex price, and runs of places."""
+
+    low: Floats
+    high: Floats
+    price: Ints  # a row for each set of points
+    first: Ints  # a row for each of the pruning trees
+    last: Ints
+
+    def __len__(self) -> int:
+        return self.price.shape[1]
+
+    def merged(self) -> "Cells":
+        starts = np.arange(0, len(self), 2)
+        return Cells(
+            np.minimum.reduceat(self.low, starts, axis=1),
+            np.maximum.reduceat(self.high, starts, axis=1),
+            np.minimum.reduceat(self.price, starts, axis=1),
+            np.minimum.reduceat(self.first, starts, axis=1),
+            np.maximum.reduceat(self.last, starts, axis=1),
+        )
+
+
+class CellWalk:
+    """A walk down pairs of k-d cells, which drops a pair only if none of its edges can gain.
+
+    For two cells, the boxes bound every gain from above. The least vertex prices, and the duals
+    of the blossoms that hold both cells whole, bound every price from below. Near-optimal duals
+    leave O(n) pairs in practice; the worst case is all n², in bounded memory.
+    """
+
+    def __init__(self, graph: CompleteGraph, prices: CoarsePrices) -> None:
+        self.graph, self.prices = graph, prices
+        self.order = order = self.graph.space.spatial_order
+        points = np.ascontiguousarray(self.graph.space.points[order].T)
+        price, places = prices.at_vertex[None, order], prices.places[:, order]
+        if (rows := self.graph.pairs.rows) is not None:
+            price = np.where([order < rows, order >= rows], price, NO_POINT)
+        self.levels = [Cells(points, points, price, places, places)]
+        while len(self.levels[-1]) > 1:
+            self.levels.append(self.levels[-1].merged())
+
+    def candidates(self) -> Iterator[tuple[Ints, Ints]]:
+        """Batches of pairs, some empty, that include every underpriced one once."""
+        root = np.zeros(1, np.int64)
+        stack = [(len(self.levels) - 1, root, root)]
+        while stack:
+            level, a, b = stack.pop()
+            a = np.add.outer(2 * a, [0, 0, 1, 1]).ravel()
+            b = np.add.outer(2 * b, [0, 1, 0, 1]).ravel()
+            cells = self.levels[level - 1]
+            exists = ((a < b) if level == 1 else (a <= b)) & (b < len(cells))
+            a, b = a[exists], b[exists]
+            open_pair = self._may_gain(cells, a, b)
+            a, b = a[open_pair], b[open_pair]
+            if level == 1:
+                yield self.order[a], self.order[b]
+                continue
+            stack += [
+                (level - 1, a[i : i + CELL_BATCH], b[i : i + CELL_BATCH])
+                for i in range(0, len(a), CELL_BATCH)
+            ]
+            yield no_ints(), no_ints()
+
+    def _may_gain(self, cells: Cells, a: Ints, b: Ints) -> Mask:
+        price = (cells.price.take(a, 1) + cells.price[::-1].take(b, 1)).min(axis=0)
+        excess = self._best_gain(cells, a, b) - (price + self.prices.flat)
+        for first, last in zip(cells.first, cells.last, strict=True):
+            left = np.flatnonzero(excess > 0)
+            i, j = a[left], b[left]
+            run = np.minimum(first[i], first[j]), np.maximum(last[i], last[j])
+            excess[left] -= self.prices.around_run(*run)
+        return excess > 0
+
+    def _best_gain(self, cells: Cells, a: Ints, b: Ints) -> Ints:
+        one_way = cells.high.take(a, 1) - cells.low.take(b, 1)
+        other_way = cells.high.take(b, 1) - cells.low.take(a, 1)
+        space, radius, norm_of = (
+            self.graph.space,
+            self.graph.pairs.radius,
+            self.graph.metric.norm_of,
+        )
+        best = nearest = space.at_least(norm_of(np.maximum(-np.minimum(one_way, other_way), 0)))
+        if self.prices.sign > 0:
+            best = space.at_most(norm_of(np.maximum(one_way, other_way)))
+        gains = self.prices.gains(self.graph, best)
+        return gains if radius is None else np.where(nearest <= radius, gains, -NO_POINT)

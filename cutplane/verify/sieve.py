@@ -51,7 +51,7 @@ class Sieve:
     def sift(
         self, top: cython.Py_ssize_t, left: cython.Py_ssize_t, tile: cython.double[:, ::1]
     ) -> Ints:
-        """The tile's suspects, a row for each. It bounds from above if the sign is 1."""
+        """The tile's candidates, a row for each. It bounds from above if the sign is 1."""
         count: cython.Py_ssize_t = 0
         sign, step, rooted = self.sign, self.step, self.rooted
         prices, joint = self.price, self.joint

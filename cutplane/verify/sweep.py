@@ -13,16 +13,16 @@ from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.graphs.metrics import Metric
 from cutplane.model.graphs.pairings import NearPairs
 from cutplane.model.graphs.space import TILE, Tiles
-from cutplane.verify.coarse import CoarsePrices
+from cutplane.verify.prices import CoarsePrices
 from cutplane.verify.sieve import Sieve
 
-WATCHED_A_POINT = 24  # pairs that a watch aims at; one of four times as many is not kept
-FALLEN = 0.2  # of the points; with more below their floors, a whole sweep is as quick
-BEYOND_ALL = 400  # 2^this is longer than any distance, and can still be squared
+CACHED_PER_POINT = 24  # pairs that a cache aims at; one of four times as many is not kept
+MAX_FALLEN = 0.2  # of the points; with more below their floors, a whole sweep is as quick
+MAX_EXPONENT = 400  # 2^this is longer than any distance, and can still be squared
 STEP = 200  # tiles times dimensions, between two batches
 
 
-class Watch(NamedTuple):
+class PairCache(NamedTuple):
     """What a sweep has shown: no edge but these (u, v) gains more than the floors of its ends.
 
     That is a fact about the graph alone, so it serves for any later certificate.
@@ -35,7 +35,7 @@ class Watch(NamedTuple):
     distances: Floats
 
 
-_WATCHES: WeakKeyDictionary[CompleteGraph, Watch] = WeakKeyDictionary()
+_CACHES: WeakKeyDictionary[CompleteGraph, PairCache] = WeakKeyDictionary()
 
 
 def can_sweep(metric: Metric) -> bool:
@@ -47,26 +47,26 @@ class Sweep:
     """Bounds every pair's distance, a tile at a time: O(n² d) time, and O(n d) memory.
 
     Pricing asks again and again, with duals that change little. So a whole sweep runs at prices
-    that are a little too low, and leaves a `Watch`. The next needs only the watched pairs, and
+    that are a little too low, and leaves a `PairCache`. The next needs only the cached pairs, and
     the pairs of those points whose price has since fallen below its floor.
     """
 
     def __init__(self, graph: CompleteGraph, prices: CoarsePrices) -> None:
         self.graph, self.prices, self.rows = graph, prices, graph.pairs.rows
 
-    def suspects(self) -> Iterator[tuple[Ints, Ints]]:
+    def candidates(self) -> Iterator[tuple[Ints, Ints]]:
         """Batches of pairs, some empty, that include every underpriced one once."""
-        for u, v, distances in self._candidates():
-            yield self.prices.suspects(u, v, self.prices.gains(self.graph, distances))
+        for u, v, distances in self._near_tight():
+            yield self.prices.candidates(u, v, self.prices.gains(self.graph, distances))
 
-    def _candidates(self) -> Iterator[tuple[Ints, Ints, Floats]]:
-        prices, watch = self.prices, _WATCHES.get(self.graph)
-        if watch and watch.sign == prices.sign:
-            fallen = prices.as_weights(prices.share) <= watch.floor
-            if fallen.mean() <= FALLEN:
-                return self._again(watch, fallen)
+    def _near_tight(self) -> Iterator[tuple[Ints, Ints, Floats]]:
+        prices, cache = self.prices, _CACHES.get(self.graph)
+        if cache and cache.sign == prices.sign:
+            fallen = prices.as_weights(prices.share) <= cache.floor
+            if fallen.mean() <= MAX_FALLEN:
+                return self._from_cache(cache, fallen)
         if self.graph.constant is None and (margin := self._margin()) > 0:
-            return self._watching(prices.share - margin)
+            return self._fill_cache(prices.share - margin)
         return self._by_blossoms()
 
     def _margin(self) -> int:
@@ -75,23 +75,23 @@ class Sweep:
         u, v = np.sort(np.random.default_rng(0).integers(graph.n, size=(2, 4 * graph.n)), axis=0)
         u, v = u[joined := graph.pairs.has(u, v)], v[joined]
         slack = np.sort(share[u] + share[v] - self.prices.gains(graph, graph.space.distances(u, v)))
-        rank = int(len(slack) * min(WATCHED_A_POINT * graph.n / graph.m, 0.5))
+        rank = int(len(slack) * min(CACHED_PER_POINT * graph.n / graph.m, 0.5))
         return int(0.499 * slack[rank]) if len(slack) else 0  # short of half, to leave out its ties
 
-    def _watching(self, floor: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
-        held, room = [], 4 * WATCHED_A_POINT * self.graph.n
+    def _fill_cache(self, floor: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
+        held, room = [], 4 * CACHED_PER_POINT * self.graph.n
         for batch in self._sifted(np.arange(self.graph.n), self.rows, floor):
             yield batch
             if (room := room - len(batch[0])) >= 0:
                 held.append(batch)
         if room >= 0:
             u, v, distances = map(np.concatenate, zip(*held, strict=True))
-            watch = Watch(self.prices.sign, self.prices.as_weights(floor), u, v, distances)
-            _WATCHES[self.graph] = watch
+            cache = PairCache(self.prices.sign, self.prices.as_weights(floor), u, v, distances)
+            _CACHES[self.graph] = cache
 
-    def _again(self, watch: Watch, fallen: Mask) -> Iterator[tuple[Ints, Ints, Floats]]:
-        steady = ~(fallen[watch.u] | fallen[watch.v])
-        yield watch.u[steady], watch.v[steady], watch.distances[steady]
+    def _from_cache(self, cache: PairCache, fallen: Mask) -> Iterator[tuple[Ints, Ints, Floats]]:
+        steady = ~(fallen[cache.u] | fallen[cache.v])
+        yield cache.u[steady], cache.v[steady], cache.distances[steady]
         low, high, share = np.flatnonzero(fallen), np.flatnonzero(~fallen), self.prices.share
         if (rows := self.rows) is None:
             yield from self._sifted(low, None, share)
@@ -123,7 +123,7 @@ class Sweep:
         joint = np.zeros_like(points) if joint is None else joint
         sieve = Sieve(price[points], joint, most, math.prod(TILE))
         if graph.constant is None:
-            step = 2.0 ** min(prices.exponent, BEYOND_ALL) / graph.metric.scale(np.ones(1))[0]
+            step = 2.0 ** min(prices.exponent, MAX_EXPONENT) / graph.metric.scale(np.ones(1))[0]
             sieve.gain_by_distance(prices.sign, step, graph.metric.scale is np.sqrt)
         if isinstance(graph.pairs, NearPairs):
             sieve.keep_within(graph.pairs.outer, tiles.error * upward)

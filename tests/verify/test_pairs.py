@@ -88,7 +88,7 @@ def nearly_tight(problem, rng):
 def test_the_search_finds_exactly_the_underpriced_pairs(metric, sense, monkeypatch):
     monkeypatch.setattr(space, "TILE", (4, 7))
     monkeypatch.setattr("cutplane.model.problems.points.LISTED_A_POINT", -1)
-    monkeypatch.setattr(pairs, "SWEPT", 0)
+    monkeypatch.setattr(pairs, "MAX_SWEEP_POINTS", 0)
     rng, barely = np.random.default_rng(0), 0
     for problem in problems(metric, sense, rng):
         certificate, excess = nearly_tight(problem, rng)
@@ -103,10 +103,12 @@ def test_the_search_finds_exactly_the_underpriced_pairs(metric, sense, monkeypat
 
 @pytest.mark.parametrize("rows", [None, 130])
 @pytest.mark.parametrize("metric", ["euclidean", "cosine", "chebyshev"])
-def test_a_watch_serves_later_certificates(metric, rows, monkeypatch):
+def test_the_cached_pairs_serve_later_certificates(metric, rows, monkeypatch):
     """As duals drift, some prices fall below their floors. The senses share one graph."""
-    calls, again = [], sweep.Sweep._again
-    monkeypatch.setattr(sweep.Sweep, "_again", lambda *a: calls.append(a[2].sum()) or again(*a))
+    calls, again = [], sweep.Sweep._from_cache
+    monkeypatch.setattr(
+        sweep.Sweep, "_from_cache", lambda *a: calls.append(a[2].sum()) or again(*a)
+    )
     rng = np.random.default_rng(0)
     points = rng.normal(size=(300, 5))
     base = Problem.from_points(points[:rows], metric, others=points[rows:] if rows else None)

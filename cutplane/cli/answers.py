@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import dataclass, fields, make_dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
@@ -18,8 +18,6 @@ from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.model.results.result import Answer
-
-A = TypeVar("A", bound="Answer")
 
 LP_HELP = f"For --method lp: {options.LP_SOLVERS}."
 LP_METHODS = ("lp", "cutting-plane", "primal-cutting-plane")
@@ -104,23 +102,19 @@ class RunOptions:
             raise InputError(f"--lp does not apply to {method or 'the default'}; use --method lp")
         check_output(self.output, inputs)
 
-    def report(
-        self,
-        answer: A,
-        document: Callable[[A], dict[str, Any]],
-        table: Table,
-        lines: Sequence[tuple[str, str]] = (),
-    ) -> Exit:
+    def report(self, answer: "Answer", table: Table, lines: Sequence[tuple[str, str]] = ()) -> Exit:
         """Print an answer, write it to ``output``, and return the exit code.
 
         The summary ends with the named ``lines``, and with the table if that has an ``align``.
         """
+        from cutplane.applications.storing import answer_document
         from cutplane.cli.summary import print_answer
 
-        with saving(self.output, partial(write_answer, lambda: document(answer), table), self.json):
+        document = partial(answer_document, answer)
+        with saving(self.output, partial(write_answer, document, table), self.json):
             if self.json:
                 print_notes(filter(None, [answer.message]))
-                print_json(document(answer))
+                print_json(document())
             else:
                 print_answer(answer)
                 counts = [

@@ -26,7 +26,6 @@ def flow(
 ) -> Exit:
     """Find a flow of least cost or a maximum flow, in a DIMACS or JSON network."""
     from cutplane.applications.flows.solve import max_flow, min_cost_flow
-    from cutplane.applications.flows.stored import flow_document
     from cutplane.formats.errors import listed
     from cutplane.model.numbers.rationals import plain
 
@@ -42,7 +41,7 @@ def flow(
     ]
     table = answers.Table(("from", "to", "flow"), rows, "<<>")
     lines = [("Cut", f"around {listed(map(str, result.cut))}")] if result.cut else []
-    return run.report(result, flow_document, table, lines)
+    return run.report(result, table, lines)
 
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile":

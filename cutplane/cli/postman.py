@@ -43,7 +43,6 @@ def postman(
 ) -> Exit:
     """Find the shortest closed route that walks every edge of a graph."""
     from cutplane.applications.routes.solve import chain_cover, postman
-    from cutplane.applications.routes.stored import route_document
     from cutplane.formats.errors import counted
 
     run.check(context, method, file, graph_options.others)
@@ -61,7 +60,7 @@ def postman(
         for ends, edge in zip(pairwise(walk.vertices), walk.edges, strict=True)
     ]
     table = answers.Table(("route", "from", "to", "index"), steps)
-    return run.report(result, route_document, table, lines)
+    return run.report(result, table, lines)
 
 
 def read_problem(

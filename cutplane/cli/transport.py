@@ -27,7 +27,6 @@ def transport(
 ) -> Exit:
     """Find the cheapest shipments, for a cost table with supplies and demands or a JSON problem."""
     from cutplane.applications.transportation.solve import transport
-    from cutplane.applications.transportation.stored import transport_document
 
     run.check(context, method, file)
     result = transport(
@@ -35,7 +34,7 @@ def transport(
     )
     rows = [(*route, amount) for route, amount in (result.shipments or {}).items()]
     table = answers.Table(("from", "to", "amount"), rows, "<<>")
-    return run.report(result, transport_document, table)
+    return run.report(result, table)
 
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "Transportation":

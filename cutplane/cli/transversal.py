@@ -31,14 +31,13 @@ def transversal(
 ) -> Exit:
     """Find the best common partial transversal of two families of sets, given in JSON."""
     from cutplane.applications.transversals.solve import common_transversal
-    from cutplane.applications.transversals.stored import transversal_document
 
     run.check(context, method, file)
     families = read_problem(file, run.json, max_cardinality, unweighted, **vars(file_options))
     result = common_transversal(families, method, run.time_limit, lp=run.lp)
     rows = [(element, *sets) for element, sets in result.represents.items()]
     table = answers.Table(("element", "first set", "second set"), rows, "<<<")
-    return run.report(result, transversal_document, table)
+    return run.report(result, table)
 
 
 def read_problem(

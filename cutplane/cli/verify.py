@@ -17,7 +17,6 @@ from cutplane.verify.entry import check, check_as_stated
 
 if TYPE_CHECKING:
     from cutplane.formats.source import Source
-    from cutplane.model.results.result import Answer
 
 EXACT = "checked in exact arithmetic"
 HINT = "hint: the result does not record its options, so give them again, such as {}"
@@ -58,7 +57,7 @@ def verify(
     from cutplane.formats.source import load
 
     stored = load(result_file)
-    format = _format_of(stored)
+    format = FORMATS[_declared_format(stored)]
     others = vars(other_options) | {"constraint": constraint or None, "plain": plain or None}
     given = problem_options.keywords() | {k: v for k, v in others.items() if v is not None}
     _refuse_others(given, format.options, format.command)
@@ -92,7 +91,7 @@ class Claim(NamedTuple):
 class Verdict(NamedTuple):
     """The checked answer, its proof in words, and what that rests on or leaves out."""
 
-    answer: "Answer"
+    answer: Any
     proof: str
     notes: Sequence[str]
 
@@ -113,11 +112,11 @@ class Format(NamedTuple):
     usual: str = ""
 
 
-def _format_of(stored: "Source") -> Format:
+def _declared_format(stored: "Source") -> str:
     declared = re.search(r'"format"\s*:\s*"([^"]*)"', stored.text)
     if not declared or declared[1] not in FORMATS:
         raise stored.error(f'this is not a result, whose "format" is one of {", ".join(FORMATS)}')
-    return FORMATS[declared[1]]
+    return declared[1]
 
 
 def _refuse_others(given: Collection[str], allowed: Collection[str], command: str) -> None:
@@ -184,37 +183,30 @@ def _ranking(claim: Claim) -> Verdict:
 
 
 def _flow(claim: Claim) -> Verdict:
-    from cutplane.applications.flows.stored import stored_flow
-
     network, terminals = flow.read_problem(claim.file, **claim.given)
-    return _verdict(network, stored_flow(claim.stored, network, terminals), terminals=terminals)
+    return _application(claim, network, terminals=terminals)
 
 
 def _transport(claim: Claim) -> Verdict:
-    from cutplane.applications.transportation.stored import stored_transport
-
-    problem = transport.read_problem(claim.file, **claim.given)
-    return _verdict(problem, stored_transport(claim.stored, problem))
+    return _application(claim, transport.read_problem(claim.file, **claim.given))
 
 
 def _transversal(claim: Claim) -> Verdict:
-    from cutplane.applications.transversals.stored import stored_transversal
-
-    families = transversal.read_problem(claim.file, **claim.given)
-    return _verdict(families, stored_transversal(claim.stored, families))
+    return _application(claim, transversal.read_problem(claim.file, **claim.given))
 
 
 def _routes(claim: Claim) -> Verdict:
-    from cutplane.applications.routes.stored import stored_routes
-
     graph, start = postman.read_problem(claim.file, **claim.given)
-    result = stored_routes(claim.stored, graph, claim.given.get("chains"))
-    if start is not None and result.route and result.route[0] != start:
+    verdict = _application(claim, graph, chains=claim.given.get("chains"))
+    if start is not None and verdict.answer.route[:1] not in ((), (start,)):
         raise VerificationError("routes", f"the route does not begin at {start!r}")
-    return _verdict(graph, result, chains=claim.given.get("chains"))
+    return verdict
 
 
-def _verdict(problem: Any, answer: "Answer", **question: Any) -> Verdict:
+def _application(claim: Claim, problem: Any, **question: Any) -> Verdict:
+    from cutplane.applications.storing import stored_answer
+
+    answer = stored_answer(claim.stored, _declared_format(claim.stored), problem, **question)
     is_proved = answer.status != "limit" or answer.bound is not None
     return Verdict(answer, EXACT if is_proved else "none", check(problem, answer, **question))
 

@@ -8,10 +8,7 @@ import pytest
 
 from cutplane import Problem
 from cutplane import applications as apps
-from cutplane.applications.flows.stored import flow_document, stored_flow
-from cutplane.applications.routes.stored import route_document, stored_routes
-from cutplane.applications.transportation.stored import stored_transport, transport_document
-from cutplane.applications.transversals.stored import stored_transversal, transversal_document
+from cutplane.applications.storing import answer_document, stored_answer
 from cutplane.formats.documents.values import dump_document
 from cutplane.formats.source import Source
 
@@ -23,8 +20,10 @@ def numbers(rng, size, low=0):
     return kinds[rng.integers(4)].tolist()
 
 
-def stored(document):
-    return Source("result.json", dump_document(document).encode())
+def stored(result, **question):
+    document = answer_document(result)
+    source = Source("result.json", dump_document(document).encode())
+    return result, stored_answer(source, document["format"], result.problem, **question)
 
 
 def flow(rng, limit):
@@ -42,7 +41,7 @@ def flow(rng, limit):
             vertices=range(4),
         )
         result = apps.min_cost_flow(network, time_limit=limit)
-    return result, stored_flow(stored(flow_document(result)), network, result.terminals)
+    return stored(result, terminals=result.terminals)
 
 
 def transport(rng, limit):
@@ -51,21 +50,21 @@ def transport(rng, limit):
     supply, demand = [(0, 6), int(rng.integers(6))], [(1, 4), 2, (0, 3)]
     problem = apps.Transportation([costs[:3], costs[3:]], supply, demand)
     result = apps.transport(problem, time_limit=limit)
-    return result, stored_transport(stored(transport_document(result)), problem)
+    return stored(result)
 
 
 def transversal(rng, limit):
     weights = dict(enumerate(numbers(rng, 6, -9)))
     families = apps.SetFamilies(*rng.integers(0, 6, (2, 4, 2)), weights, rng.random() < 0.5)
     result = apps.common_transversal(families, time_limit=limit)
-    return result, stored_transversal(stored(transversal_document(result)), families)
+    return stored(result)
 
 
 def routes(rng, limit):
     graph, chains = Problem(rng.integers(0, 9, (9, 2)), numbers(rng, 9)), int(rng.integers(3))
     way = {"time_limit": limit, "reduction": rng.choice(["auto", "loops"])}
     result = apps.chain_cover(graph, chains, **way) if chains else apps.postman(graph, **way)
-    return result, stored_routes(stored(route_document(result)), graph, result.chains)
+    return stored(result, chains=result.chains)
 
 
 @pytest.mark.parametrize("round_trip", [flow, transport, transversal, routes])

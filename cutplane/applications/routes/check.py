@@ -39,6 +39,7 @@ def verify_join(problem: Problem, result: JoinResult) -> None:
 
 
 def verify_cycle(problem: Problem, result: CycleResult) -> None:
+    """Check the lightest union of cycles, and that a negative cycle is named if there is one."""
     check_stated("terminals", result.terminals, ())
     verify_join(problem, result)
     weights = problem.graph.weights()
@@ -54,6 +55,7 @@ def verify_cycle(problem: Problem, result: CycleResult) -> None:
 
 
 def verify_routes(problem: Problem, result: RouteResult) -> None:
+    """Check that the routes walk every edge, are no more than allowed, and are shortest."""
     parity, allowed = Parity.of_routes(problem, result.chains), result.chains or 1
     if len(parity.pieces) > allowed:  # no route leaves its component
         check_stated("status", result.status, "infeasible")
@@ -84,7 +86,7 @@ def figures(parity: Parity, x: Ints | None, matching: Result) -> tuple[Any, Any]
 
 
 def _check_least(parity: Parity, result: EdgeCounts) -> None:
-    """No edge set of this parity is lighter than the matching (Urquhart's Theorem C.1)."""
+    """Check that no edge set of this parity is lighter, by the matching (Urquhart's C.1)."""
     graph = parity.problem.graph
     weight = None if result.x is None else graph.weights().total(result.x)
     objective = None if weight is None else plain_number(weight, graph.unit)
@@ -112,20 +114,24 @@ def _matching(parity: Parity, result: EdgeCounts) -> tuple[Problem, Certificate]
     """The matching problem, built afresh, and the result's duals for it."""
     certificate = required(result.certificate)
     distances = certificate.distances
-    reduced = parity.by_loops() if distances is None else parity.by_paths(_short(parity, distances))
+    reduced = (
+        parity.by_loops()
+        if distances is None
+        else parity.by_paths(_checked_distances(parity, distances))
+    )
     return reduced, required(certificate.matching.certificate)
 
 
 def _same_but_for_rounding(stated: Any, bound: Any, offset: Fraction) -> bool:
-    """A stated bound is the offset plus the matching's bound, which may have been rounded."""
+    """Tell whether two bounds differ by no more than the rounding of a sum with the offset."""
     if stated is None or not isinstance(bound, float):
         return False
     error = 4 * math.ulp(abs(bound) + abs(float(offset)))
     return bool(bound - error <= stated <= bound + error)
 
 
-def _short(parity: Parity, distances: Any) -> Ints:
-    """The distances, if no path is shorter: they are 0 at the source, and no edge beats them."""
+def _checked_distances(parity: Parity, distances: Any) -> Ints:
+    """Return the distances if no path is shorter: each source has 0, and no edge beats them."""
     problem, terminals = parity.problem, parity.terminals
     shape = len(terminals), problem.n
     if problem.graph.unit is None or distances.dtype != np.int64 or distances.shape != shape:

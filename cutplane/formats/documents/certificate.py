@@ -1,12 +1,11 @@
 """Certificates as JSON, with every number exact."""
 
 from dataclasses import fields
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from cutplane.formats.documents.values import decode_number, expect, expect_keys
+from cutplane.formats.documents.values import exact, expect, expect_keys
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, BigInts, Ints, big_ints
 from cutplane.model.errors import InputError
@@ -31,19 +30,17 @@ def encode_certificate(certificate: Certificate | None) -> dict[str, Any] | None
 
 
 def decode_certificate(value: Any, name: str = "certificate") -> Certificate | None:
-    """Only the types are checked here. What the numbers say is for `verify` to judge."""
+    """Return a stored certificate. Only types are checked here, and `verify` judges the rest."""
     if value is None:
         return None
     expect_keys(expect(value, dict, name), CERTIFICATE_KEYS, name)
-    unit, ray = decode_number(value.get("unit", 1), f"{name}.unit"), value.get("ray")
-    if isinstance(unit, float):
-        raise InputError(f'{name}.unit must be exact, like "1/2", but is {unit}')
+    ray = value.get("ray")
     if name != "certificate" and value.get("largest") is not None:
         raise InputError(f"{name} cannot hold a further certificate")
     return Certificate(
         vertex_duals=_integers(value.get("vertex_duals"), f"{name}.vertex_duals"),
         blossoms=_forest(value.get("blossoms", {}), f"{name}.blossoms"),
-        unit=Fraction(unit),
+        unit=exact(value.get("unit", 1), f"{name}.unit"),
         cardinality_dual=expect(value.get("cardinality_dual", 0), int, f"{name}.cardinality_dual"),
         ray=None if ray is None else expect(ray, int, f"{name}.ray"),
         largest=decode_certificate(value.get("largest"), f"{name}.largest"),
@@ -71,7 +68,7 @@ def _integers(value: Any, name: str) -> BigInts:
 
 
 def indices(value: Any, name: str) -> Ints:
-    """An index too large for the array is out of range all the same."""
+    """Return a list of integers as an array. One that is too large stays out of range."""
     return np.clip(_integers(value, name), -INT64_SAFE, INT64_SAFE).astype(np.int64)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.formats.documents.certificate import indices
-from cutplane.formats.documents.values import decode_number, expect, expect_keys
+from cutplane.formats.documents.values import exact, expect, expect_keys, items
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, Vertices
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, OddSet, SetInequality, Subtour
@@ -68,18 +68,6 @@ def decode_multipliers(
             raise InputError(f"{key} names {shown(at)}, and no such row comes before it")
         found[at if rows is None else rows[at]] = exact(pair[1], "a multiplier")
     return found
-
-
-def items(record: dict[str, Any], key: str) -> list[Any]:
-    """Return the list under a key, which is empty if the key is absent."""
-    return expect(record.get(key, []), list, key)
-
-
-def exact(value: Any, name: str) -> Fraction:
-    """Return a stored number as a fraction. A float is refused."""
-    if isinstance(number := decode_number(value, name), float):
-        raise InputError(f'{name} must be exact, like "1/2", but is {number}')
-    return Fraction(number)
 
 
 def _encode_set(inequality: SetInequality) -> dict[str, Any]:

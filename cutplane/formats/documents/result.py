@@ -34,7 +34,7 @@ ROUND_FIELDS = tuple(field for field in fields(Round) if field.name not in NOT_F
 
 
 def answer_fields(answer: Answer) -> dict[str, Any]:
-    """The keys that the results of all solvers share."""
+    """Return the keys that the results of all solvers share."""
     return {
         "status": answer.status,
         "objective": encode_number(answer.objective),
@@ -47,6 +47,7 @@ def answer_fields(answer: Answer) -> dict[str, Any]:
 
 
 def result_document(result: Result) -> dict[str, Any]:
+    """Return a result's document, with its proof and its trace."""
     used = [] if result.x is None else support(result.x)[0].tolist()
     return {
         "format": FORMAT,
@@ -71,6 +72,13 @@ def result_document(result: Result) -> dict[str, Any]:
 def read_result(path: FilePath, problem: Problem) -> Result:
     """Read a stored result as a claim about this problem. Nothing is proved until `verify` passes.
 
+    Args:
+        path: A JSON file that `write`, or a command's ``-o``, wrote.
+        problem: The problem that was solved.
+
+    Returns:
+        The result, which is a `ConstrainedResult` if the file holds a tree.
+
     Raises:
         InputError: If the file is not a result.
         VerificationError: If it lists an edge that the problem does not have.
@@ -79,25 +87,34 @@ def read_result(path: FilePath, problem: Problem) -> Result:
         return decode_result(parse_document(load(path), FORMAT, VERSION), problem)
 
 
+def decode_answer(document: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields of an `Answer`, from the keys that `answer_fields` gives."""
+    return {
+        "status": expect(document.get("status"), str, "status"),
+        **{name: _figure(document.get(name), name) for name in ("objective", "bound")},
+        "seconds": _figure(document.get("seconds"), "seconds") or 0.0,
+        **{name: expect(document.get(name, ""), str, name) for name in ("method", "message")},
+        "counts": _counts(document, "counts"),
+    }
+
+
+def claims_a_solution(document: dict[str, Any]) -> bool:
+    """Tell whether an empty list in the document stands for the zero solution, and not for none."""
+    return document.get("objective") is not None or document["status"] in ("optimal", "unbounded")
+
+
 def decode_result(document: dict[str, Any], problem: Problem) -> Result:
-    status = expect(document.get("status"), str, "status")
-    figures = {name: _figure(document.get(name), name) for name in ("objective", "bound", "gap")}
-    entries = expect(document.get("edges"), list, "edges")
-    solved = entries or figures["objective"] is not None or status in ("optimal", "unbounded")
+    """Return the result in a document, as a claim about this problem."""
+    answer, entries = decode_answer(document), expect(document.get("edges"), list, "edges")
     more = decode_tree_fields(document) if "tree" in document else {}
     return (ConstrainedResult if more else Result)(
-        **more,
-        status=status,
-        **figures,
-        seconds=_figure(document.get("seconds"), "seconds") or 0.0,
-        method=expect(document.get("method", ""), str, "method"),
-        message=expect(document.get("message", ""), str, "message"),
+        **answer | more,
+        gap=_figure(document.get("gap"), "gap"),
         stopped=_stopped(document.get("stopped")),
-        counts=_counts(document, "counts"),
         certificate=decode_certificate(document.get("certificate")),
         trace=tuple(map(_round, expect(document.get("trace", []), list, "trace"))),
         problem=tour_problem(problem) if more.get("is_tour") else problem,
-        x=_solution(entries, problem) if solved else None,
+        x=_solution(entries, problem) if entries or claims_a_solution(document) else None,
     )
 
 
@@ -127,7 +144,7 @@ def _round(value: Any) -> Round:
 
 
 def _solution(entries: list[Any], problem: Problem) -> Ints | SparseCounts:
-    """The counts by edge. ``u`` and ``v`` say which edge; ``index`` only picks among parallels."""
+    """Return the counts by edge. ``u`` and ``v`` name an edge; ``index`` picks among parallels."""
     parsed = [_entry(entry, f"edges[{i}]") for i, entry in enumerate(entries)]
     joining = edges_joining(problem, {frozenset((u, v)) for u, v, _, _ in parsed})
     counts: dict[int, int] = {}

@@ -27,7 +27,7 @@ KIND_NAMES = {
 
 
 def parse_document(source: Source, format: str, version: int) -> dict[str, Any]:
-    """The object in a file that declares this format, in a version up to this one."""
+    """Return the object in a file that declares this format, in a version up to this one."""
     if overlong := re.search(rb"(?<![0-9])[0-9]{%d}" % (MAX_DIGITS + 1), source.data):
         raise source.error(
             f"a number has over {MAX_DIGITS:,} digits", source.line_at(overlong.end())
@@ -50,12 +50,13 @@ def parse_document(source: Source, format: str, version: int) -> dict[str, Any]:
 
 
 def dump_document(document: dict[str, Any]) -> str:
-    """One key to a line. The text is ASCII, so no label can act on a terminal."""
+    """Return JSON with one key to a line. It is ASCII, so no label can act on a terminal."""
     lines = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in document.items())
     return "{\n" + ",\n".join(lines).replace("\x7f", "\\u007f") + "\n}\n"
 
 
 def expect(value: Any, kind: type, name: str) -> Any:
+    """Return the value if it is of exactly this type, and else raise InputError."""
     if type(value) is not kind:
         found = "missing" if value is None else shown(value)
         raise InputError(f"{name} must be {KIND_NAMES[kind]}, but is {found}")
@@ -71,7 +72,7 @@ def expect_keys(document: dict[str, Any], known: Collection[str], name: str) -> 
 
 
 def encode_label(label: Hashable, depth: int = 0) -> Any:
-    """Tuples become lists, which no label can be."""
+    """Return a label as JSON. Tuples become lists, which no label can be."""
     if isinstance(label, np.generic) and label.dtype.kind in "biufU":
         label = label.item()
     if isinstance(label, tuple) and depth < MAX_NESTING:
@@ -97,13 +98,13 @@ def decode_label(value: Any, depth: int = 0) -> Hashable:
 
 
 def encode_number(value: Any) -> Any:
-    """Infinities become the strings "inf" and "-inf"."""
+    """Return a number as JSON, in which infinities are the strings "inf" and "-inf"."""
     value = value.item() if isinstance(value, np.generic) else value
     return str(value) if value in (math.inf, -math.inf) else value
 
 
 def decode_number(value: Any, name: str) -> Any:
-    """A JSON number, or a string that holds an infinity, an exact decimal or a fraction."""
+    """Return the value of a JSON number, or of a string with an infinity, decimal or fraction."""
     if type(value) in (int, float):
         return value
     if value in ("inf", "-inf"):
@@ -111,6 +112,18 @@ def decode_number(value: Any, name: str) -> Any:
     if isinstance(value, str) and FRACTION.fullmatch(value):
         return Fraction(value)
     raise InputError(f"{name} must be a number, but is {shown(value)}")
+
+
+def exact(value: Any, name: str) -> Fraction:
+    """Return a stored number as a fraction. A float is refused."""
+    if isinstance(number := decode_number(value, name), float):
+        raise InputError(f'{name} must be exact, like "1/2", but is {number}')
+    return Fraction(number)
+
+
+def items(record: dict[str, Any], key: str) -> list[Any]:
+    """Return the list under a key, which is empty if the key is absent."""
+    return expect(record.get(key, []), list, key)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import typer
 
 from cutplane.cli.answers import some_options
 from cutplane.cli.exits import EXIT_BY_STATUS, Exit
-from cutplane.cli.options import File, Json, ProblemOptions, TimeLimit
+from cutplane.cli.options import File, Json, ProblemOptions, TimeLimit, read_file
 from cutplane.cli.postman import GRAPH_OPTIONS
 from cutplane.cli.terminal import figure, print_field, print_json, print_notes, tell
 
@@ -76,13 +76,11 @@ def tour(
 
 def read_problem(file: Path, options: ProblemOptions, json: bool = False) -> "Problem":
     from cutplane.formats.errors import counted
-    from cutplane.formats.reading import read_with_notes
+    from cutplane.model.problems.symmetry import check_symmetric
     from cutplane.model.results.tree import tour_problem
 
-    reading = read_with_notes(file, **options.keywords())
-    print_field("File", f"{file}: {reading.how}", stderr=json)
-    print_notes(reading.notes)
-    problem = tour_problem(options.edited(reading.problem))
+    check_symmetric(problem := read_file(file, options.keywords(), json))
+    problem = tour_problem(options.edited(problem))
     sizes = [counted(problem.n, "city", "cities"), counted(problem.m, "edge")]
     sizes += [f"{len(problem.force):,} fixed"] * bool(problem.force)
     print_field("Problem", f"shortest tour; {', '.join(sizes)}", stderr=json)

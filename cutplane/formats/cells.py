@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from cutplane.formats.errors import FileError, counted, shown
+from cutplane.formats.errors import FileError, counted
 from cutplane.formats.scanner import LabelIndex, NumberParser, Splitter
 from cutplane.formats.source import Source
-from cutplane.model.arrays import Floats, Ints, Mask, Vertices
+from cutplane.model.arrays import Floats, Ints, Vertices
+from cutplane.tables import table
 
 INVISIBLE = "\u200b\u200e\u200f\u2060"  # padding that `str.strip` leaves
 
@@ -30,8 +31,8 @@ class Spelling(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """Spans of a source's text. They index like an array."""
+class Cells(table.Cells):
+    """Spans of a source's text."""
 
     source: Source
     start: Vertices
@@ -40,29 +41,18 @@ class Cells:
     def __len__(self) -> int:
         return len(self.start)
 
-    def __getitem__(self, index: Any) -> Cells:
+    def __getitem__(self, index: Any) -> Self:
         start, end = (np.ascontiguousarray(a[index]).ravel() for a in (self.start, self.end))
-        return Cells(self.source, start, end)
+        return replace(self, start=start, end=end)
 
     def text(self, i: int) -> str:
         return _clean(self.source.data[self.start[i] : self.end[i]].decode())
-
-    def texts(self) -> list[str]:
-        return [self.text(i) for i in range(len(self))]
 
     def line(self, i: int) -> int:
         return self.source.line_at(self.start[i])
 
     def error(self, i: int, cause: str) -> FileError:
         return self.source.error(cause, self.line(i))
-
-    def refuse(self, faulty: Mask, what: str, complaint: str) -> None:
-        """Raise at the first faulty cell, if any: "the <what> '<its text>' <complaint>"."""
-        if faulty.any():
-            i = int(faulty.argmax())
-            text = self.text(i)
-            fault = f"{shown(text)} {complaint}" if text else "is empty"
-            raise self.error(i, f"the {what} {fault}")
 
     @cached_property
     def parsed(self) -> tuple[Floats, Ints]:

@@ -3,7 +3,7 @@
 import re
 
 from cutplane.formats.source import Source
-from cutplane.formats.tables.edges import konect_kind
+from cutplane.formats.tables.table import konect_kind
 
 HEAD_BYTES = 1 << 18
 SIGNATURES = {

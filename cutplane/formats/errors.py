@@ -1,12 +1,14 @@
 """Errors that say where in a file the fault is."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
 from typing import TypeAlias
 
 from cutplane.model.errors import InputError
+from cutplane.model.wording import counted as counted
+from cutplane.model.wording import listed as listed
+from cutplane.model.wording import shown as shown
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -38,30 +40,3 @@ def blaming(path: FilePath) -> Iterator[None]:
         raise FileError(path, error.strerror or str(error)) from error
     except MemoryError:
         raise FileError(path, "there is not enough memory for this file") from None
-
-
-def shown(value: object, width: int = 40) -> str:
-    """A value from a file, fit for a message: quoted, escaped and short."""
-    text = repr(value)
-    return text if len(text) <= width else text[: width - 3] + "..."
-
-
-def listed(items: Iterable[str], last: str = "and", most: int = 12) -> str:
-    """Items as a sentence lists them.
-
-    >>> listed("abc", "or"), listed("abc", most=2)
-    ('a, b or c', 'a, b and more')
-    """
-    words = list(islice(items, most + 1))
-    if len(words) > most:
-        words[-1] = "more"
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    """A number with its noun.
-
-    >>> counted(1, "edge"), counted(1200, "vertex", "vertices")
-    ('1 edge', '1,200 vertices')
-    """
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

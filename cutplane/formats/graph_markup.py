@@ -7,14 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 from cutplane.formats.errors import counted, listed, shown
-from cutplane.formats.numbers import parse_number
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.rounding import plainest
 from cutplane.formats.source import Source
-from cutplane.formats.tables.column_names import IDENTIFIER, WEIGHT, folded
-from cutplane.formats.tables.edges import EMPTY_WEIGHT_ADVICE
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
+from cutplane.tables.edges import EMPTY_WEIGHT_ADVICE
+from cutplane.tables.words import IDENTIFIER, WEIGHT, folded, parse_number
 
 GML_GRAPH = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
 # networkx would round long decimals, so they are handed to it as text.
@@ -101,7 +100,7 @@ def _attribute(wanted: str | int, attributes: list[str]) -> str:
 
 
 def _weight_attribute(edges: list[Any], attributes: list[str], options: ReadOptions) -> str | None:
-    if options.unweighted:
+    if options.weight is False:
         return None
     if options.weight is not None:
         return _attribute(options.weight, attributes)

@@ -8,12 +8,14 @@ import re
 import numpy as np
 
 from cutplane.formats.cells import Rows, split
-from cutplane.formats.matrix import Entries
-from cutplane.formats.numbered import expect_count, sides, sizes, vertex_count
+from cutplane.formats.numbered import expect_count, sizes, two_sides, vertex_count
 from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.limits import MAX_VERTICES
+from cutplane.model.problems.problem import Problem
+from cutplane.tables.entries import Entries
+from cutplane.tables.matrix import Matrix, undirected_edges
 
 BANNER = re.compile(
     rb"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)"
@@ -38,24 +40,23 @@ def read_matrix_market(source: Source, options: ReadOptions) -> Found:
         entries = _dense(rows, symmetry)
     else:
         entries = _sparse(rows, symmetry, weighted=field != "pattern")
-    if options.two_sided is False and symmetry != "symmetric":
-        whole = entries if symmetry == "general" else entries.mirrored(-1)
-        entries, symmetry = whole.triangle(range(1, max(entries.shape) + 1)), "symmetric"
-    if not options.two_sided and symmetry == "general" and entries.is_symmetric():
-        source.notes.append("the matrix is symmetric; --bipartite matches rows with columns")
-        entries, symmetry = entries.upper(), "symmetric"
-    if not options.two_sided and symmetry == "symmetric":
-        graph = entries.as_graph(range(1, entries.shape[0] + 1))
-        return Found(graph, "Matrix Market, symmetric, as a graph without the diagonal")
-    if sum(entries.shape) > MAX_VERTICES:
-        raise rows.error(0, f"rows and columns are over the limit of {MAX_VERTICES:,} vertices")
-    if symmetry != "general":
+    edges = None
+    if symmetry == "symmetric" and not options.two_sided:
+        edges = entries.off_diagonal()
+    elif symmetry != "general":
         entries = entries.mirrored(1 if symmetry == "symmetric" else -1)
-    return Found(
-        entries.as_bipartite(sides(*entries.shape)),
-        "Matrix Market, rows against columns",
-        entries.shape[0],
-    )
+    if edges is None and (symmetry == "general" or options.two_sided is False):
+        matrix = Matrix(entries, is_file=True, sparse=True)
+        edges, _ = undirected_edges(matrix, options.two_sided, source.notes) or (None, None)
+    height, width = entries.shape
+    if edges is not None:
+        graph = Problem.from_indices(range(1, height + 1), edges.row, edges.column, edges.value)
+        return Found(graph, "Matrix Market, symmetric, as a graph without the diagonal")
+    if height + width > MAX_VERTICES:
+        raise rows.error(0, f"rows and columns are over the limit of {MAX_VERTICES:,} vertices")
+    labels = two_sides(height, width)
+    problem = Problem.from_indices(labels, entries.row, height + entries.column, entries.value)
+    return Found(problem, "Matrix Market, rows against columns", height)
 
 
 def _shape(rows: Rows, symmetry: str) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """What the formats with a header of sizes and numbered vertices have in common."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from cutplane.formats.errors import counted
 from cutplane.formats.numbers import numbers
 from cutplane.model.arrays import Ints
 from cutplane.model.limits import MAX_EDGES, MAX_VERTICES
+from cutplane.tables.table import SIDES
 
 
 def vertex_count(cell: Cells, what: str = "number of vertices", most: int = MAX_VERTICES) -> int:
@@ -40,13 +42,19 @@ def numbered_edges(rows: Rows, vertices: range, column: int = 0) -> tuple[Ints, 
     return tail - first, head - first, weights
 
 
-def two_sides(rows: list[str], columns: list[str], height: int, width: int) -> list[str]:
-    """Labels for both sides. A side without names is numbered, and shared names are told apart."""
-    if not set(rows).isdisjoint(columns):
-        return [f"row {name}" for name in rows] + [f"column {name}" for name in columns]
-    return (rows or sides(height, 0)) + (columns or sides(0, width))
+def two_sides(
+    height: int,
+    width: int,
+    names: tuple[list[str], list[str]] = ([], []),
+    sides: Sequence[str] = SIDES,
+) -> list[str]:
+    """Return labels for the rows and then the columns of a matrix.
 
-
-def sides(rows: int, columns: int) -> list[str]:
-    """Labels for the rows and then the columns of a matrix, counted from 1."""
-    return [f"row {i + 1}" for i in range(rows)] + [f"column {j + 1}" for j in range(columns)]
+    A side without names is numbered from 1. If the sides share a name, each gains its side's.
+    """
+    shared = not set(names[0]).isdisjoint(names[1])
+    return [
+        f"{side} {name}" if shared or not own else str(name)
+        for side, own, size in zip(sides, names, (height, width), strict=True)
+        for name in own or range(1, size + 1)
+    ]

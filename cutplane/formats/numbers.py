@@ -1,6 +1,5 @@
 """Columns of numbers, exactly, and as people write them."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import partial
@@ -15,19 +14,9 @@ from cutplane.formats.limits import MAX_DIGITS
 from cutplane.formats.rounding import floats_serve
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
+from cutplane.tables.words import is_number, parse_number
 
 NO_NUMBER = "is not a number"
-INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
-CURRENCY = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥]$")
-SPACED_GROUPS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-GRAMMAR = {
-    mark: re.compile(
-        rf"[+-]?(?=\{mark}?\d)(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{mark}\d*)?"
-        r"(e[+-]?0*\d{1,4})?",
-        re.ASCII | re.IGNORECASE,
-    )
-    for mark, group in (".,", ",.")
-}
 
 
 def numbers(cells: Cells, what: str = "weight") -> NDArray[Any]:
@@ -58,27 +47,6 @@ def written_numbers(cells: Cells, what: str, mark: str, infinite: bool = False) 
     finite = np.array([bool(number and number.is_finite()) for number in parsed])
     spelling[unusual] = finite[which] * Spelling.LONG.value
     return _exact(cells, values, spelling, mark, what)
-
-
-def parse_number(text: str, mark: str) -> Decimal | None:
-    """The number that a person would read here, given the decimal mark.
-
-    >>> parse_number("−1.234,5 €", ","), parse_number("1 000", "."), parse_number("1,23", ".")
-    (Decimal('-1234.5'), Decimal('1000'), None)
-    """
-    if len(text) > MAX_DIGITS:
-        return None
-    text = CURRENCY.sub(r"\1", text.replace("−", "-"), count=1)
-    if INFINITY.fullmatch(text):
-        return Decimal("-inf" if text[0] == "-" else "inf")
-    text = SPACED_GROUPS.sub("", text)
-    if not GRAMMAR[mark].fullmatch(text):
-        return None
-    return Decimal(text.replace("," if mark == "." else ".", "").replace(",", "."))
-
-
-def is_number(text: str) -> bool:
-    return any(parse_number(text, mark) is not None for mark in GRAMMAR)
 
 
 def decimal_mark(cells: Cells, delimiter: str) -> str:

@@ -1,16 +1,12 @@
 """What a user may say about how to read a file."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from cutplane.formats.errors import FilePath, shown
-from cutplane.formats.numbers import parse_number
-from cutplane.formats.rounding import plainest
+from cutplane.formats.errors import shown
 from cutplane.model.errors import InputError
-from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.problems.problem import Problem
+from cutplane.tables.table import Options
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 LOADS = ("row_b", "column_b")
@@ -25,8 +21,11 @@ class Found(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """Each is found from the file if it is None. A column is a name, or a number from 1."""
+class ReadOptions(Options):
+    """The options for a table, and those for the text that holds it.
+
+    A column is a name or a number from 1, ``weight`` may be "none", and ``others`` is a path.
+    """
 
     encoding: str | None = None
     sheet: str | None = None
@@ -34,18 +33,6 @@ class ReadOptions:
     decimal: str | None = None
     comments: str | None = None
     header: bool | None = None
-    ends: Sequence[str | int] | None = None
-    weight: str | int | None = None  # "none" weighs every edge 1
-    empty_weight: str | float | None = None  # "skip", or the weight to take
-    capacity: str | None = None
-    metric: str | None = None
-    bipartite: bool | None = None
-    totals: bool | None = None
-    columns: Sequence[str | int] | None = None  # of the coordinates
-    radius: float | None = None
-    others: FilePath | None = None
-    row_b: Any = None
-    column_b: Any = None
 
     def __post_init__(self) -> None:
         by_name = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
@@ -54,6 +41,8 @@ class ReadOptions:
             if len(delimiter) != 1 or not (delimiter in DELIMITER_NAMES or _is_mark(delimiter)):
                 raise InputError(f"the delimiter {shown(delimiter)} is not tab, space or a mark")
             object.__setattr__(self, "delimiter", delimiter)
+        if isinstance(self.weight, str) and self.weight.lower() == "none":
+            object.__setattr__(self, "weight", False)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {shown(self.decimal)}")
         if not all("!" <= mark <= "~" for mark in self.comments or ""):
@@ -67,30 +56,11 @@ class ReadOptions:
                 f"--empty-weight is 'skip' or a number, not {shown(self.empty_weight)}"
             )
 
-    def given(self) -> set[str]:
-        return {name for name, value in vars(self).items() if value is not None}
-
     def expect_only(self, *names: str, reading: str) -> None:
-        """An option that the reader passed over is refused, since the user expects an effect."""
+        """Refuse any option but these, since a user who gives one expects an effect."""
         for name in sorted(self.given() - {*names, *LOADS, "encoding", "sheet"}):
             option = "--capacity COLUMN" if name == "capacity" else f"--{name.replace('_', '-')}"
             raise InputError(f"{option} does not apply to this file, read as {reading}")
-
-    @property
-    def two_sided(self) -> bool | None:
-        """``bipartite``, which loads for the two sides imply."""
-        return True if self.bipartite is None and self.given() & set(LOADS) else self.bipartite
-
-    @property
-    def default_weight(self) -> int | float | Decimal | None:
-        number = parse_number(str(self.empty_weight), ".")
-        if number is None or not abs(number) <= MAX_WEIGHT:
-            return None
-        return int(number) if number == int(number) else plainest([number])[0]
-
-    @property
-    def unweighted(self) -> bool:
-        return str(self.weight).lower() == "none" and self.weight is not None
 
 
 def _is_mark(character: str) -> bool:

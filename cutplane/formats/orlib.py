@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutplane.formats.cells import split
-from cutplane.formats.numbered import sides, vertex_count
+from cutplane.formats.numbered import two_sides, vertex_count
 from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
@@ -32,5 +32,5 @@ def read_orlib(source: Source, options: ReadOptions) -> Found:
             f"the header promises {n:,}×{n:,} costs, or lines 'ROW COLUMN COST', "
             f"but the file has {len(entries):,} numbers in other lines",
         )
-    problem = Problem.from_indices(sides(n, n), row, n + column, costs)
+    problem = Problem.from_indices(two_sides(n, n), row, n + column, costs)
     return Found(problem, f"OR-Library assignment, {n:,}×{n:,} {layout}", n)

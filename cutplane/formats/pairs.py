@@ -7,6 +7,7 @@ import numpy as np
 from cutplane.formats.errors import shown
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph
+from cutplane.model.problems.positions import without_side
 from cutplane.model.problems.problem import Problem
 
 
@@ -35,10 +36,9 @@ def edge_spelled(problem: Problem, text: str, option: str) -> int:
         return int(text)
     labels: dict[str, list[Hashable]] = {}
     for label in problem.vertices:
-        sided = isinstance(label, tuple) and len(label) == 2 and label[0] in ("row", "column")
-        labels.setdefault(
-            str(label[1] if isinstance(label, tuple) and sided else label), []
-        ).append(label)
+        labels.setdefault(str(without_side(label, problem._sides)), []).append(label)
+        if isinstance(label, str):
+            labels.setdefault(label, [label])
     cuts = [
         (text[:at].strip(), text[at + 1 :].strip()) for at, mark in enumerate(text) if mark == ","
     ]

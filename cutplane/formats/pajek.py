@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from cutplane.formats.cells import Rows, Spelling, split
 from cutplane.formats.errors import listed, shown
-from cutplane.formats.matrix import Entries
 from cutplane.formats.numbered import expect_count, numbered_edges, vertex_count
 from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
 from cutplane.model.problems.problem import Problem
+from cutplane.tables.entries import Entries, Symmetry
 
 Edges: TypeAlias = tuple[Ints, Ints, NDArray[Any]]
 
@@ -88,9 +88,8 @@ def _matrix(section: Section, vertices: Section, n: int) -> Edges:
     shape = (k or n, n - k)
     expect_count(vertices.header, shape[0] * shape[1], len(cells), "entry", "entries")
     values = numbers(cells)
-    entries = Entries(shape, *np.divmod(np.arange(len(cells)), max(shape[1], 1)), values)
-    entries = entries[values != 0]
-    if not k and entries.is_symmetric():
+    entries = Entries.dense(shape, values)[values != 0]
+    if not k and entries.symmetry() == Symmetry.FULL:
         entries = entries[entries.row <= entries.column]
     elif not k:
         cells.source.notes.append("the matrix is not symmetric; each entry was read as an edge")

@@ -10,22 +10,24 @@ from typing import Any, NamedTuple
 from cutplane.formats.blossom_iv import read_blossom_iv
 from cutplane.formats.detection import detect_format
 from cutplane.formats.dimacs import read_dimacs
-from cutplane.formats.duplicates import POLICIES, settle_duplicates
+from cutplane.formats.documents.problem import read_json
 from cutplane.formats.errors import FilePath, blaming, listed, shown
 from cutplane.formats.graph_markup import read_gml, read_graphml
-from cutplane.formats.json_decimals import read_json
 from cutplane.formats.matrix_market import read_matrix_market
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.orlib import read_orlib
 from cutplane.formats.pajek import read_pajek
 from cutplane.formats.source import Source
 from cutplane.formats.tables.degrees import read_degrees
-from cutplane.formats.tables.kinds import EDGES, MATRIX, POINTS, read_tabular
+from cutplane.formats.tables.reading import read_tabular
 from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.formats.tsplib import read_tsplib
 from cutplane.model.errors import InputError
 from cutplane.model.problems.bounds import parse_sides
 from cutplane.model.problems.problem import DEFAULTS, Problem
+from cutplane.model.wording import with_keywords
+from cutplane.tables.duplicates import check_policy, settle_duplicates
+from cutplane.tables.meaning import EDGES, MATRIX, POINTS
 
 
 class Format(NamedTuple):
@@ -73,12 +75,12 @@ def read(path: FilePath, format: str | None = None, **options: Any) -> Problem:
             blossom or json.
         options: Any setting of `Problem`, where ``b`` and ``lower`` may be the path of a table
             and ``capacity`` the name of a column; ``neighbors``, to keep each vertex's nearest
-            edges only; ``duplicates``, a policy for repeated pairs; ``row_b`` and ``column_b``,
-            each a greatest degree or (least, most) for one of two sides; for points, ``columns``,
-            ``radius`` and ``others``, the path of a second set; and ``weight``, ``ends``,
-            ``empty_weight``, ``header``, ``delimiter``, ``decimal``, ``comments``, ``encoding``,
-            ``sheet``, ``metric``, ``bipartite`` and ``totals``, which settle what a file
-            leaves open.
+            edges only; ``radius``, to keep a table's edges up to that weight; ``duplicates``, a
+            policy for repeated pairs; ``row_b`` and ``column_b``, each a greatest degree or
+            (least, most) for one of two sides; for points, ``columns`` and ``others``, the path
+            of a second set; and ``weight``, ``ends``, ``empty_weight``, ``header``,
+            ``delimiter``, ``decimal``, ``comments``, ``encoding``, ``sheet``, ``metric``,
+            ``bipartite`` and ``totals``, which settle what a file leaves open.
 
     Whatever the reader had to assume or pass over is reported as a `UserWarning`.
 
@@ -87,7 +89,7 @@ def read(path: FilePath, format: str | None = None, **options: Any) -> Problem:
     """
     reading = read_with_notes(path, format, **options)
     for note in reading.notes:
-        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
+        warnings.warn(f"{os.fspath(path)}: {with_keywords(note)}", stacklevel=2)
     return reading.problem
 
 
@@ -98,8 +100,7 @@ def read_with_notes(
     duplicates: str | None = None,
     **options: Any,
 ) -> Reading:
-    if duplicates not in (None, *POLICIES):
-        raise InputError(f"duplicates is {shown(duplicates)}, not {listed(POLICIES, 'or')}")
+    check_policy(duplicates)
     how_to_read, settings = _sorted_options(options)
     chosen = None if format is None else _format_named(format)
     source = load_text_or_sheet(path, how_to_read)

@@ -167,7 +167,12 @@ def _full_matrix(file: TsplibFile) -> tuple[Ints, Ints, NDArray[Any]]:
     n = file.n
     matrix = _weights(file, n * n).reshape(n, n)
     cells = file["EDGE_WEIGHT_SECTION"].data.flat()
-    cells.refuse((matrix != matrix.T).ravel(), "weight", "differs from its mirror image")
+    for u, v in np.argwhere(matrix != matrix.T)[:1].tolist():
+        raise cells.error(
+            u * n + v,
+            f"the weight {matrix[u, v]} from node {u + 1} to node {v + 1} differs from its "
+            f"mirror image, {matrix[v, u]}; the distances must be symmetric",
+        )
     tail, head = np.triu_indices(n, 1)
     return tail, head, matrix[tail, head]
 

@@ -14,8 +14,8 @@ from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.numbers.counts import support
 from cutplane.model.numbers.rationals import plain
-from cutplane.model.problems.frames import warn
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.model.wording import warn
 from cutplane.solving.conflict import Solve, all_rows
 from cutplane.verify.program import IntegerProgram
 from cutplane.verify.tree import prove_tree

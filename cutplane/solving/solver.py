@@ -66,10 +66,10 @@ class Solver:
         run = Run(Deadline(time_limit), self._lp, self._options, on_round, self._warm)
         return solve_with(self._problem, METHODS[self._method], self._method, run)
 
-    def set_weights(self, weights: Mapping[int, Any]) -> None:
-        """Give new weights to some edges, named by their positions."""
+    def set_weights(self, weights: Mapping[Any, Any]) -> None:
+        """Give new weights to some edges, named by positions or by pairs of labels."""
         if not hasattr(weights, "items"):
-            raise InputError("weights must map positions of edges to their new weights")
+            raise InputError("weights must map positions of edges, or pairs of labels, to weights")
         self._problem = self._problem.replace(weights=dict(weights.items()))
 
     def add_edges(self, edges: Any, weights: Any = None, capacity: Any = 1) -> None:

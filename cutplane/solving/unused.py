@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from cutplane.lp.options import PRESETS, LoopOptions
-from cutplane.model.problems.frames import warn
+from cutplane.model.wording import warn
 from cutplane.solving.methods import method_named
 
 OF_PRICING = ("pricing", "first_edges")  # all that a priced combinatorial method uses

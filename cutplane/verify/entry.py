@@ -5,7 +5,8 @@ terminals, a number of chains. None of them is believed. Each is held against wh
 """
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -100,6 +101,21 @@ def check(
     problem: Any, result: Any, constraints: Iterable[Constraint] | None = None, **question: Any
 ) -> list[str]:
     """Do what `verify` does, and return its warnings as sentences."""
+    if isinstance(constraints, Iterator):
+        constraints = list(constraints)
+    try:
+        return _check(problem, result, constraints, question)
+    except VerificationError:
+        if isinstance(problem, Problem) and (binary := problem._with_binary_weights()):
+            with suppress(VerificationError):
+                note = "the proof reads the stored weights as binary floats, and not as decimals"
+                return [note, *_check(binary, result, constraints, question)]
+        raise
+
+
+def _check(
+    problem: Any, result: Any, constraints: Iterable[Constraint] | None, question: dict[str, Any]
+) -> list[str]:
     asked = {
         name: value for name, value in question.items() if value is not None and value is not False
     }

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.helpers import ROOT
+
 SCORES = [
     ",P1,P2,P3\nAnn,9,8,7\nBo,1,2,4",
     "worker,P1,P2,P3\nAnn,9,8,7\nBo,1,2,4",
@@ -49,3 +51,23 @@ def test_two_sets_of_points(solved, tmp_path):
 def test_refusals(solved, text, options, message):
     run = solved(text, *options.split())
     assert run.code == 2 and message in run.err
+
+
+@pytest.mark.parametrize(
+    ("command", "best"),
+    [
+        ("distances.csv --radius 5 --max-cardinality", 5),
+        ("patid-treated.csv --others patid-controls.csv --row-b 1,1", 2),
+        ("score-treated.csv --others score-controls.csv --row-b 1,1 --radius 0.2", 0.2),
+        ("r-table.txt --metric euclidean --perfect", 2),
+    ],
+)
+def test_tables_of_subjects(cli, monkeypatch, command, best):
+    monkeypatch.chdir(ROOT / "tests/formats/tables/samples")
+    assert cli("solve", *command.split(), "--min", "--json").json["objective"] == pytest.approx(
+        best
+    )
+
+
+def test_an_edge_is_named_without_its_sides(solved):
+    assert solved(SCORES[2], "--bipartite", "--force", "2,1").json["objective"] == 9

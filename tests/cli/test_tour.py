@@ -1,7 +1,10 @@
 import json
 
+import pytest
+
 from tests.helpers import ROOT
 
+SAMPLES = ROOT / "tests/formats/tables/samples"
 MASTS = ROOT / "instances/masts.csv"
 SQUARE = """NAME: square
 TYPE: TSP
@@ -42,3 +45,24 @@ def test_more_kinds_of_cut_give_a_better_bound(cli):
 def test_a_fixed_edge_is_honoured(cli, tmp_path):
     (tmp_path / "square.tsp").write_text(SQUARE)
     assert cli("tour", tmp_path / "square.tsp", "--json").json["objective"] == 16
+
+
+@pytest.mark.parametrize(
+    ("text", "pair"),
+    [
+        ((SAMPLES / "one-way-matrix.csv").read_text(), "'A' to 'B' is 28, and 'B' to 'A' is 31"),
+        ((SAMPLES / "one-way-list.csv").read_text(), "'A' to 'B' is 1, and 'B' to 'A' is 9"),
+        (",V1,V2,V3\nA,0,1,2\nB,1,0,3\nC,2,4,0", "'B' to 'C' is 3, and 'C' to 'B' is 4"),
+        (",A,C,B\nA,,2,1\nB,1,3,\nC,,,3", "'A' to 'C' is 2, and 'C' to 'A' is not given"),
+        ("0 1 2 5\n1 0 3 5\n2 3 0 5\n5 5 6 0", "'3' to '4' is 5, and '4' to '3' is 6"),
+    ],
+)
+def test_asymmetric_distances_are_refused(cli, tmp_path, text, pair):
+    (tmp_path / "input").write_text(text)
+    run = cli("tour", tmp_path / "input")
+    assert run.code == 2 and f"a tour needs symmetric distances, but {pair}" in run.err
+
+
+def test_a_list_may_give_both_directions_and_a_longer_road(cli, tmp_path):
+    (tmp_path / "input").write_text("from,to,km\na,b,1\nb,a,1\na,b,7\nb,c,2\nc,a,3")
+    assert cli("tour", tmp_path / "input", "--json").json["objective"] == 6

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cutplane.formats.cells import Spelling, split
-from cutplane.formats.repeats import first_of_pair
 from cutplane.formats.source import Source
+from cutplane.model.problems.numbering import first_of_pair
 
 
 def rows_of(text, *arguments, **options):

@@ -44,6 +44,8 @@ def test_every_matrix_layout(edges, layout):
         ("MAX_2D", "3 4.5", 5),
         ("ATT", "30 40", 16),
         ("GEO", "0 1.30", 167),
+        ("GEOM", "0 1.5", 166_986),
+        ("GEOM", "90 77", 10_019_149),
         ("EUC_3D", "2 3 6", 7),
         ("MAN_3D", "2 3 6", 11),
         ("MAX_3D", "2 3 6", 6),
@@ -79,7 +81,10 @@ def test_what_real_files_do(reading, edges):
         (located() + "\nFIXED_EDGES_SECTION\n1 9\n-1", "line 8: this fixed edge does not join"),
         ("DIMENSION: 2", "EDGE_WEIGHT_TYPE is missing"),
         (explicit("UPPER_ROW", "1 2 3", 10**7), "line 1: the header promises 49,999,995,000,000"),
-        (explicit("FULL_MATRIX", "0 1\n2 0", 2), "line 5: the weight '1' differs from its mirror"),
+        (
+            explicit("FULL_MATRIX", "0 1\n2 0", 2),
+            "line 5: the weight 1 from node 1 to node 2 differs",
+        ),
     ],
 )
 def test_refusals(refusal, text, message):

@@ -47,7 +47,8 @@ def test_distances_by_a_matrix_product_are_symmetric():
         [[0, 1e-20], [2e-20, 0]],
         [[0, 4e15], [4e15 + 1, 0]],
         1e12 + np.array([[0.5, 0.25], [0.75, 0.5]]),
-        [[0, 1.5, 1e15], [2.5, 0, 1e15], [1e15, 1e15, 0]],
+        [[9, 1.5, 1e15], [2.5, 9, 1e15], [1e15, 1e15, 9]],
+        [[1e15, 1.5], [2.5, 1e15]],
     ],
 )
 def test_a_real_asymmetry_is_kept(matrix):
@@ -78,9 +79,11 @@ def test_a_frame_is_a_graph_only_if_its_sides_have_the_same_names():
     for same in frame, frame[list("VTWU")], frame.reset_index(drop=True):
         assert pairs(Problem.from_matrix(same, labels=True)) == {("T", "W"), ("U", "V")}
     other = frame.set_axis(list("abcd"), axis=1)
-    assert pairs(Problem.from_matrix(other, labels=True)) == set(zip("TUVW", "dcba", strict=True))
+    with pytest.warns(UserWarning, match="the rows under other names"):
+        problem = Problem.from_matrix(other, labels=True)
+    assert pairs(problem) == set(zip("TUVW", "dcba", strict=True))
     with pytest.warns(UserWarning, match="labels=True"):
-        assert Problem.from_matrix(other).vertices[4] == ("column", 0)
+        assert Problem.from_matrix(other, True).vertices[4] == ("column", 0)
     both = Problem.from_matrix(frame, bipartite=True, labels=True)
     assert both.edges[1] == (("row", "T"), ("column", "U"))
 
@@ -189,17 +192,17 @@ def matrix(**options):
         ),
         (points(MASKED, labels=None), "point 1 has a missing value in column 1"),
         (points([[1, None]], labels=None), "point 0 has a missing value in column 1"),
-        (points(others=TABLE.assign(age=math.inf)), "'a' of others has inf in column 'age'"),
+        (points(others=TABLE.assign(age=math.inf)), "others: point 'a' has inf in column 'age'"),
         (points(TABLE.assign(sex=list("mffm"))), "column 'sex' holds text"),
-        (points(TABLE.assign(id=list("1234"))), "column 'id' holds text"),
+        (points(TABLE.assign(n=list("1234"))), "column 'n' holds text"),
         (points([[1, "x"]], labels=None), "column 1 holds text"),
-        (points(TABLE.assign(day=pd.Timestamp(0))), "column 'day' holds more than numbers"),
+        (points(TABLE.assign(day=pd.Timestamp(0))), "column 'day' holds text, such as '1970"),
         (points(TABLE - TABLE.loc["c"], "cosine"), "point 'c' is a zero vector"),
         (points(TABLE.assign(z=0.1), "mahalanobis"), "column 'z' is constant"),
         (points(TABLE.eval("z = age / 3 - mass"), "mahalanobis"), "'z' is a combination"),
         (points(TABLE[:2], "mahalanobis"), "singular"),
-        (points(others=TABLE[["age"]]), "each have the column 'mass'"),
-        (points(others=np.ones((2, 3))), "2 columns, but others 3"),
+        (points(others=TABLE[["age"]]), "others: there is no column 'mass'"),
+        (points(others=np.ones((2, 3))), "have 3 coordinates, not 2"),
         (points(TABLE.set_axis(list("abca"))), "2 rows have the label 'a'"),
         (points(TABLE.set_axis([1, 2, 3, None])), "missing value"),
         (points(TABLE.values), "DataFrame"),
@@ -215,7 +218,7 @@ def matrix(**options):
         (matrix(column_b=[1, 2, 3, 4]), "4 bounds for 3"),
         (matrix(column_b=1.5), "column_b is 1.5"),
         (matrix(row_b=1, bipartite=False), "two sides"),
-        (lambda: Problem.from_matrix(pd.DataFrame({0: pd.array([1, None])})), "entry (1, 0)"),
+        (lambda: Problem.from_matrix([[1], [math.nan]]), "entry (1, 0)"),
         (lambda: Problem.from_matrix(pd.DataFrame({0: [2**53 + 1], 1: [0.5]})), "2^53"),
         (lambda: Problem(MASKED), "masked"),
         (lambda: Problem([(0, 1), (1, 2)], MASKED[1]), "masked"),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cutplane import InputError, Problem, solve
+from cutplane import InputError, Problem, Solver, applications, solve
 
 PATH = pd.DataFrame({"u": list("abc"), "v": list("bcd"), "w": [1, 10, 2]})
 
@@ -69,3 +69,26 @@ def test_a_series_that_cannot_be_aligned_is_named():
     repeated = PATH.set_axis([0, 1, 0])
     with pytest.raises(InputError, match="labels repeat"):
         Problem(repeated[["u", "v"]], repeated.w.sort_values())
+
+
+def test_questions_take_pairs_of_labels():
+    problem = Problem(PATH[["u", "v"]], PATH.w)
+    ranges = applications.sensitivity(solve(problem), [("c", "b")])
+    assert (ranges.edges.tolist(), ranges.low.tolist()) == ([1], [3])
+    solver = Solver(problem)
+    solver.set_weights({("a", "b"): 9})
+    assert solver.solve().objective == 11
+    assert problem.blossom("ab", teeth=[("c", "b")]) == problem.blossom("ab", teeth=[1])
+
+
+def test_a_tour_needs_symmetric_distances():
+    arcs = [("a", "b"), ("b", "c"), ("c", "a"), ("b", "a")]
+    with pytest.raises(InputError, match="'a' to 'b' is 1, and 'b' to 'a' is 9"):
+        applications.tour(Problem(arcs, [1, 1, 1, 9]))
+    with pytest.warns(UserWarning, match="'b' to 'a' is 9; these are parallel edges"):
+        assert applications.tour(Problem([*arcs, ("b", "c")], [1, 1, 1, 9, 4])).objective == 3
+    costs = [[5, 1, 2], [1, 7, 3], [2, 40, 9]]
+    with pytest.raises(InputError, match="1 to 2 is 3, and 2 to 1 is 40"):
+        applications.tour(Problem.from_matrix(costs))
+    named = pd.DataFrame(costs, list("abc"), list("pqr"))
+    assert applications.tour(Problem.from_matrix(named, True, labels=True)).objective == 22

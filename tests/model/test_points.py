@@ -40,7 +40,7 @@ def test_distances_are_scipy_s(metric, d):
 
 @pytest.mark.parametrize("metric", METRICS)
 def test_a_distance_is_one_float_however_it_is_batched(metric):
-    graph = Problem.from_points(cloud(30, METRICS[metric].dimensions or 11) * 20, metric).graph
+    graph = Problem.from_points(cloud(30, METRICS[metric].dimensions or 11) * 10, metric).graph
     singly = [graph.weights(np.array([edge])).values[0] for edge in range(graph.m)]
     assert singly == graph.weights().values.tolist()
     for _, _, tile in space.Tiles(graph.space, 0).sweep(None):

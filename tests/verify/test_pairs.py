@@ -10,6 +10,7 @@ from cutplane import Problem
 from cutplane.model.deadline import Deadline
 from cutplane.model.graphs import space
 from cutplane.model.graphs.metrics import METRICS
+from cutplane.model.problems.points import graph_on, parse_radius
 from cutplane.model.results.certificate import Certificate
 from cutplane.pricing.start import starting_edges
 from cutplane.verify import pairs, sweep
@@ -43,15 +44,22 @@ def poles(rng, d):
     return angles + rng.choice([0, 0, 1e-9, 1e-3], (N, d))
 
 
+def on_points(points, rows, metric, radius=None):
+    """Degrees may have any size here, as in a stored problem."""
+    graph = graph_on(
+        space.Space(points.T.copy(), METRICS[metric]), rows, parse_radius(radius), None
+    )
+    return Problem([], vertices=range(len(points))).with_graph(graph)
+
+
 def problems(metric, sense, rng):
     for shape in repeated, huge_offset, far_clusters, tiny, poles:
         for d in [METRICS[metric].dimensions] if METRICS[metric].dimensions else [2, 6]:
             points = shape(rng, d)
             rows = rng.choice([None, 11])
-            sides = {"points": points[:rows], "others": points[rows:] if rows else None}
-            weights = Problem.from_points(metric=metric, **sides).weights
+            weights = on_points(points, rows, metric).weights
             radius = rng.choice([None, np.quantile(weights, 0.7, method="lower")])
-            problem = Problem.from_points(metric=metric, radius=radius, sense=sense, **sides)
+            problem = on_points(points, rows, metric, radius).replace(sense=sense)
             yield problem
             if rng.random() < 0.3:
                 yield problem.with_constant_gain(int(rng.integers(2)))

@@ -9,8 +9,10 @@ from cutplane.lp.rounds import finish
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
+from cutplane.model.problems.symmetry import check_symmetric
 from cutplane.model.results.trace import Round
 from cutplane.model.results.tree import ConstrainedResult, tour_problem
+from cutplane.model.wording import warn
 from cutplane.solving.methods import Run, check_request, loop_options
 from cutplane.verify.program import IntegerProgram
 
@@ -44,6 +46,9 @@ def tour(
         time_limit, lp, start, branching, node_choice, on_round, on_progress: As for
             `extend.solve_constrained`.
 
+    Raises:
+        InputError: The distances depend on the direction. The message names a pair.
+
     >>> square = Problem.from_points([(0, 0), (4, 3), (4, 0), (0, 3)], "EUC_2D")
     >>> result = tour(square)
     >>> result.status, result.objective, result.tour
@@ -58,6 +63,8 @@ def tour(
         options = SUITED | dict(options or {})
     run, kinds = Run(Deadline(time_limit), lp, loop_options(options), on_round), _kinds(cuts)
     check_request(problem, run)
+    if doubt := check_symmetric(problem):
+        warn(doubt)
     rules = rules_named(branching, node_choice)
     plan = Plan(
         rules=rules if branch else None,

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.transportation.model import Transportation
-from cutplane.formats.cells import Cells
 from cutplane.formats.errors import counted, listed, shown
-from cutplane.formats.numbers import parse_number
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
-from cutplane.formats.tables.column_names import folded, is_total
-from cutplane.formats.tables.table import Table, read_table
+from cutplane.formats.tables.table import TextTable, read_table
+from cutplane.tables.table import Table, TableCells
+from cutplane.tables.words import folded, is_total, parse_number
 
 MARGINS = {
     "supply": "supply supplies capacity capacities available availability availabilities stock "
@@ -34,7 +33,7 @@ CLOSED = ("m", "x", "×")  # as textbooks mark a route that may not be used
 def read_tableau(source: Source, options: ReadOptions) -> Transportation:
     """The side that has the supplies is the sources, whether it is the rows or the columns."""
     table = read_table(source, replace(options, header=True))
-    rows, columns = table.cells(0).texts(), (table.names or [])[1:]
+    rows, columns = table.cells(0).texts(), table.names[1:]
     of_rows, margin_column = _margin(table, columns, "column")
     of_columns, margin_row = _margin(table, rows, "row")
     if of_rows == of_columns:
@@ -43,7 +42,7 @@ def read_tableau(source: Source, options: ReadOptions) -> Transportation:
     cells = table.cells(*range(1, table.width))
     place = np.arange(len(cells)).reshape(len(rows), len(columns))
     corner = cells.text(place[margin_row, margin_column])
-    numbers = _numbers(table, cells, skip=place[margin_row, margin_column])
+    numbers = _numbers(cells, skip=place[margin_row, margin_column])
     del rows[margin_row], columns[margin_column]
     across, down = np.delete(place, margin_column, 1), np.delete(place, margin_row, 0)
     amounts: dict[str | None, dict[str, Any]] = {}
@@ -75,38 +74,38 @@ def margin_kind(name: str) -> str | None:
 def _margin(table: Table, names: list[str], side: str) -> tuple[str, int]:
     found = [(kind, at) for at, name in enumerate(names) if (kind := margin_kind(name))]
     if not found:
-        raise table.source.error(
+        raise table.error(
             f"no {side} is called Supply or Demand; a table of costs needs one as a column and "
             'the other as a row, and JSON needs "format": "cutplane-transportation"'
         )
     if len(found) > 1:
         rivals = listed(shown(names[at]) for _, at in found)
-        raise table.source.error(f"each of the {side}s {rivals} could be the margin; keep one")
+        raise table.error(f"each of the {side}s {rivals} could be the margin; keep one")
     return found[0]
 
 
-def _refuse_short_rows(table: Table, margin_row: int) -> None:
+def _refuse_short_rows(table: TextTable, margin_row: int) -> None:
     """In a text, a missing delimiter would shift the costs. Only the corner may be left off."""
-    short = table.rows.width + (np.arange(len(table)) == margin_row) < table.margin + table.width
+    short = table.short_rows() > (np.arange(len(table)) == margin_row)
     if short.any() and not table.source.sheet:
         cause = f"this row has fewer than the table's {table.width} fields; write - for no route"
-        raise table.rows.error(int(short.argmax()), cause)
+        raise table.error(cause, int(short.argmax()))
 
 
-def _numbers(table: Table, cells: Cells, skip: int) -> Any:
+def _numbers(cells: TableCells, skip: int) -> Any:
     """Each cell's number, or None. They are read together, so that one decimal mark serves all."""
-    filled = ~table.missing(cells)
+    filled = ~cells.missing()
     filled[skip] = False
-    words = np.flatnonzero(filled & np.isnan(cells.parsed[0]))
+    words = np.flatnonzero(filled & np.isnan(cells.floats))
     filled[words] = [text.casefold() not in CLOSED for text in cells[words].texts()]
-    values = table.numbers_in(cells[filled], "entry", infinite=True)
+    values = cells[filled].numbers("entry", infinite=True)
     cells[filled].refuse(values == -math.inf, "entry", "is not finite")
     numbers = np.full(len(cells), None)
     numbers[filled] = values.tolist()
     return numbers
 
 
-def _amounts(cells: Cells, numbers: Any, kind: str) -> list[Any]:
+def _amounts(cells: TableCells, numbers: Any, kind: str) -> list[Any]:
     endless = (numbers == math.inf) & (kind == "supply")
     whole = [n is not None and 0 <= n < math.inf and n == int(n) for n in numbers]
     cells.refuse(~(endless | np.array(whole, bool)), kind, "is not a whole number, at least 0")
@@ -115,21 +114,21 @@ def _amounts(cells: Cells, numbers: Any, kind: str) -> list[Any]:
 
 def _check_names(table: Table, names: list[str], side: str) -> None:
     if not names:
-        raise table.source.error(f"the table has no {side} but its margin")
+        raise table.error(f"the table has no {side} but its margin")
     for name, times in Counter(names).items():
         if not name:
-            raise table.source.error(f"a {side} of the table has no name")
+            raise table.error(f"a {side} of the table has no name")
         if times > 1:
-            raise table.source.error(f"{times} {side}s of the table are called {shown(name)}")
+            raise table.error(f"{times} {side}s of the table are called {shown(name)}")
         if is_total(name):
-            raise table.source.error(f"the {side} {shown(name)} seems to hold totals; remove it")
+            raise table.error(f"the {side} {shown(name)} seems to hold totals; remove it")
 
 
 def _check_corner(table: Table, corner: str, supply: float, demand: float) -> None:
     """A total that fits neither margin points to a lost row or a mistyped amount."""
     readings = {parse_number(corner, mark) for mark in ".,"} - {None}
     if readings and readings.isdisjoint({supply, demand}):
-        raise table.source.error(
+        raise table.error(
             f"the corner says {shown(corner)}, but the supplies total {supply} and the demands "
             f"{demand}; mend the amounts, or empty the corner"
         )

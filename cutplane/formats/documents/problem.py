@@ -1,10 +1,16 @@
 """cutplane's own format for problems, which holds any `Problem`."""
 
+import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from cutplane.formats.cells import Spelling, split
 from cutplane.formats.documents.values import (
     decode_label,
     decode_number,
@@ -15,21 +21,32 @@ from cutplane.formats.documents.values import (
     parse_document,
 )
 from cutplane.formats.errors import shown
-from cutplane.formats.options import ReadOptions
+from cutplane.formats.options import Found, ReadOptions
+from cutplane.formats.rounding import floats_serve
 from cutplane.formats.source import Source
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems.problem import DEFAULTS, Problem
+from cutplane.tables.frames import ArrayTable
+from cutplane.tables.points import read_points
+from cutplane.tables.table import Options
 
-FORMAT, VERSION = "cutplane-problem", 2
-METRICS_SINCE_2 = ("sqeuclidean", "cityblock", "chebyshev", "cosine", "mahalanobis")
-KEYS_SINCE_2 = ("others", "radius")
-CHOICES = ("force", "forbid")  # also since version 2
+FORMAT, VERSION = "cutplane-problem", 3
+# The version that brought each key and metric. A file has the least version that it can have, so
+# that earlier releases read it.
+SINCE = dict.fromkeys(("others", "radius", "force", "forbid"), 2) | {"unitless": 3, "GEOM": 3}
+SINCE |= dict.fromkeys(("sqeuclidean", "cityblock", "chebyshev", "cosine", "mahalanobis"), 2)
+CHOICES = ("force", "forbid")
 COMMON_KEYS = ("format", "version", "comment", "vertices", *DEFAULTS)
+WEIGHTS = re.compile(rb'"weights"\s*:\s*\[([^\]]*)\]')
+DECIMAL = re.compile(
+    rb'"[^"]*"|(?<![\w.+-])(-?\d+(?=[.eE])(?:\.\d+)?(?:[eE][-+]?\d{1,3})?)(?![\w.])'
+)
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:
+    """Return the JSON object from which `read_json` rebuilds the same problem, edge for edge."""
     labels, graph = [encode_label(label) for label in problem.vertices], problem.graph
     document: dict[str, Any] = {"format": FORMAT, "version": 1, "vertices": labels}
     if isinstance(graph, CompleteGraph):
@@ -37,12 +54,11 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     else:
         ends = zip(graph.tail.tolist(), graph.head.tolist(), strict=True)
         document["edges"] = [[labels[u], labels[v]] for u, v in ends]
-        document["weights"] = _encode_weights(graph.weight)
+        document |= _encode_weights(graph.weight)
     document |= {name: list(edges) for name in CHOICES if (edges := getattr(problem, name))}
     if (forced := np.column_stack(problem.forced()))[:, 1].max(initial=0) > 1:
         document["force"] = forced.tolist()
-    if document.keys() & {*KEYS_SINCE_2, *CHOICES} or document.get("metric") in METRICS_SINCE_2:
-        document["version"] = 2  # and only then, so that earlier releases read all the others
+    document["version"] = max(SINCE.get(key, 1) for key in (*document, document.get("metric", "")))
     capacity = problem.capacity
     return document | {
         "b": _encode_degrees(list(problem.b.values())),
@@ -57,8 +73,9 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     }
 
 
-def read_problem_json(source: Source, options: ReadOptions) -> tuple[Problem, str]:
-    document = parse_document(source, FORMAT, VERSION)
+def read_json(source: Source, options: ReadOptions) -> Found:
+    """Return the problem in a file of any version of this format."""
+    document = parse_document(_with_exact_weights(source), FORMAT, VERSION)
     vertices = document.get("vertices")
     if vertices is not None:
         vertices = [decode_label(label) for label in expect(vertices, list, "vertices")]
@@ -78,11 +95,38 @@ def read_problem_json(source: Source, options: ReadOptions) -> tuple[Problem, st
             settings[name] = _decode_numbers(value, name)
         else:
             expect(value, type(DEFAULTS[name]), name)
-    return problem.replace(**settings, **choices), f"cutplane JSON, version {document['version']}"
+    how = f"cutplane JSON, version {document['version']}"
+    return Found(problem.replace(**settings, **choices), how)
+
+
+def _with_exact_weights(source: Source) -> Source:
+    """Return the text with its weights as exact strings, if a JSON parser would round them."""
+    if not (listing := WEIGHTS.search(source.data)):
+        return source
+    cells = split(Source("", listing[1]), ",").flat()
+    values, spelling = cells.parsed
+    finite = np.isfinite(values)
+    parse = partial(Decimal, context=Context(traps=[]))  # NaN, if the exponent is absurd
+    is_long = (spelling & Spelling.LONG.value).any()
+    if not is_long or floats_serve(cells[finite], values[finite], ".", parse):
+        return source
+    exact = DECIMAL.sub(_quoted, listing[1])
+    return replace(
+        source, data=source.data[: listing.start(1)] + exact + source.data[listing.end(1) :]
+    )
+
+
+def _quoted(found: re.Match[bytes]) -> bytes:
+    return f'"{Decimal(found[1].decode()):f}"'.encode() if found[1] else found[0]
+
+
+def _expect_keys(document: dict[str, Any], keys: tuple[str, ...], name: str) -> None:
+    known = [key for key in (*COMMON_KEYS, *keys) if SINCE.get(key, 1) <= document["version"]]
+    expect_keys(document, known, name)
 
 
 def _decode_choice(entries: list[Any], name: str) -> Any:
-    """Positions of edges; or for ``force``, pairs of a position and a least count."""
+    """Return positions of edges; or for ``force``, pairs of a position and a least count."""
     if name == "force" and all(isinstance(pair, list) and len(pair) == 2 for pair in entries):
         return {expect(edge, int, "a forced edge"): count for edge, count in entries}
     return entries
@@ -100,27 +144,27 @@ def _encode_points(graph: CompleteGraph) -> dict[str, Any]:
 
 
 def _on_points(document: dict[str, Any], vertices: list[Hashable] | None) -> Problem:
-    newer = KEYS_SINCE_2 if document["version"] > 1 else ()
-    expect_keys(document, (*COMMON_KEYS, "points", "metric", *newer), "a problem on points")
+    _expect_keys(document, ("points", "metric", "others", "radius"), "a problem on points")
     others, radius = document.get("others"), document.get("radius")
-    return Problem.from_points(
-        _decode_points(document["points"], "points"),
-        expect(document.get("metric", "euclidean"), str, "metric"),
-        vertices=vertices,
+    options = Options(
+        metric=expect(document.get("metric", "euclidean"), str, "metric"),
         others=None if others is None else _decode_points(others, "others"),
         radius=None if radius is None else decode_number(radius, "radius"),
     )
+    found = read_points(_decode_points(document.get("points"), "points"), options, stored=True)
+    return Problem._from_table(found.with_vertices(vertices), options, {})
 
 
-def _decode_points(points: Any, name: str) -> list[Any]:
-    return [
+def _decode_points(points: Any, name: str) -> ArrayTable:
+    rows = [
         _decode_numbers(expect(point, list, f"{name}[{i}]"), f"{name}[{i}]")
         for i, point in enumerate(expect(points, list, name))
     ]
+    return ArrayTable(rows, name, labels=False)
 
 
 def _on_edges(document: dict[str, Any], vertices: list[Hashable] | None) -> Problem:
-    expect_keys(document, (*COMMON_KEYS, "edges", "weights"), "the problem")
+    _expect_keys(document, ("edges", "weights", "unitless"), "the problem")
     edges = []
     for i, edge in enumerate(expect(document.get("edges"), list, "edges")):
         if not isinstance(edge, list) or len(edge) != 2:
@@ -129,14 +173,25 @@ def _on_edges(document: dict[str, Any], vertices: list[Hashable] | None) -> Prob
     weights = document.get("weights")
     if weights is not None:
         weights = _decode_numbers(expect(weights, list, "weights"), "weights")
-    return Problem(edges, weights, vertices=vertices)
+    problem = Problem(edges, weights, vertices=vertices)
+    if expect(document.get("unitless", False), bool, "unitless") and weights:
+        return problem.replace(weights=Weights.unitless(list(map(Fraction, weights))))
+    has_floats = any(type(weight) is float for weight in weights or ())
+    return problem._set(_may_be_floats=has_floats and problem.graph.unit is not None)
 
 
-def _encode_weights(weights: Weights) -> list[Any]:
-    """Plain numbers if they would be read back as the same weights, else exact fractions."""
+def _encode_weights(weights: Weights) -> dict[str, Any]:
+    """Return the keys from which the same weights are read back.
+
+    Computed floats, such as the few distances within a radius, may all happen to print as decimals
+    with a common unit. ``unitless`` then says that they are not those decimals.
+    """
     if weights.are_floats():
-        return weights.numbers().tolist()
-    return list(map(str, weights.fractions()))
+        numbers, again = weights.numbers().tolist(), Weights.parse(weights.numbers())
+    else:
+        numbers, again = list(map(str, weights.fractions())), Weights.of(weights.fractions())
+    gains_a_unit = bool(numbers) and weights.unit is None and again.unit is not None
+    return {"weights": numbers, "unitless": True} if gains_a_unit else {"weights": numbers}
 
 
 def _encode_degrees(degrees: list[int | float]) -> Any:
@@ -156,7 +211,7 @@ def _decode_numbers(value: Any, name: str) -> Any:
 def _decode_degrees(
     value: Any, name: str, declared: list[Hashable] | None, vertices: Sequence[Hashable]
 ) -> Any:
-    """A number, a list in the order of ``vertices``, or an object whose keys spell the labels."""
+    """Return the bounds in a number, a list in the order of ``vertices``, or an object by label."""
     if isinstance(value, dict):
         spelled = {str(label): label for label in vertices}
         return {

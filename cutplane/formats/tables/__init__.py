@@ -1,1 +1,1 @@
-"""Tables in CSV files, plain text and workbooks: edge lists, cost matrices, points and bounds."""
+"""Finding the table in a text or a workbook. `cutplane.tables` decides what it means."""

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 
 from cutplane.formats.errors import FilePath, blaming, listed, shown
 from cutplane.formats.options import ReadOptions
-from cutplane.formats.tables.column_names import LABEL
-from cutplane.formats.tables.header import mostly_numbers
-from cutplane.formats.tables.table import Table, read_table
+from cutplane.formats.tables.table import read_table
 from cutplane.formats.tables.workbook import load_text_or_sheet
+from cutplane.tables.table import Table
+from cutplane.tables.words import LABEL
 
 NAMES = {"b": ("b", "upper", "max", "maximum"), "lower": ("lower", "min", "minimum")}
 
@@ -23,7 +23,7 @@ def read_degrees(
         cells, values = table.cells(label), table.counts(value, "bound").tolist()
     by_text = {str(vertex): vertex for vertex in vertices}
     if len(by_text) < len(vertices):
-        raise table.source.error("some vertices are spelled alike, so a table cannot name them")
+        raise table.error("some vertices are spelled alike, so a table cannot name them")
     degrees: dict[Hashable, float] = {}
     for i, text in enumerate(cells.texts()):
         if text not in by_text:
@@ -33,9 +33,7 @@ def read_degrees(
         degrees[by_text[text]] = values[i]
     if len(degrees) < len(vertices):
         absent = (shown(vertex) for vertex in vertices if vertex not in degrees)
-        raise table.source.error(
-            f"every vertex needs a row, but there is none for {listed(absent)}"
-        )
+        raise table.error(f"every vertex needs a row, but there is none for {listed(absent)}")
     return degrees, [f"{table.source.path}: {note}" for note in table.source.notes]
 
 
@@ -47,11 +45,7 @@ def _columns(table: Table, bound: str) -> tuple[int, int]:
     taken = [label, *table.identifiers, *table.named(sum(NAMES.values(), ()))]
     others = [j for j in range(table.width) if j not in taken]
     if not values:
-        values = (
-            others if len(others) == 1 else [j for j in others if mostly_numbers(table.sample(j))]
-        )
+        values = others if len(others) == 1 else [j for j in others if table.is_numeric(j)]
     if len(values) != 1:
-        raise table.source.error(
-            f"expected a column of vertices, and one of numbers called {bound}"
-        )
+        raise table.error(f"expected a column of vertices, and one of numbers called {bound}")
     return label, values[0]

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from cutplane.formats.numbers import is_number
 from cutplane.formats.source import Source
+from cutplane.tables.words import is_number
 
 SAMPLE_BYTES = 1 << 20
 SAMPLE_LINES = 200
@@ -44,7 +44,9 @@ def _sample(source: Source, comments: str) -> list[str]:
 
 
 def _agreeing_lines(lines: list[str], mark: str) -> int:
+    """Return how many lines have the mark equally often. A tab at an end may be padding or not."""
     counts = Counter(line.strip().count(mark) for line in lines)
+    counts |= Counter(line.count(mark) for line in lines if mark in line.strip())
     return max((times for count, times in counts.items() if count), default=0)
 
 

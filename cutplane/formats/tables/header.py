@@ -1,10 +1,20 @@
 """Telling a table's title and header from its data, by its first rows."""
 
+import re
 from collections import Counter
 from typing import TypeAlias
 
-from cutplane.formats.numbers import is_number, parse_number
-from cutplane.formats.tables.column_names import KNOWN, LABEL, ROLE, folded, is_missing
+from cutplane.tables import words
+from cutplane.tables.words import (
+    KNOWN,
+    LABEL,
+    ROLE,
+    folded,
+    heads_numbers,
+    is_missing,
+    is_number,
+    mostly_numbers,
+)
 
 Row: TypeAlias = list[str]
 
@@ -12,10 +22,10 @@ TITLE_ROWS = 20
 
 
 class Sample:
-    """A table's first rows, each without the empty cells at its end."""
+    """A table's first rows, each without the empty cells at its end, and which are ``quoted``."""
 
-    def __init__(self, rows: list[Row]) -> None:
-        self.rows = [_trimmed(row) for row in rows]
+    def __init__(self, rows: list[Row], quoted: list[bool]) -> None:
+        self.rows, self.quoted = [_trimmed(row) for row in rows], quoted
         settled = self.rows[min(len(rows) // 2, TITLE_ROWS) :]
         widths = Counter(map(len, settled))
         self.width = max(widths, key=lambda width: (widths[width], width))
@@ -26,6 +36,8 @@ class Sample:
         top = next((i for i, row in enumerate(self.rows) if _filled(row) > 1), 0)
         if header is False:
             return top, False
+        if top and self.width == 2 and self._lacks_corner(top - 1):
+            return top - 1, True
         above_data = range(top, self._first_data_row(top))
         candidates = [i for i in above_data if self._could_name_columns(i)]
         if candidates:
@@ -73,15 +85,31 @@ class Sample:
         """R leaves out the cell above the rows' names, and so does a matrix aligned by spaces."""
         below = _column(self.rows[i + 1 :], 0)
         counting = [str(k + 1) for k in range(len(below))]
-        names_rows = below == self.rows[i][: len(below)] or (below == counting and len(below) > 2)
-        return len(self.rows[i]) == self.width - 1 > 1 and bool(below) and names_rows
+        row = self.rows[i]
+        if len(row) != self.width - 1 or not below or len(set(below)) < len(below):
+            return False
+        if len(row) > 1 and (below == row[: len(below)] or (below == counting and len(below) > 2)):
+            return True
+        if not all(row) or any(len(other) != self.width for other in self.rows[i + 1 :]):
+            return False
+        if all(self.quoted[i:]):
+            return True
+        # Without quotes, a title may have as many words, so these must be like variables' names.
+        usual = {*KNOWN, *words.TRAIT, *words.SCORE}
+        is_variable = (
+            folded(name) in usual or re.fullmatch(r"[a-z][\w.]*|[A-Z]\w*\d", name) for name in row
+        )
+        return self.numeric == set(range(1, self.width)) and all(is_variable)
 
     def _merit(self, i: int) -> tuple[int, bool, int]:
         row = self.rows[i]
         return _known(row), len(row) == self.width, sum(not is_missing(cell) for cell in row)
 
     def _heads_a_matrix(self, i: int) -> bool:
-        """Numbers as names show by an empty corner, a corner of text, or the symmetry below."""
+        """Return whether row i names a matrix's columns, though it could be a row of data.
+
+        That shows by its corner, by the same names in the first column, or by symmetry below.
+        """
         corner, *names = self.rows[i] or [""]
         below = _column(self.rows[i + 1 :], 0)
         if not below or len(names) < 2:
@@ -94,6 +122,9 @@ class Sample:
             titled = folded(corner) in LABEL + ROLE or "/" in corner or "\\" in corner
             if titled and mostly_numbers(below):
                 return True
+        spelled = [set(map(words.loosely_spelled, side)) for side in (names, below)]
+        if self.numeric and len(spelled[0] & spelled[1]) > 2 and not any(map(is_number, names)):
+            return True
         counting = [[str(k + first) for k in range(len(names))] for first in (0, 1)]
         return len(names) > 2 and not is_number(corner) and names in (*counting, below)
 
@@ -106,21 +137,6 @@ class Sample:
         block = [tuple(row[:size]) for row in below]
         diagonal = {row[k : k + 1] for k, row in enumerate(block)}
         return block == list(zip(*block, strict=False)) and len(diagonal) == 1 < len(set(block))
-
-
-def mostly_numbers(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
-
-
-def heads_numbers(row: Row) -> bool:
-    """Whether a row is a word and then numbers, like ``worker,101,102``."""
-    return len(row) > 2 and not is_number(row[0]) and all(map(is_number, row[1:]))
-
-
-def has_fractions(cells: list[str]) -> bool:
-    values = (parse_number(cell.replace(",", "."), ".") for cell in cells)
-    return mostly_numbers(cells) and any(x and x != x.to_integral_value() for x in values)
 
 
 def _known(row: Row) -> int:

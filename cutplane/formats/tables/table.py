@@ -1,105 +1,107 @@
 """Tables as people save them: any delimiter, titles, comments, padding, a header or none."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Cells, Rows, Spelling, split
-from cutplane.formats.errors import counted, listed, shown
+from cutplane.formats.errors import FileError, counted, shown
 from cutplane.formats.limits import MAX_COLUMNS
+from cutplane.formats.numbered import two_sides
 from cutplane.formats.numbers import decimal_mark, written_numbers
 from cutplane.formats.options import DELIMITER_NAMES, ReadOptions
 from cutplane.formats.source import Source
-from cutplane.formats.tables.column_names import IDENTIFIER, KNOWN, folded, is_missing, is_total
 from cutplane.formats.tables.delimiter import find_delimiter
 from cutplane.formats.tables.header import Sample
-from cutplane.model.arrays import Floats, Mask, Vertices
-from cutplane.model.limits import MAX_COUNT
+from cutplane.model.arrays import Floats, Mask
+from cutplane.tables.table import SAMPLE_ROWS, Table, TableCells
+from cutplane.tables.words import KNOWN, folded, is_missing, mostly_numbers
 
-SAMPLE_ROWS = 100
 SAMPLE_CELLS = 5_000  # of wide tables, fewer rows are sampled
+KONECT = re.compile(rb"\s*%[ \t]*(bip|sym|asym)(?:[ \t]+[a-z0-9]+)?[ \t,;]*\n")
+NETWORKX_DATA = re.compile(rb" \{(?:'weight': ([^,{}\s]+))?\}$", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """The data ``rows`` of a table, and its columns' ``names`` if it has a header.
+class TextCells(Cells, TableCells):
+    table: "TextTable"
+    spans_columns: bool  # so that an error must say which
+
+    @property
+    def floats(self) -> Floats:
+        return self.parsed[0]
+
+    def missing(self) -> Mask:
+        spelling = self.parsed[1]
+        mask = spelling == Spelling.EMPTY.value
+        if len(words := np.flatnonzero(spelling == Spelling.TEXT.value)):
+            texts, which = self[words].labels()
+            mask[words] = np.array([is_missing(text) for text in texts])[which]
+        return mask
+
+    def numbers(self, what: str, infinite: bool = False) -> NDArray[Any]:
+        mark = self.table.decimal or decimal_mark(self, self.table.delimiter)
+        return written_numbers(self, what, mark, infinite)
+
+    def error(self, i: int, cause: str) -> FileError:
+        rows = self.table.rows
+        if self.spans_columns and self.table.names and self.start[i] < self.end[i]:
+            cell = np.searchsorted(rows.cells.start, self.start[i], side="right") - 1
+            first = rows.first[np.searchsorted(rows.first, cell, side="right") - 1]
+            cause += f" (column {self.table.title(cell - first - self.table.margin)})"
+        return super().error(i, cause)
+
+
+@dataclass(eq=False)
+class TextTable(Table):
+    """The data ``rows`` of a table in a text or a sheet.
 
     Columns count from ``margin``, which is the number of empty ones at the left.
     """
 
     source: Source
     rows: Rows
-    names: list[str] | None
+    header: list[str] | None
     width: int
     margin: int
     delimiter: str
     decimal: str | None
-    top: int = 1  # the line of the header, or else of the first row
+    top: int  # the line of the header, or else of the first row
+    is_file = True
+
+    def __post_init__(self) -> None:
+        self.notes, self.declared = self.source.notes, konect_kind(self.source)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def cells(self, *columns: int) -> Cells:
-        """These columns' cells, row by row."""
-        return self.rows.columns(*(self.margin + j for j in columns))
+    def cells(self, *columns: int, rows: Any = slice(None)) -> TextCells:
+        chosen = self.rows if isinstance(rows, slice) and rows == slice(None) else self.rows[rows]
+        cells = chosen.columns(*(self.margin + j for j in columns))
+        return TextCells(self.source, cells.start, cells.end, self, len(columns) > 1)
 
-    def sample(self, column: int) -> list[str]:
-        """Texts from all along a column."""
-        spread = self.rows[:: max(1, len(self) // SAMPLE_ROWS)]
-        return spread.columns(self.margin + column).texts()
+    def is_numeric(self, column: int) -> bool:
+        return mostly_numbers(self.sample(column))
 
-    def labels(self, *columns: int, what: str = "vertex") -> tuple[list[str], Vertices]:
-        """The distinct texts in these columns, and a matrix of each cell's position among them."""
-        cells = self.cells(*columns)
-        labels, numbers = cells.labels()
-        if "" in labels:
-            cells.refuse(numbers == labels.index(""), what, "is empty")
-        return labels, numbers.reshape(-1, len(columns))
+    def error(self, cause: str, row: int | None = None) -> FileError:
+        return self.source.error(cause) if row is None else self.rows.error(row, cause)
 
-    def numbers(self, *columns: int, what: str, infinite: bool = False) -> NDArray[Any]:
-        """The numbers in these columns, row by row, in a flat array."""
-        return self.numbers_in(self.cells(*columns), what, infinite)
+    def one_side(self, names: list[Any], n: int) -> Sequence[Hashable]:
+        return names or range(1, n + 1)
 
-    def counts(self, column: int, what: str) -> Floats:
-        """Degree bounds or capacities: whole numbers from 0, or infinity."""
-        exact = self.numbers(column, what=what, infinite=True)
-        values = exact.astype(float)
-        valid = (values >= 0) & (values <= MAX_COUNT) & (exact == np.floor(values))
-        complaint = f"is not inf or a whole number from 0 to {MAX_COUNT:.0e}"
-        self.cells(column).refuse(~valid & (values != np.inf), what, complaint)
-        return values
+    def two_sides(
+        self, names: tuple[list[Any], list[Any]], sizes: tuple[int, int], sides: Sequence[str]
+    ) -> Sequence[Hashable]:
+        return two_sides(*sizes, names, sides)
 
-    def missing(self, cells: Cells) -> Mask:
-        """Which cells are empty, or say so in a word such as NA."""
-        spelling = cells.parsed[1]
-        mask = spelling == Spelling.EMPTY.value
-        if len(words := np.flatnonzero(spelling == Spelling.TEXT.value)):
-            texts, which = cells[words].labels()
-            mask[words] = np.array([is_missing(text) for text in texts])[which]
-        return mask
-
-    def numbers_in(self, cells: Cells, what: str, infinite: bool = False) -> NDArray[Any]:
-        mark = self.decimal or decimal_mark(cells, self.delimiter)
-        return written_numbers(cells, what, mark, infinite)
-
-    def counts_rows(self, column: int) -> bool:
-        """Whether the column holds 0, 1, 2, … or 1, 2, 3, … ."""
-        offsets = self.cells(column).parsed[0] - np.arange(len(self))
-        return bool((offsets == 0).all() or (offsets == 1).all())
-
-    def refuse_totals(self, column: int) -> None:
-        """In a column of names, a last one like Total is no vertex."""
-        for last in self.cells(column)[-1:].texts():
-            if is_total(last) or folded(last) in ("sum", "mean", "average"):
-                raise self.rows.error(-1, f"{shown(last)} seems to be a row of totals; remove it")
+    def short_rows(self) -> NDArray[Any]:
+        return np.maximum(self.margin + self.width - self.rows.width, 0)
 
     def refuse_gaps(self, *columns: int, what: str = "") -> None:
-        """Refuse a sheet's cells that only seem empty: in these columns, or else in any."""
         if not self.source.gaps:
             return
         last = self.rows.row(-1).line(0) if len(self) else self.top
@@ -114,38 +116,6 @@ class Table:
                 effect = f"the {what} is empty, since " if what else ""
                 raise self.source.error(effect + gap.cause, gap.lines[0])
 
-    def named(self, names: Collection[str]) -> list[int]:
-        """The columns whose folded name is one of these."""
-        return [j for j, name in enumerate(self._folded_names) if name in names]
-
-    @cached_property
-    def identifiers(self) -> list[int]:
-        """The columns that number the rows, like the nameless first one that pandas writes."""
-        return [0] * (self._folded_names[:1] == [""]) + self.named(IDENTIFIER)
-
-    @cached_property
-    def _folded_names(self) -> list[str]:
-        return [folded(name) for name in self.names or ()]
-
-    def column(self, key: str | int) -> int:
-        """The column that a user means by a name, or by a number from 1."""
-        names, key = self.names or [], str(key).strip()
-        found = [j for j, name in enumerate(names) if name == key]
-        found = found or self.named({folded(key) or key})
-        if len(found) > 1:
-            numbers = listed((str(j + 1) for j in found), "or")
-            raise self.source.error(f"several columns are called {shown(key)}; say {numbers}")
-        if found:
-            return found[0]
-        if key.isascii() and key.isdigit() and len(key) < 10 and 1 <= int(key) <= self.width:
-            return int(key) - 1
-        choices = listed(map(shown, names)) if names else f"1 to {self.width}, with no header"
-        raise self.source.error(f"there is no column {shown(key)}; the columns are {choices}")
-
-    def title(self, column: int) -> str:
-        """What to call a column in a message."""
-        return shown(self.names[column]) if self.names and self.names[column] else str(column + 1)
-
     @property
     def dialect(self) -> str:
         name = DELIMITER_NAMES.get(self.delimiter, repr(self.delimiter))
@@ -155,15 +125,22 @@ class Table:
         )
 
 
-def read_table(source: Source, options: ReadOptions) -> Table:
-    """The table in a text, all of whose cells are known."""
+def konect_kind(source: Source) -> str | None:
+    """Return what the first line of a KONECT file says: bip for two sides, else sym or asym."""
+    first = KONECT.match(source.data)
+    return first[1].decode() if first else None
+
+
+def read_table(source: Source, options: ReadOptions) -> TextTable:
+    """Return the table in a text, once all its cells are known to hold what they seem to."""
     table = find_table(source, options)
     table.refuse_gaps()
     return table
 
 
-def find_table(source: Source, options: ReadOptions) -> Table:
-    """Find the table in a text. Whatever is passed over, but for comments, goes into the notes."""
+def find_table(source: Source, options: ReadOptions) -> TextTable:
+    """Return the table in a text. Whatever is passed over, but for comments, gets a note."""
+    source = _without_dictionaries(source)
     marks = "#%" if options.comments is None else options.comments
     delimiter = "," if source.sheet else options.delimiter or find_delimiter(source, marks)
     rows = split(source, delimiter, marks, quoting=True)
@@ -171,7 +148,8 @@ def find_table(source: Source, options: ReadOptions) -> Table:
         hint = "; --comments '' reads its comment lines as rows" if rows.comments else ""
         raise source.error(f"the table has no rows{hint}")
     texts, margin = _first_rows(rows)
-    sample = Sample(texts)
+    starts = rows.cells.start[rows.first[: len(texts)]].tolist()
+    sample = Sample(texts, [source.data[at - 1 : at] == b'"' for at in starts])
     top, has_header = sample.locate(options.header)
     names = sample.names(top) if has_header else None
     if names is None and options.header is None:
@@ -187,9 +165,20 @@ def find_table(source: Source, options: ReadOptions) -> Table:
     _refuse_cells_outside(body, margin, margin + width, delimiter)
     if names:
         names = names + [""] * (width - len(names))
-    return Table(
+    return TextTable(
         source, body, names, width, margin, delimiter, options.decimal, rows.row(top).line(0)
     )
+
+
+def _without_dictionaries(source: Source) -> Source:
+    """Return the text with ``a b 3`` for the ``a b {'weight': 3}`` that networkx writes."""
+    if not source.data[-100:].rstrip().endswith(b"}"):
+        return source
+    data = NETWORKX_DATA.sub(rb" \1", source.data)
+    if (at := data.find(b" {'")) >= 0:
+        cause = "of networkx's dictionaries, only {'weight': NUMBER} is read; save it as GraphML"
+        raise source.error(cause, data.count(b"\n", 0, at) + 1)
+    return replace(source, data=data)
 
 
 def _first_rows(rows: Rows) -> tuple[list[list[str]], int]:

@@ -14,6 +14,7 @@ from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Gap, Source, decode, load_bytes, unpacked_limit
 from cutplane.formats.tables.gaps import find_gaps
 from cutplane.model.errors import InputError
+from cutplane.tables.words import mostly_numbers
 
 
 def load_text_or_sheet(path: FilePath, options: ReadOptions) -> Source:
@@ -76,11 +77,19 @@ def _first_table(sheets: list[Any], stale: bool) -> tuple[str, str, tuple[Gap, .
         text = _as_csv(sheet)
         with sheet._get_source() as xml:  # openpyxl's streaming reader tells of neither kind of gap
             gaps = tuple(find_gaps(xml.read(), stale))
-        if any(sum(map(bool, row)) > 1 for row in csv.reader(io.StringIO(text))):
+        if _holds_table(text):
             return sheet.title, text, gaps
         if len(formulas := [gap for gap in gaps if not gap.merged]) > 1:
             raise InputError(f"in sheet {shown(sheet.title)}, {formulas[0].cause}")
     raise InputError(f"there is no table in {listed(shown(sheet.title) for sheet in sheets)}")
+
+
+def _holds_table(text: str) -> bool:
+    """Return whether a sheet's text has a row of several cells, or is a column of numbers."""
+    if any(sum(map(bool, row)) > 1 for row in csv.reader(io.StringIO(text))):
+        return True
+    cells = text.replace(",", " ").split()
+    return len(cells) > 2 and mostly_numbers(cells)
 
 
 def _as_csv(sheet: Any) -> str:

@@ -9,6 +9,7 @@ from cutplane.model.arrays import Floats
 from cutplane.model.errors import InputError
 
 EARTH_RADIUS = 6378.388
+EARTH_RADIUS_METRES = 6378388.0
 MEAN_EARTH_RADIUS = 6371.0088
 TSPLIB_PI = 3.141592
 DEPENDENT = 1e-10  # a column is redundant if the others explain all but this much of its spread
@@ -94,6 +95,21 @@ def _geo_arc(cosine: Floats) -> Floats:
     return np.floor(EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1)
 
 
+def _geom(first: Floats, second: Floats) -> Floats:
+    """Return Concorde's GEOM: whole metres, from latitude and longitude in decimal degrees."""
+    (north_1, east_1), (north_2, east_2) = np.pi * first / 180, np.pi * second / 180
+    across, gap, total = east_1 - east_2, north_1 - north_2, north_1 + north_2
+    sine, cosine = np.sin(across / 2), np.cos(across / 2)
+    east = np.cos(north_2) * np.sin(across)
+    north = np.sin(total) * sine * sine - np.sin(gap) * cosine * cosine
+    along = np.cos(gap) * cosine * cosine - np.cos(total) * sine * sine
+    return _geom_arc(np.arctan2(np.sqrt(east * east + north * north), along))
+
+
+def _geom_arc(angle: Floats) -> Floats:
+    return np.floor(EARTH_RADIUS_METRES * angle + 1)
+
+
 def _haversine(first: Floats, second: Floats) -> Floats:
     """Kilometres over the globe, from latitude and longitude in decimal degrees."""
     north, east = np.sin(np.radians(np.abs(first - second)) / 2) ** 2
@@ -146,6 +162,15 @@ METRICS = {
             formula=_geo,
         ),
         Metric(
+            "GEOM",
+            SQUARES,
+            lambda chords_2: _geom_arc(2 * np.arcsin(np.sqrt(np.clip(chords_2 / 4, 0, 1)))),
+            integral=True,
+            dimensions=2,
+            embed=lambda points: _on_unit_sphere(np.radians(points)),
+            formula=_geom,
+        ),
+        Metric(
             "haversine",
             SQUARES,
             lambda chords_2: _arc(chords_2 / 4),
@@ -158,7 +183,7 @@ METRICS = {
 
 
 def metric_named(name: str) -> Metric:
-    for metric in METRICS.values():
-        if metric.name.lower() == str(name).lower():
-            return metric
+    """Return the metric of this name, in any letter case."""
+    if metric := METRICS.get(str(name).lower()) or METRICS.get(str(name).upper()):
+        return metric
     raise InputError(f"unknown metric {name!r}; choose from {', '.join(METRICS)}")

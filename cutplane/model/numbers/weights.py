@@ -93,6 +93,11 @@ class Weights:
         for at, number in enumerate(given or ()):
             if isinstance(number, float | np.floating):
                 ratios[at] = Fraction(float(number))
+        return cls.unitless(ratios)
+
+    @classmethod
+    def unitless(cls, ratios: list[Fraction]) -> Weights:
+        """Return these numbers as floats, with the fractions beside them unless those are equal."""
         floats = [float(ratio) or math.ulp(0) * ((ratio > 0) - (ratio < 0)) for ratio in ratios]
         return cls(np.array(floats), None, None if floats == ratios else np.array(ratios, object))
 
@@ -121,7 +126,7 @@ class Weights:
         return Weights(change(self.values), self.unit, exact)
 
     def are_floats(self) -> bool:
-        """Whether `numbers` would be read as the same weights."""
+        """Return whether `numbers` states these weights exactly, as floats or as decimals."""
         if self.unit in (None, 1):
             return self.exact is None
         again = Weights.parse(self.numbers())
@@ -257,7 +262,7 @@ def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
         return Fraction(int(number))
     if not isinstance(number, Rational | Decimal | float | np.floating):
         raise InputError(f"{name(at)} is {number!r}, which is not a number")
-    real: Any = number
+    real: Any = float(number) if isinstance(number, np.floating) else number
     if (isinstance(real, Decimal) and real.is_nan()) or not abs(real) <= MAX_FLOAT_WEIGHT:
         raise InputError(
             f"{name(at)} is {number}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,10 +20,10 @@ from cutplane.model.limits import (
     UNBOUNDED,
 )
 from cutplane.model.numbers.weights import Weights
-from cutplane.model.problems.frames import warn
 from cutplane.model.problems.instance import Instance, TrueGains
 from cutplane.model.problems.origin import Origin, in_edge_order, is_series
 from cutplane.model.problems.positions import edge_positions, is_integer
+from cutplane.model.wording import warn
 
 
 class ProblemData:
@@ -44,6 +46,10 @@ class ProblemData:
     _least: tuple[int, ...] = ()  # how often each forced edge must be used
     _spent: tuple[Ints, Ints] | None = None  # of a `remainder`: what was `forced`
     _origin: Origin | None = None  # the table that the edges were read from
+    _sides: tuple[str, str] = ("row", "column")  # what a file's two sides are called
+    # How many vertices are rows, if a matrix was found to have two sides; 0 if two were asked for.
+    _matrix_rows: int | None = None
+    _may_be_floats: bool = False  # see `_with_binary_weights`
 
     @property
     def n(self) -> int:
@@ -169,7 +175,19 @@ class ProblemData:
 
     def with_graph(self, graph: Graph) -> Self:
         """The same settings on a graph with the same edges, which may weigh otherwise."""
-        return self._copy()._set(graph=graph)
+        return self._copy()._set(graph=graph, _may_be_floats=False)
+
+    def _with_binary_weights(self) -> Self | None:
+        """Return the other problem that this one's file may stand for, or None if there is none.
+
+        Versions 1 and 2 of the problem format wrote the float 0.1 and the decimal 0.1 alike. Such
+        weights are read as decimals, but a stored proof may be about the floats.
+        """
+        if not self._may_be_floats:
+            return None
+        graph = self.graph.listed()
+        floats = Weights(graph.weight.numbers().astype(float), None)
+        return self.with_graph(replace(graph, weight=floats))
 
     def edge_name(self, edge: int) -> str:
         u, v = self.pairs(np.array([edge]))[0]
@@ -181,11 +199,11 @@ class ProblemData:
         Raises:
             InputError: An item names no edge, or several. The message begins with ``name``.
         """
-        positions = edge_positions(edges, self.vertices, self.graph, name)
+        positions = edge_positions(edges, self.vertices, self._sides, self.graph, name)
         is_own = edges is self.force or edges is self.forbid
         if type(edges) is tuple and len(edges) == 2 and all(map(is_integer, edges)) and not is_own:
             with suppress(InputError):
-                edge_positions([edges], self.vertices, self.graph, name)
+                edge_positions([edges], self.vertices, self._sides, self.graph, name)
                 warn(
                     f"{name}: {edges} is taken as two positions, but it is also a pair of labels; "
                     f"write {list(edges)} for the positions, or [{edges}] for that one edge"
@@ -220,12 +238,12 @@ class ProblemData:
         Raises:
             InputError: The problem has no table, or that has no such column of numbers.
         """
-        if self._origin is None or self._origin.columns is None:
+        if self._origin is None or self._origin.table is None:
             raise InputError(
                 f"there is no column {name!r}: this problem was not read from a table that has "
                 "a row for each edge"
             )
-        return self._origin.columns.numbers(name, self._origin.rows)
+        return self._origin.gather(partial(self._origin.table().numbers, name), f"column {name!r}")
 
     @classmethod
     def _of(cls, instance: Instance) -> Self:

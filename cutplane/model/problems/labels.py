@@ -7,8 +7,11 @@ import numpy as np
 
 from cutplane.model.arrays import Vertices, distinct
 from cutplane.model.errors import InputError
-from cutplane.model.problems import frames
+from cutplane.model.graphs.graph import EdgeList
+from cutplane.model.limits import MAX_EDGES
+from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems.numbering import number_ends
+from cutplane.model.wording import warn
 
 
 def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
@@ -16,23 +19,38 @@ def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertice
     if hasattr(edges, "shape"):
         if np.ma.is_masked(edges):
             raise InputError("the array of edges has a masked entry; leave its row out")
-        array = frames.values_of(edges)
+        array = np.asarray(edges)
         if array.size and (array.ndim != 2 or array.shape[1] != 2):
             raise InputError(f"an array of edges must be m×2, not of shape {array.shape}")
         if array.size and array.dtype.kind in "iu":
             return _number_integers(array, vertices)
         if array.dtype.kind == "f" and (abs(array) >= 2 / np.finfo(array.dtype).eps).any():
-            frames.warn(
+            warn(
                 f"the edges are an array of {array.dtype}, in which labels this large may have "
                 "run together; give them as integers"
             )
-        edges = array.tolist()
+        return _number_values(array.ravel().tolist(), vertices)
     if not isinstance(edges, Iterable) or isinstance(edges, str):
         raise InputError(f"edges must be a sequence of pairs, not {edges!r}")
     index = _declared(vertices)
     tail, head = number_ends(edges if type(edges) is list else list(edges), index)
     _refuse_missing(index)
     return list(index), tail, head
+
+
+def listed_graph(labels: Sequence[Hashable], tail: Any, head: Any, weights: Any) -> EdgeList:
+    """Return the graph whose edges join these positions among the labels. None weighs each 1."""
+    if len(tail) > MAX_EDGES:
+        raise InputError(f"{len(tail)} edges are beyond the limit of {MAX_EDGES}")
+    if weights is None:
+        weights = Weights(np.ones(len(tail), np.int64))
+    elif not isinstance(weights, Weights):
+        weights = Weights.parse(
+            weights,
+            lambda at: f"the weight of edge {at} ({labels[tail[at]]!r}, {labels[head[at]]!r})",
+        )
+    tail, head = np.ascontiguousarray(tail, np.int32), np.ascontiguousarray(head, np.int32)
+    return EdgeList(len(labels), tail, head, weights)
 
 
 def distinct_labels(vertices: Any) -> Sequence[Hashable]:
@@ -65,6 +83,17 @@ def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Ver
     return list(index) or labels.tolist(), tail, head
 
 
+def _number_values(ends: list[Any], vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+    """Number a flat list of ends, in which each edge's tail comes before its head."""
+    index = _declared(vertices)
+    try:
+        numbers = np.array([index.setdefault(end, len(index)) for end in ends], np.int32)
+    except TypeError as error:
+        raise InputError(f"the edges must be pairs of hashable labels: {error}") from None
+    _refuse_missing(index)
+    return list(index), numbers[::2].copy(), numbers[1::2].copy()
+
+
 def _as_list(vertices: Any) -> list[Any]:
     if not isinstance(vertices, Iterable):
         raise InputError(f"vertices must be a sequence of labels, not {vertices!r}")
@@ -89,16 +118,3 @@ def _refuse_missing(labels: Collection[Hashable]) -> None:
             raise InputError("a vertex label is NaN, which marks a missing value")
         if type(label).__name__ in ("NAType", "NaTType"):
             raise InputError(f"a vertex label is {label}, which marks a missing value")
-
-
-def edge_positions(edges: Any, m: int, name: str) -> tuple[int, ...]:
-    """Positions in a problem's edges, ascending and once each."""
-    if edges is None:
-        return ()
-    if isinstance(edges, str) or not hasattr(edges, "__iter__"):
-        raise InputError(f"{name} must be a list of positions in problem.edges, not {edges!r}")
-    edges = list(edges)
-    for edge in edges:
-        if isinstance(edge, bool) or not (isinstance(edge, int | np.integer) and 0 <= edge < m):
-            raise InputError(f"{name}: there is no edge {edge!r}; positions run from 0 to {m - 1}")
-    return tuple(sorted(set(map(int, edges))))

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from cutplane.model.arrays import Ints
 from cutplane.model.errors import InputError
-from cutplane.model.problems.frames import warn
-
-
-class Columns(Protocol):
-    def numbers(self, name: str, rows: Ints | None) -> Any:
-        """Return a column's numbers in these rows, or in all, exactly as they were typed."""
+from cutplane.model.wording import warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,32 +22,41 @@ class Origin:
         index: The rows' labels, if the table is a pandas frame.
         rows: The row of each edge. None means that edge i is row i.
         merged: Pairs (row, other row) that were added up to one edge, as a 2×k array.
-        columns: Gives the table's other columns.
+        table: Reads the table again, for its other columns.
     """
 
     height: int
     index: Any = None
     rows: Ints | None = None
     merged: Ints | None = None
-    columns: Columns | None = None
+    table: Callable[[], Any] | None = None
 
     def on_edges(self, edges: Ints) -> Origin:
         """Return the origin of these edges alone."""
         return replace(self, rows=edges if self.rows is None else self.rows[edges])
+
+    def with_merged(self, into: Ints) -> Origin:
+        """Return the origin once each edge's weight has been added to that of the edge ``into``."""
+        rows = np.arange(self.height) if self.rows is None else self.rows
+        return replace(self, rows=rows, merged=np.array([rows[into], rows])[:, rows[into] != rows])
 
     def of_edges(self, values: Any, name: str) -> Any:
         """Return each edge's value, given one for each row."""
         if self.rows is None:
             return values
         array = np.asarray(values) if hasattr(values, "dtype") else np.fromiter(values, object)
-        if self.merged is not None:
-            kept, other = self.merged[:, np.isin(self.merged[0], self.rows)]
-            for at in np.flatnonzero(array[kept] != array[other])[:1]:
+        return self.gather(array.__getitem__, name)
+
+    def gather(self, in_rows: Callable[[Any], Any], name: str) -> Any:
+        """Return each edge's value, from a function that gives the values in some rows."""
+        if self.merged is not None and self.rows is not None:
+            kept, other = map(in_rows, self.merged[:, np.isin(self.merged[0], self.rows)])
+            for at in np.flatnonzero(kept != other)[:1]:
                 raise InputError(
-                    f"{name} has {array[kept[at]]} and {array[other[at]]} in two rows that were "
-                    "merged into one edge; merge the rows in the table, as you mean them"
+                    f"{name} has {kept[at]} and {other[at]} in two rows that were merged into "
+                    "one edge; merge the rows in the table, as you mean them"
                 )
-        return array[self.rows]
+        return in_rows(slice(None) if self.rows is None else self.rows)
 
     def by_index(self, series: Any, name: str) -> Any:
         """Return each edge's value in a pandas Series, or None if its index lacks an edge's row."""

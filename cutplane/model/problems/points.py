@@ -1,50 +1,31 @@
-"""The graph that one or two tables of points stand for."""
+"""The graph on a set of points: all pairs, those within a radius, or each point's nearest."""
 
 import math
-from collections.abc import Hashable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from cutplane.model.arrays import Floats
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph, Graph
-from cutplane.model.graphs.metrics import Metric, metric_named, whitened
+from cutplane.model.graphs.metrics import SQUARES
 from cutplane.model.graphs.neighbors import few_pairs_within, nearest_pairs
 from cutplane.model.graphs.pairings import AllPairs, NearPairs
 from cutplane.model.graphs.space import Space
-from cutplane.model.limits import MAX_COORDINATE
-from cutplane.model.problems import frames
-from cutplane.model.problems.labels import distinct_labels
+from cutplane.model.numbers.weights import Weights
 
 LISTED_A_POINT = 32  # a radius that leaves no more edges than this gives a listed graph
+TYPED_DIGITS = 13  # a radius with more digits was computed, and is taken as the float that it is
 
 
-def space_of(points: Any, others: Any, metric_name: str) -> tuple[Space, int | None]:
-    """All the points, and how many are of the first set if there are two."""
-    metric = metric_named(metric_name)
-    if metric.formula:
-        points, others = frames.latitude_first(points), frames.latitude_first(others)
-    elif others is not None:
-        others = _in_the_columns_of(points, others)
-    array, rows = _coordinates(points, metric, "points"), None
-    if others is not None:
-        rows, more = len(array), _coordinates(others, metric, "others")
-        if rows and len(more) and more.shape[1] != array.shape[1]:
-            raise InputError(f"points has {array.shape[1]} columns, but others {more.shape[1]}")
-        array = np.concatenate([part for part in (array, more) if len(part)] or [array])
-    coordinates = np.array(array.T, order="C")
-    try:
-        return Space(coordinates, metric), rows
-    except InputError:
-        whitened(coordinates, [_column(points, j) for j in range(len(coordinates))])  # by name
-        raise
+def graph_on(space: Space, rows: int | None, radius: float, neighbors: int | None) -> Graph:
+    """Return the graph of the pairs whose distance, as a float, is at most the radius.
 
-
-def graph_on(space: Space, rows: int | None, radius: Any, neighbors: int | None) -> Graph:
-    graph, radius = CompleteGraph(space, AllPairs(space.n, rows)), _radius(radius)
+    If ``rows`` is given, each edge joins one of the first so many points to one of the others.
+    """
+    graph = CompleteGraph(space, AllPairs(space.n, rows))
     if neighbors is not None:
         edges = nearest_pairs(graph, neighbors)
         return graph.listed(edges[graph.weights(edges).values <= radius])
@@ -56,100 +37,34 @@ def graph_on(space: Space, rows: int | None, radius: Any, neighbors: int | None)
     return graph if graph.m > most else graph.listed()
 
 
-def labels_of(
-    points: Any, others: Any, n: int, rows: int | None, vertices: Any, labels: bool | None
-) -> Sequence[Hashable]:
-    if vertices is not None:
-        if labels:
-            raise InputError("give labels=True or vertices, not both")
-        if len(given := distinct_labels(vertices)) != n:
-            raise InputError(f"there are {len(given)} labels for {n} points")
-        return given
-    first, second = frames.own_names(points, 0), frames.own_names(others, 0)
-    if not (named := frames.wants_labels(labels, [points, others], bool(first or second))):
-        first = second = None
-    if rows is None:
-        return distinct_labels(frames.one_side(first)) if first else range(n)
-    return distinct_labels(frames.two_sides(first or range(rows), second or range(n - rows), named))
-
-
-def _radius(radius: Any) -> float:
+def parse_radius(radius: Any) -> float:
+    """Return a user's radius as a float, which is infinite if there is none."""
     if radius is None:
         return math.inf
     if isinstance(radius, bool) or not (isinstance(radius, Real | Decimal) and radius == radius):
         raise InputError(f"radius is {radius!r}; it must be a number, at least 0")
     if radius < 0:
         raise InputError(f"radius is {radius}; it must be at least 0")
-    return float(min(radius, 1e300))
+    return float(str(radius)) if isinstance(radius, np.floating) else float(min(radius, 1e300))
 
 
-def _in_the_columns_of(points: Any, others: Any) -> Any:
-    ours, theirs = frames.own_names(points, 1), frames.own_names(others, 1)
-    if not ours or not theirs or ours == theirs:
-        return others
-    for name in [*ours, *theirs]:
-        if (ours.count(name), theirs.count(name)) != (1, 1):
-            raise InputError(f"points and others must each have the column {name!r} once")
-    return others.iloc[:, [theirs.index(name) for name in ours]]
+def with_boundary(space: Space, radius: float) -> float:
+    """Return the bound on computed distances that keeps every pair within a typed radius.
 
-
-def _coordinates(table: Any, metric: Metric, name: str) -> Floats:
-    array = _floats(table, name)
-    if array.shape == (0,):
-        array = array.reshape(0, metric.dimensions or 2)
-    if array.ndim != 2 or not array.shape[1]:
-        raise InputError(f"{name} must be an n×d array, not one of shape {array.shape}")
-    if metric.dimensions not in (None, array.shape[1]):
-        raise InputError(
-            f"{metric.name} needs {metric.dimensions} coordinates a point, not {array.shape[1]}"
-        )
-    for i, j in np.argwhere(~(np.abs(array) <= MAX_COORDINATE))[:1].tolist():
-        value = "a missing value" if np.isnan(array[i, j]) else array[i, j]
-        raise InputError(
-            f"{_point(table, i, name)} has {value} in {_column(table, j)}; "
-            f"coordinates must be finite, and within ±{MAX_COORDINATE:.0e}"
-        )
-    for i in np.flatnonzero(~array.any(axis=1))[:1].tolist() if metric.name == "cosine" else ():
-        raise InputError(f"{_point(table, i, name)} is a zero vector, which has no cosine distance")
-    return array
-
-
-def _floats(table: Any, name: str) -> Floats:
-    """With NaN for every kind of missing value."""
-    try:
-        array = frames.values_of(table)
-        if array.dtype.kind in "OUS" and array.ndim == 2:
-            _refuse_text(table, array if array.dtype.kind == "O" else np.array(table, object), name)
-        if array.dtype.kind in "cMm":
-            raise TypeError(f"these are of type {array.dtype}")
-        array = array.astype(np.float64, copy=False)
-    except InputError:
-        raise
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be an n×d array of numbers: {error}") from None
-    return np.where(table.mask, np.nan, array) if isinstance(table, np.ma.MaskedArray) else array
-
-
-def _refuse_text(table: Any, cells: Any, name: str) -> None:
-    """Rows of text that spell numbers pass, as from `csv`. In a frame, such a column is an id."""
-    for (i, j), cell in np.ndenumerate(cells):
-        try:
-            if isinstance(cell, str) and frames.is_frame(table):
-                raise TypeError
-            float(0 if cell is None else cell)
-        except (TypeError, ValueError):
-            kind = "text" if isinstance(cell, str) else "more than numbers"
-            raise InputError(
-                f"{_column(table, j)} holds {kind}: {_point(table, i, name)} has {cell!r}; "
-                "drop the column, code it as numbers, or make it the index"
-            ) from None
-
-
-def _point(table: Any, i: int, name: str) -> str:
-    names = frames.own_names(table, 0)
-    return f"point {names[i] if names else i!r}" + " of others" * (name == "others")
-
-
-def _column(table: Any, j: int) -> str:
-    names = frames.own_names(table, 1)
-    return f"column {names[j] if names else j!r}"
+    In floats 0.8 - 0.6 exceeds 0.2, so the radius is widened by as much as rounding can add to a
+    distance. If the coordinates are short decimals, the true norms are multiples of one step, and
+    the bound stays half a step below the next of those, so that it admits no other pair.
+    """
+    metric = space.metric
+    if radius >= space.diameter or metric.integral or metric.formula:
+        return radius
+    if len((typed := Decimal(repr(radius))).normalize().as_tuple().digits) > TYPED_DIGITS:
+        return radius
+    power, eps = 2 if metric.norm == SQUARES else 1, np.finfo(float).eps
+    length = max(space.norms_at(radius)[0], 0) ** (1 / power)
+    error = 2 * eps * (np.abs(space.points).max(axis=0).sum() + (space.dimensions + 4) * length)
+    norm = (length + error) ** power
+    if metric.embed is np.asarray and (unit := Weights.parse(space.points.ravel()).unit):
+        steps = Fraction(typed) ** (2 if metric.name == "euclidean" else 1) // unit**power
+        norm = min(norm, float((steps + Fraction(1, 2)) * unit**power))
+    return max(radius, float(metric.scale(np.array([norm]))[0]))

@@ -10,7 +10,9 @@ from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph, Graph
 
 
-def edge_positions(edges: Any, labels: Sequence[Hashable], graph: Graph, name: str) -> Ints:
+def edge_positions(
+    edges: Any, labels: Sequence[Hashable], sides: tuple[str, str], graph: Graph, name: str
+) -> Ints:
     """Return the position of each edge, in the given order.
 
     An integer is a position, and a pair holds the labels of the two ends. Pairs take O(n + m)
@@ -37,30 +39,48 @@ def edge_positions(edges: Any, labels: Sequence[Hashable], graph: Graph, name: s
             )
     if paired:
         pairs = [tuple(items[at]) for at in paired]
-        positions[paired] = _edges_between(_ends(pairs, labels, name), graph, pairs, name)
+        positions[paired] = _edges_between(_ends(pairs, labels, sides, name), graph, pairs, name)
     return positions
+
+
+def without_side(label: Hashable, sides: tuple[str, str]) -> Hashable:
+    """Return the name in a label such as ``("row", 3)`` or "paper 3", or else the label itself."""
+    if isinstance(label, tuple) and len(label) == 2 and label[0] in ("row", "column"):
+        return label[1]
+    for side in sides:
+        if isinstance(label, str) and label.startswith(f"{side} "):
+            return label.removeprefix(f"{side} ")
+    return label
 
 
 def is_integer(item: Any) -> bool:
     return isinstance(item, int | np.integer) and not isinstance(item, bool)
 
 
-def _ends(pairs: list[tuple[Any, ...]], labels: Sequence[Hashable], name: str) -> Ints:
+def _ends(
+    pairs: list[tuple[Any, ...]], labels: Sequence[Hashable], sides: tuple[str, str], name: str
+) -> Ints:
     """Return the numbers of the pairs' vertices, as a 2×k array.
 
-    The vertices ``("row", a)`` and ``("column", b)`` also answer to the pair (a, b), and to (b, a)
-    unless those names stand on both sides.
+    Where two sides share names, their vertices are ``("row", a)`` and ``("column", b)``, or from a
+    file "paper a" and "reviewer b". These also answer to (a, b), and failing that to (b, a).
     """
     index = {label: at for at, label in enumerate(labels)}
 
+    def on_side(end: Any, side: int) -> Hashable:
+        spelled = f"{sides[side]} {end}"
+        return spelled if spelled in index else (("row", "column")[side], end)
+
     def ends_of(u: Any, v: Any) -> tuple[int, int]:
-        readings = [(u, v), (("row", u), ("column", v)), (("row", v), ("column", u))]
-        for first, second in readings:
-            if first in index and second in index:
-                return index[first], index[second]
+        if u in index and v in index:
+            return index[u], index[v]
+        for first, second in (u, v), (v, u):
+            if (row := on_side(first, 0)) in index and (column := on_side(second, 1)) in index:
+                return index[row], index[column]
         for end in (u, v):
-            if not any(label in index for label in (end, ("row", end), ("column", end))):
+            if not any(label in index for label in (end, on_side(end, 0), on_side(end, 1))):
                 hint = "; a pair holds labels, not positions" * is_integer(end)
+                hint = f"; there is the text {str(end)!r}" if str(end) in index else hint
                 raise InputError(f"{name}: there is no vertex {end!r}{hint}")
         raise InputError(f"{name}: there is no edge ({u!r}, {v!r})")
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,19 +20,23 @@ from cutplane.model.graphs.graph import ALL, CompleteGraph, EdgeList
 from cutplane.model.graphs.neighbors import best_at_each_vertex, nearest_pairs
 from cutplane.model.limits import (
     MAX_COUNT,
-    MAX_EDGES,
     MAX_TOTAL_COUNT,
     MAX_VERTICES,
     UNBOUNDED,
 )
 from cutplane.model.markup import html_facts, html_table
 from cutplane.model.numbers.weights import Weights
-from cutplane.model.problems import bounds, frames
+from cutplane.model.problems import bounds
 from cutplane.model.problems.data import ProblemData
-from cutplane.model.problems.labels import distinct_labels, number_edges
-from cutplane.model.problems.matrices import matrix_edges
-from cutplane.model.problems.origin import Origin
-from cutplane.model.problems.points import graph_on, labels_of, space_of
+from cutplane.model.problems.labels import distinct_labels, listed_graph, number_edges
+from cutplane.model.problems.origin import Origin, in_edge_order, is_series
+from cutplane.model.wording import warn, with_keywords
+from cutplane.tables.duplicates import AnyProblem, check_policy, settle_duplicates
+from cutplane.tables.edges import note_labels
+from cutplane.tables.frames import ArrayTable, check_labels_option, is_frame
+from cutplane.tables.matrix import read_sparse
+from cutplane.tables.meaning import EDGES, MATRIX, POINTS, interpret
+from cutplane.tables.table import Options, TableGraph
 
 DEFAULTS: dict[str, Any] = {
     "b": 1,
@@ -54,9 +61,10 @@ class Problem(ProblemData):
     """Optimise w·x over integers 0 ≤ x ≤ capacity, with lower ≤ degree(x) ≤ b.
 
     Args:
-        edges: Pairs of hashable labels, or an m×2 array. Parallel edges are distinct edges,
-            and a loop adds 2 to its vertex.
-        weights: One number for each edge, of any sign. All are 1 by default.
+        edges: Pairs of hashable labels, or an m×2 array or frame. Parallel edges are distinct
+            edges, and a loop adds 2 to its vertex.
+        weights: One number for each edge, of any sign. All are 1 by default. A pandas Series is
+            aligned by its index with a frame of edges.
         b: The greatest degree: a number, ``math.inf``, or a mapping from every label.
         lower: The least degree: a number, or a mapping from every label.
         capacity: How often an edge may be used: a number, ``math.inf``, or one for each edge.
@@ -86,9 +94,10 @@ class Problem(ProblemData):
         max_cardinality: bool = False,
         cardinality: int | None = None,
     ) -> None:
-        if frames.is_frame(edges):
-            self._set(_origin=Origin(len(edges), edges.index))
-        self._set_edges(*number_edges(edges, vertices), weights)
+        if is_frame(edges):
+            self._set_frame(ArrayTable(edges, "edges"), vertices, weights)
+        else:
+            self._set_edges(*number_edges(edges, vertices), weights)
         self._configure(
             b=b,
             lower=lower,
@@ -133,9 +142,64 @@ class Problem(ProblemData):
             options["capacity"] = [data.get(options["capacity"]) for _, _, data in edges]
         asked = weight is not None and weight is not _WEIGHT
         if asked and edges and not any(weight in data for _, _, data in edges):
-            frames.warn(f"no edge has the attribute {weight!r}, so every edge weighs 1")
+            warn(f"no edge has the attribute {weight!r}, so every edge weighs 1")
         weights = [data.get(weight, 1) for _, _, data in edges]
         return cls([edge[:2] for edge in edges], weights, vertices=list(graph), **options)
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        u: Hashable,
+        v: Hashable,
+        weight: Hashable | None = None,
+        *,
+        bipartite: bool | None = None,
+        duplicates: str | None = None,
+        row_b: Any = None,
+        column_b: Any = None,
+        **options: Any,
+    ) -> Self:
+        """Return the problem with an edge for each row of a pandas, polars or Arrow table.
+
+        Args:
+            frame: The table.
+            u: The column of each edge's first end.
+            v: The column of its second end.
+            weight: The column of the weights. Without one, every edge weighs 1.
+            bipartite: Whether the two columns are separate sides, as loads imply. If the sides
+                then share a label, the vertices are ``("row", label)`` and ``("column", label)``.
+            duplicates: What becomes of rows with the same two ends: ``"keep"``, ``"first"``,
+                ``"last"``, ``"min"``, ``"max"``, ``"sum"`` or ``"error"``. By default they are
+                kept as parallel edges, with a warning.
+            row_b: The load of each vertex in ``u``: its greatest degree, or a tuple (least, most).
+            column_b: The same for ``v``.
+            options: Any setting of `Problem`. ``capacity`` may name a column.
+
+        Raises:
+            InputError: A column is absent, or a cell is missing or no number. The message names it.
+        """
+        check_policy(duplicates)
+        if not is_frame(frame):
+            raise InputError(
+                f"expected a pandas, polars or Arrow table, not {type(frame).__name__}"
+            )
+        capacity = options.pop("capacity") if isinstance(options.get("capacity"), str) else None
+        table = ArrayTable(frame, "the frame")
+        given = Options(
+            ends=(u, v),
+            weight=False if weight is None else weight,
+            capacity=capacity,
+            bipartite=bipartite,
+            row_b=row_b,
+            column_b=column_b,
+        )
+        found, _ = interpret(table, given, EDGES)
+        assert found.origin is not None
+        again = partial(ArrayTable, copy(frame), table.name)
+        origin = dataclasses.replace(found.origin, index=table.pandas_index, table=again)
+        problem = cls._from_table(dataclasses.replace(found, origin=origin), given, options)
+        return _with_warnings(settle_duplicates(problem, duplicates, table.notes), table.notes)
 
     @classmethod
     def from_matrix(
@@ -148,25 +212,36 @@ class Problem(ProblemData):
         column_b: Any = None,
         **options: Any,
     ) -> Self:
-        """The problem on a dense or SciPy sparse matrix. An infinite or masked entry is no edge.
+        """Return the problem on a matrix: an array, a SciPy sparse matrix or a data frame.
 
         A matrix that is symmetric, within rounding, is a graph on 0 … n-1 without its diagonal.
-        Any other joins the vertices ``("row", i)`` and ``("column", j)``, and so does one with
-        ``bipartite=True``, with loads, or whose rows and columns have different names.
+        Any other joins the vertices ``("row", i)`` and ``("column", j)``, and so does one whose
+        rows and columns have different names. A warning says where that is in doubt. An entry that
+        is infinite, masked or missing from a frame is no edge.
 
         Args:
-            labels: Name the vertices by a DataFrame's index and columns.
+            matrix: The weights.
+            bipartite: True for rows against columns, as loads imply; False for a graph.
+            labels: Name the vertices by a frame's index, or its column of labels, and its header.
             row_b: The load of each row: its greatest degree, or a tuple (least, most).
             column_b: The same for the columns.
+            options: Any setting of `Problem`.
+
+        Raises:
+            InputError: An entry is no number, or the matrix is no graph though it is said to be.
         """
-        if row_b is not None or column_b is not None:
-            if bipartite is False:
-                raise InputError("row_b and column_b need two sides, but bipartite is False")
-            bipartite = True
-        names, edges, rows = matrix_edges(matrix, bipartite, labels)
-        problem = cls.__new__(cls)
-        problem._set_edges(distinct_labels(names), edges.row, edges.column, edges.value)
-        return problem._configure_sides(rows, row_b, column_b, DEFAULTS | options)
+        given, sparse = (
+            Options(bipartite=bipartite, row_b=row_b, column_b=column_b),
+            hasattr(matrix, "tocoo"),
+        )
+        if given.has_loads and bipartite is False:
+            raise InputError("row_b and column_b need two sides, but bipartite is False")
+        table = ArrayTable([] if sparse else matrix, "the matrix", labels)
+        check_labels_option(labels, table)
+        if table.is_flat and not sparse:
+            raise InputError(f"a matrix has two dimensions, not shape ({len(table)},)")
+        found = read_sparse(table, matrix, given) if sparse else interpret(table, given, MATRIX)[0]
+        return _with_warnings(cls._from_table(found, given, options), table.notes)
 
     @classmethod
     def from_points(
@@ -183,9 +258,11 @@ class Problem(ProblemData):
         column_b: Any = None,
         **options: Any,
     ) -> Self:
-        """The problem on all pairs of the rows of an n×d array or DataFrame, in O(n) memory.
+        """Return the problem on all pairs of the rows of an array or a frame, in O(n) memory.
 
         Args:
+            points: A row of coordinates for each point, or one number for each. A frame's column
+                of ids is no coordinate.
             metric: SciPy's ``"euclidean"``, ``"sqeuclidean"``, ``"cityblock"``, ``"chebyshev"``,
                 ``"cosine"`` or ``"mahalanobis"``; ``"haversine"``; or one of TSPLIB's, such as
                 the rounded ``"EUC_2D"``.
@@ -193,26 +270,58 @@ class Problem(ProblemData):
             vertices: Labels for all the points, which are 0 … n-1 otherwise.
             others: A second set of points. Every edge then joins ``("row", i)`` of the first
                 set to ``("column", j)`` of this one.
-            radius: Keep only the edges that are no longer than this.
-            labels: Name the vertices by the DataFrames' indexes.
+            radius: Keep only the edges that are no longer than this, its boundary included.
+            labels: Name the vertices by the frames' indexes, or their columns of ids.
             row_b: The load of each of ``points``: its greatest degree, or a tuple (least, most).
             column_b: The same for ``others``.
+            options: Any setting of `Problem`.
+
+        Raises:
+            InputError: A coordinate is missing, out of its range, text or an unordered category.
         """
         if others is None and (row_b is not None or column_b is not None):
             raise InputError("row_b and column_b need a second set of points, given as others")
         k = None if neighbors is None else _neighbor_count(neighbors)
-        space, rows = space_of(points, others, metric)
-        names = labels_of(points, others, space.n, rows, vertices, labels)
-        problem = cls.__new__(cls)._set(vertices=names, graph=graph_on(space, rows, radius, k))
-        return problem._configure_sides(rows, row_b, column_b, DEFAULTS | options)
+        if labels and vertices is not None:
+            raise InputError("give labels=True or vertices, not both")
+        keeps = labels if vertices is None else False
+        table = ArrayTable(points, "points", keeps)
+        second = None if others is None else ArrayTable(others, "others", keeps)
+        check_labels_option(labels, table, second)
+        given = Options(
+            metric=str(metric), radius=radius, others=second, row_b=row_b, column_b=column_b
+        )
+        found, _ = interpret(table, given, POINTS, k)
+        problem = cls._from_table(found.with_vertices(vertices), given, options)
+        return _with_warnings(problem, table.notes)
+
+    @classmethod
+    def _from_table(cls, found: TableGraph, loads: Options, settings: dict[str, Any]) -> Self:
+        """Return the problem on a table's graph, with these settings and its two sides' loads."""
+        problem = cls.__new__(cls)._set(
+            vertices=found.vertices,
+            graph=found.graph,
+            _origin=found.origin,
+            _sides=found.sides,
+            _matrix_rows=found.rows and found.rows * found.sides_inferred,
+        )
+        settings = (
+            DEFAULTS | ({} if found.capacity is None else {"capacity": found.capacity}) | settings
+        )
+        if loads.has_loads:
+            if found.rows is None:
+                raise InputError("row_b and column_b need two sides, but bipartite is False")
+            both = loads.row_b, loads.column_b
+            settings |= bounds.parse_sides(found.vertices, found.rows, both, settings)
+        return problem._configure(**settings)
 
     def replace(self, **options: Any) -> Self:
         """The same vertices and edges with other settings, given as to the constructor.
 
         Args:
-            weights: One for each edge, or a mapping from some edges' positions.
-            force: The positions of the edges that must be used, in place of any earlier ones.
-                A mapping says how often each must be used at least.
+            weights: One for each edge, or a mapping from some edges.
+            force: The edges that must be used, in place of any earlier ones: positions, or pairs
+                of labels. A mapping says how often each must be used at least.
             forbid: The same for the edges that must not.
 
         >>> Problem([("a", "b"), ("b", "c")], [3, 4]).replace(weights={0: 5}, force=[1])
@@ -230,13 +339,17 @@ class Problem(ProblemData):
         return problem._configure(**options)
 
     def blossom(self, handle: Any, teeth: Any = (), slack_teeth: Any = ()) -> Blossom:
-        """The blossom inequality on these vertices, with its right-hand side worked out.
+        """Return the blossom inequality on these vertices, with its right-hand side worked out.
 
-        ``teeth`` are positions in `edges`, and ``slack_teeth`` vertices of the handle.
+        ``teeth`` are edges, as positions or pairs of labels. ``slack_teeth`` are vertices of the
+        handle.
 
         >>> Problem([("a", "b"), ("b", "c"), ("c", "a")]).blossom("abc").rhs
         1
         """
+        teeth = list(teeth) if isinstance(teeth, Iterable) else teeth
+        if isinstance(teeth, list) and any(isinstance(tooth, tuple | list) for tooth in teeth):
+            teeth = self._positions(teeth, "teeth").tolist()
         cut = odd_set(self.remainder(), handle, teeth, slack_teeth)
         return labelled_blossom(self, with_forced_edges(self, cut))
 
@@ -342,18 +455,35 @@ class Problem(ProblemData):
         return problem._configure()
 
     def _set_edges(self, labels: Sequence[Hashable], tail: Any, head: Any, weights: Any) -> None:
-        if len(tail) > MAX_EDGES:
-            raise InputError(f"{len(tail)} edges are beyond the limit of {MAX_EDGES}")
-        if weights is None:
-            weights = Weights(np.ones(len(tail), np.int64))
-        elif not isinstance(weights, Weights):
-            unweighted = Weights(np.zeros(len(tail), np.int64))
-            self._set(vertices=labels, graph=EdgeList(len(labels), tail, head, unweighted))
-            weights = Weights.parse(
-                _one_per_edge(self._aligned(weights, "weights"), len(tail), "weights"),
-                lambda at: f"the weight of edge {at} ({labels[tail[at]]!r}, {labels[head[at]]!r})",
+        if weights is not None and not isinstance(weights, Weights):
+            if is_series(weights):  # its index may name the edges by their ends
+                self._set(vertices=labels, graph=listed_graph(labels, tail, head, None))
+                weights = self._aligned(weights, "weights")
+            else:
+                weights = in_edge_order(weights, self._origin, len(tail), "weights")
+            weights = _one_per_edge(weights, len(tail), "weights")
+        graph = listed_graph(labels, tail, head, weights)
+        self._set(vertices=labels, graph=graph, _may_be_floats=False)
+
+    def _set_frame(self, table: ArrayTable, vertices: Any, weights: Any) -> None:
+        """Take the edges from a frame's two columns, with the warnings that a file would get."""
+        if table.width != 2 and len(table):
+            raise InputError(
+                f"a frame of edges must be m×2, not of shape {(len(table), table.width)}; "
+                "Problem.from_frame picks its columns by name"
             )
-        self._set(vertices=labels, graph=EdgeList(len(labels), tail, head, weights))
+        cells = table.cells(*range(table.width))
+        if (missing := cells.missing()).any():
+            raise cells.error(int(missing.argmax()), "the vertex is missing")
+        labels, tail, head = number_edges(cells.values.reshape(-1, 2), vertices)
+        del cells  # a copy of the frame, which the search for repeats need not sit beside
+        self._set(_origin=Origin(len(table), table.pandas_index))
+        self._set_edges(labels, tail, head, weights)
+        if len(table):
+            note_labels(table, (0, 1), labels, np.column_stack([tail, head]), None)
+        settle_duplicates(self, None, table.notes)
+        for note in table.notes:
+            warn(with_keywords(note) + "; see Problem.from_frame" * ("--" in note))
 
     def _set_forced(self, force: Any) -> None:
         edges = self._positions(() if force is None else force, "force").tolist()
@@ -378,13 +508,6 @@ class Problem(ProblemData):
         source = np.arange(self.m)
         source[edges] = self.m + np.arange(len(edges))
         return self.graph.weights().followed_by(new)[source]
-
-    def _configure_sides(
-        self, rows: int | None, row_b: Any, column_b: Any, options: dict[str, Any]
-    ) -> Self:
-        if rows is not None and (row_b is not None or column_b is not None):
-            options |= bounds.parse_sides(self.vertices, rows, (row_b, column_b), options)
-        return self._configure(**options)
 
     def _configure(self, **options: Any) -> Self:
         if self.n > MAX_VERTICES:
@@ -454,6 +577,12 @@ class Problem(ProblemData):
             self._set(cardinality=k)
         if self.max_cardinality and self.cardinality is not None:
             raise InputError("give max_cardinality or cardinality, not both")
+
+
+def _with_warnings(problem: AnyProblem, notes: list[str]) -> AnyProblem:
+    for note in notes:
+        warn(with_keywords(note))
+    return problem
 
 
 def _one_per_edge(values: Any, m: int, name: str) -> Any:

@@ -73,7 +73,7 @@ def _busiest(result: Result) -> int:
 
 def _on_a_plane(graph: CompleteGraph) -> Floats:
     points = np.pad(graph.coordinates, ((0, 1), (0, 0)))[:2].T
-    latitude_first = graph.metric.name in ("GEO", "haversine")
+    latitude_first = graph.metric.formula is not None
     return points[:, ::-1] if latitude_first else points
 
 

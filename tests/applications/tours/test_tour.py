@@ -44,6 +44,7 @@ def shortest_by_enumeration(problem):
     return float(min(lengths)) if lengths else None
 
 
+@pytest.mark.filterwarnings("ignore:.*these are parallel edges")
 @pytest.mark.parametrize("seed", range(60))
 def test_against_enumeration(seed):
     problem = random_graph(seed)

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -94,7 +95,7 @@ def test_a_short_file_by_hand(reading):
     [
         ('{"format":\n}', "line 2: this is not valid JSON"),
         ('{"edges": []}', '"format": "cutplane-problem"'),
-        (document(version=3), "version is 3, and this release reads up to 2"),
+        (document(version=4), "version is 4, and this release reads up to 3"),
         (document(perfekt=True), "unknown key 'perfekt'"),
         (document(perfect="no"), "perfect must be a boolean"),
         (document(weights=[math.nan]), "NaN is not JSON"),
@@ -143,3 +144,25 @@ def test_only_points_that_need_it_get_version_2(stored, tmp_path, options, versi
     assert written["version"] == version and "edges" not in written
     cutplane.write(cutplane.solve(problem, "primal-dual"), tmp_path / "r.json")
     cutplane.verify(problem, cutplane.read_result(tmp_path / "r.json", stored(problem)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_caliper_problem_accepts_its_own_proof(tmp_path):
+    path, proof, unitless = tmp_path / "p.json", tmp_path / "r.json", 0
+    for seed in range(40):
+        points = np.random.default_rng(seed).random((16, 2)) * 10
+        problem = Problem.from_points(points, radius=0.9, sense="min", max_cardinality=True)
+        cutplane.write(problem, path)
+        cutplane.write(cutplane.solve(problem, "primal-dual"), proof)
+        cutplane.verify(again := cutplane.read(path), cutplane.read_result(proof, again))
+        unitless += "unitless" in path.read_text()
+    assert unitless
+
+
+def test_a_caliper_problem_of_an_earlier_release_accepts_its_own_proof():
+    problem = cutplane.read(SAMPLES / "caliper-1.json")
+    result = cutplane.read_result(SAMPLES / "caliper-1.result.json", problem)
+    with pytest.warns(UserWarning, match="binary floats"):
+        cutplane.verify(problem, result)
+    with pytest.raises(cutplane.VerificationError, match="objective"):
+        cutplane.verify(problem, replace(result, objective=1.33))

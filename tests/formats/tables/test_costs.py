@@ -87,7 +87,7 @@ def test_a_triangle_without_its_diagonal(table, optimum, text):
 
 def test_no_bipartite(edges, refusal):
     assert edges(",Ber,Par\nBerlin,0,5\nParis,5,0", bipartite=False) == [("Berlin", "Paris", 5)]
-    assert "'B' and 'A' have the weights 1 and 2" in refusal(",A,B\nA,0,1\nB,2,0", bipartite=False)
+    assert "1 against 2 between 'A' and 'B'" in refusal(",A,B\nA,0,1\nB,2,0", bipartite=False)
     assert "needs a square matrix" in refusal(",P,Q,R\nA,1,2,4\nB,4,5,6", bipartite=False)
 
 

@@ -39,8 +39,10 @@ def test_pricing_on_the_globe_misses_no_edge(sense):
 
 def test_refusals(refusal):
     assert "line 3: the label 'a' occurs twice" in refusal("name,x,y\na,0,0\na,1,1")
-    assert "line 3: the coordinate is empty" in refusal("name,x,y\na,0,0\nb,1,")
-    assert "line 2: the coordinate '91' is out of range" in refusal("lat,lon\n91,0\n0,0")
+    assert "line 3: point 'b' has a missing value" in refusal("name,x,y\na,0,0\nb,1,")
+    assert "line 2: point 1 has 91 in column 'lat', which is out of range" in refusal(
+        "lat,lon\n91,0\n0,0"
+    )
     assert "row of totals" in refusal("name,x,y\na,1,1\nTotal,1,1")
 
 
@@ -101,7 +103,7 @@ def test_latitude_and_longitude_go_by_name(edges, names, options):
         (
             "id,age,pay\na,1,2\nb,3,NA",
             "cosine",
-            "line 3: the coordinate is empty: column 'pay' has",
+            "line 3: point 'b' has a missing value in column 'pay'",
         ),
         ("id,age,sex\na,1,F\nb,3,M", "cosine", "line 2: column 'sex' holds text, such as 'F'"),
         (
@@ -109,7 +111,7 @@ def test_latitude_and_longitude_go_by_name(edges, names, options):
             "cosine",
             "line 4: the coordinate 'old' is not a number (column 'a')",
         ),
-        ("id,age,pay\na,1,2\nb,0,0", "cosine", "line 3: this point is a zero vector"),
+        ("id,age,pay\na,1,2\nb,0,0", "cosine", "line 3: point 'b' is a zero vector"),
         ("id,age,pay\na,1,2\nb,3,2\nc,4,2", "mahalanobis", "column 'pay'"),
     ],
 )

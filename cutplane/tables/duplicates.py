@@ -1,26 +1,38 @@
 """What to do with edges that join the same pair of vertices."""
 
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 
-from cutplane.formats.errors import counted, shown
-from cutplane.formats.repeats import first_of_pair
 from cutplane.model.arrays import Ints, sum_by
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.numbers.weights import Weights
-from cutplane.model.problems.problem import Problem
+from cutplane.model.problems.data import ProblemData
+from cutplane.model.problems.numbering import first_of_pair
+from cutplane.model.wording import counted, listed, shown
 
 POLICIES = ("keep", "first", "last", "min", "max", "sum", "error")
+AnyProblem = TypeVar("AnyProblem", bound=ProblemData)
 
 
-def settle_duplicates(problem: Problem, policy: str | None, notes: list[str]) -> Problem:
-    """Apply a policy to repeated pairs, in either direction. None keeps them, with a note."""
+def check_policy(policy: str | None) -> None:
+    if policy not in (None, *POLICIES):
+        raise InputError(f"duplicates is {shown(policy)}, not {listed(POLICIES, 'or')}")
+
+
+def settle_duplicates(problem: AnyProblem, policy: str | None, notes: list[str]) -> AnyProblem:
+    """Return the problem with a policy applied to the pairs that repeat, in either direction.
+
+    With no policy they stay, and a note says so.
+    """
     graph = problem.graph
     if policy == "keep" or not isinstance(graph, EdgeList):
         return problem
-    leader = first_of_pair(graph.tail, graph.head, graph.n)
-    repeats = np.flatnonzero(leader != np.arange(graph.m, dtype=np.int32))
+    first = first_of_pair(graph.tail, graph.head, graph.n)
+    repeats = np.flatnonzero(first != np.arange(graph.m, dtype=np.int32))
     if not len(repeats):
         return problem
     example = shown(problem.pairs(repeats[:1])[0], 90)
@@ -33,42 +45,28 @@ def settle_duplicates(problem: Problem, policy: str | None, notes: list[str]) ->
     if problem.force or problem.forbid:
         raise InputError(f"{finding}; they cannot be merged, since edges are forced or forbidden")
     notes.append(f"{finding}; each pair was merged into one edge ({policy})")
-    return _merged(problem, graph, leader.astype(np.int64), policy)
+    return _merged(problem, graph, first.astype(np.int64), policy)
 
 
-def _merged(problem: Problem, graph: EdgeList, leader: Ints, policy: str) -> Problem:
+def _merged(problem: AnyProblem, graph: EdgeList, first: Ints, policy: str) -> AnyProblem:
+    """Return the problem with one edge for each pair. ``first`` is each edge's first parallel."""
     weights, position = graph.weight, np.arange(graph.m)
     values = weights.values if weights.exact is None else np.unique(weights.exact, False, True)[1]
     rank = {"last": -position, "min": values, "max": -values}.get(policy, position)
-    order = np.lexsort((rank, leader))
-    kept = order[np.diff(leader[order], prepend=-1) != 0]
+    order = np.lexsort((rank, first))
     if policy == "sum":
-        if (problem.capacities() != problem.capacities(leader)).any():
+        if (problem.capacities() != problem.capacities(first)).any():
             raise InputError("--duplicates sum cannot merge edges whose capacities differ")
-        weights = _totals(weights, leader)
-    return Problem.from_indices(
-        problem.vertices,
-        *graph.ends(kept),
-        weights[kept],
-        b=problem.b,
-        lower=problem.lower,
-        capacity=problem.capacity if np.isscalar(problem.capacity) else _listed(problem, kept),
-        sense=problem.sense,
-        perfect=problem.perfect,
-        max_cardinality=problem.max_cardinality,
-        cardinality=problem.cardinality,
-    )
+        problem = problem.with_graph(replace(graph, weight=_totals(weights, first)))
+        problem._set(_origin=problem._origin and problem._origin.with_merged(first))
+    return problem.on_edges(order[np.diff(first[order], prepend=-1) != 0])
 
 
-def _listed(problem: Problem, edges: Ints) -> list[float]:
-    return np.array(problem.capacity)[edges].tolist()
-
-
-def _totals(weights: Weights, leader: Ints) -> Weights:
+def _totals(weights: Weights, first: Ints) -> Weights:
     if weights.unit is None:
         counts, unit = weights.as_integers()
-        return Weights.of([total * unit for total in sum_by(leader, counts, len(leader)).tolist()])
-    totals = sum_by(leader, weights.values, len(leader))
+        return Weights.of([total * unit for total in sum_by(first, counts, len(first)).tolist()])
+    totals = sum_by(first, weights.values, len(first))
     if np.abs(totals).max() > MAX_WEIGHT:
         raise InputError("--duplicates sum gives a weight beyond the limit of ±2^53")
     return Weights(totals.astype(np.int64), weights.unit)

@@ -1,7 +1,7 @@
 """What speaks for reading a table as an edge list, as a cost matrix or as a point list.
 
 Each reading has a function that yields all of its clues, and none of them looks at the others'.
-`kinds` weighs them against each other.
+`meaning` weighs them against each other.
 """
 
 from collections.abc import Iterator
@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutplane.formats.errors import listed
-from cutplane.formats.tables import column_names as words
-from cutplane.formats.tables.costs import mirrors_itself
-from cutplane.formats.tables.edges import konect_kind, named_ends
-from cutplane.formats.tables.header import has_fractions, heads_numbers, mostly_numbers
-from cutplane.formats.tables.points import globe_axes, named_axes
-from cutplane.formats.tables.table import Table
 from cutplane.model.arrays import Floats
+from cutplane.model.wording import listed
+from cutplane.tables import words
+from cutplane.tables.columns import globe_axes, id_columns, is_key, named_axes, named_ends
+from cutplane.tables.matrix import mirrors_itself
+from cutplane.tables.table import Table
+from cutplane.tables.words import has_fractions, heads_numbers, mostly_numbers
 
 HEAD_ROWS = 1_000
 HEAD_COLUMNS = 10
@@ -63,12 +62,12 @@ class Survey:
 
     @cached_property
     def first_column(self) -> list[str]:
-        return self.table.rows[:HEAD_ROWS].columns(self.table.margin).texts()
+        return self.table.cells(0, rows=slice(HEAD_ROWS)).texts()
 
     @property
     def has_corner(self) -> bool:
         """Whether the first column's name is empty, or the only one that is no number."""
-        return 0 in self.table.named({""}) or heads_numbers(self.table.names or [])
+        return 0 in self.table.named({""}) or heads_numbers(self.table.names)
 
     @property
     def has_ids(self) -> bool:
@@ -94,8 +93,8 @@ class Survey:
     @cached_property
     def values(self) -> Floats:
         """The first rows of those columns."""
-        cells = self.table.rows[:HEAD_ROWS].columns(*(self.table.margin + j for j in self.columns))
-        return cells.parsed[0].reshape(min(len(self.table), HEAD_ROWS), len(self.columns))
+        cells = self.table.cells(*self.columns, rows=slice(HEAD_ROWS))
+        return cells.floats.reshape(min(len(self.table), HEAD_ROWS), len(self.columns))
 
     @property
     def is_square(self) -> bool:
@@ -103,7 +102,7 @@ class Survey:
 
     def in_series(self, *columns: int) -> bool:
         """Whether these columns' names are only part of a series, as U and V are of T, U, V, W."""
-        names = [words.folded(name) for name in self.table.names or ()]
+        names = [words.folded(name) for name in self.table.names]
         own = {names[j] for j in columns}
         own |= {"w"} if own == {"u", "v"} else set()
         near = {name[:-1] + chr(ord(name[-1]) + step) for name in own for step in (-1, 1)}
@@ -116,9 +115,9 @@ class Survey:
 
 
 def for_matrix(survey: Survey) -> Iterator[Clue]:
-    table, names = survey.table, (survey.table.names or [])[1:]
+    table, names = survey.table, survey.table.names[1:]
     if not survey.is_grid and sum(survey.numeric) > 2:  # its reader will name the stray text
-        columns = set(table.names or ())
+        columns = set(table.names)
         if any(len(columns.intersection(sample)) > 2 for sample in survey.samples):
             yield Clue(Strength.CERTAIN, "its rows are named like its columns")
     if survey.is_grid and names:
@@ -133,7 +132,7 @@ def for_matrix(survey: Survey) -> Iterator[Clue]:
     if survey.numeric[0] and table.width > 3 and mirrors_itself(table):
         yield Clue(Strength.CERTAIN, "it is symmetric")
     elif survey.numeric[0] and table.names and len(table) == table.width == 3:
-        square = np.nan_to_num(table.cells(0, 1, 2).parsed[0].reshape(3, 3))
+        square = np.nan_to_num(table.cells(0, 1, 2).floats.reshape(3, 3))
         if (square.diagonal() == square[0, 0]).all() and _is_patterned(square):
             yield Clue(Strength.CLEAR, "its diagonal is constant")
     if survey.has_corner:
@@ -162,8 +161,10 @@ def for_points(survey: Survey) -> Iterator[Clue]:
     if axes and axes == globe_axes(table):
         alone = survey.is_grid and (survey.labels_rows or 0 in axes) and not mirrors_itself(table)
         yield Clue(Strength.STATED if alone else Strength.CLEAR, survey.called(*axes))
-    elif axes and all(mostly_numbers(table.sample(j)) for j in axes):
+    elif axes and all(table.is_numeric(j) for j in axes):
         yield Clue(_strength_of_axes(survey, axes), survey.called(*axes))
+    if table.width <= 2 and survey.numeric[-1]:
+        yield from _for_scores(survey)
     if survey.labels_rows and (traits := table.named(words.TRAIT)):
         yield Clue(Strength.CLEAR, survey.called(*traits))
     bare = survey.is_grid and survey.numeric[0] and not _could_list_edges(survey)
@@ -171,13 +172,28 @@ def for_points(survey: Survey) -> Iterator[Clue]:
         yield Clue(Strength.POSSIBLE, "each row could be a point")
 
 
+def _for_scores(survey: Survey) -> Iterator[Clue]:
+    """Yield the clue that a table of one or two columns has one score for each subject."""
+    table, reason = survey.table, "it has one number for each row"
+    if table.width == 1:
+        yield Clue(Strength.CLEAR, reason)
+    elif not survey.numeric[0] or (
+        table.names and (0 in id_columns(table) or words.is_like_id(table.names[0]))
+    ):
+        name = words.words_in(table.names[1]) if table.names else []
+        if not set(name).isdisjoint(words.SCORE + words.TRAIT):
+            yield Clue(Strength.STATED, reason)
+        elif has_fractions(survey.samples[1]) and is_key(table, 0):
+            yield Clue(Strength.CLEAR, reason)
+
+
 def _strength_of_axes(survey: Survey, axes: list[int]) -> Strength:
-    """X, Y and Z name a matrix's columns as readily as they name coordinates."""
+    """Return how surely x, y and z are coordinates, since they may name a matrix's columns too."""
     table = survey.table
     weighted = bool(table.named(words.LIKE_WEIGHT))
     if survey.in_series(*axes) or (weighted and not survey.has_row_names):
         return Strength.NONE
-    capitals = (table.names or [])[axes[0]].isupper()
+    capitals = table.names[axes[0]].isupper()
     if len(table) > FEW_ROWS or not survey.is_grid or weighted:
         return Strength.CLEAR
     if survey.has_corner and survey.first_column[0] != "0":
@@ -195,14 +211,18 @@ def _strength_of_axes(survey: Survey, axes: list[int]) -> Strength:
 
 def for_edges(survey: Survey) -> Iterator[Clue]:
     table = survey.table
-    if konect_kind(table.source):
+    if table.declared:
         yield Clue(Strength.CERTAIN, "its first line says so")
     weights = [j for j in table.named(words.LIKE_WEIGHT) if not survey.in_series(j)]
     if survey.has_row_names:  # then W is a letter like any other, unless it ends ``a,b,w``
         weights = [j for j in weights if j not in table.named({"w"}) or table.title(-1) == "'w'"]
     if (ends := named_ends(table)) and not survey.in_series(*ends):
         yield Clue(_strength_of_ends(survey, ends, bool(weights)), survey.called(*ends))
-    if weights and not (survey.has_corner and survey.is_grid and not survey.numeric[0]):
+    if (
+        weights
+        and table.width > 2
+        and not (survey.has_corner and survey.is_grid and not survey.numeric[0])
+    ):
         yield Clue(Strength.CLEAR, survey.called(*weights))
     if not survey.is_grid:
         yield Clue(Strength.POSSIBLE, "it has text after the first column")
@@ -216,8 +236,8 @@ def for_edges(survey: Survey) -> Iterator[Clue]:
 
 
 def _strength_of_ends(survey: Survey, ends: tuple[int, int], weighted: bool) -> Strength:
-    """Single letters, beside a column of labels, may as well name a matrix's columns."""
-    name = (survey.table.names or [])[ends[0]]
+    """Return how surely these are an edge's ends: single letters may name a matrix's columns."""
+    name = survey.table.names[ends[0]]
     if survey.has_row_names and has_fractions(survey.table.sample(ends[0])):
         return Strength.POSSIBLE
     if len(name) > 2 or not survey.is_grid or weighted:
@@ -238,7 +258,7 @@ def _for_numbered_edges(survey: Survey) -> Iterator[Clue]:
     if _names_roles(table):
         yield Clue(Strength.LIKELY, survey.called(*survey.columns))
     indexed = survey.has_corner and survey.first_column[0] == "0"
-    if indexed and survey.is_square and not mostly_numbers(table.names or []):
+    if indexed and survey.is_square and not mostly_numbers(table.names):
         yield Clue(Strength.LIKELY, "its first column could be a data frame's index")
     if survey.is_square and len(survey.columns) == len(table) == 3 and _is_patterned(survey.values):
         return
@@ -251,19 +271,19 @@ def _for_numbered_edges(survey: Survey) -> Iterator[Clue]:
 
 
 def _could_list_edges(survey: Survey) -> bool:
-    """Whether the columns of numbers are two of whole ones, and perhaps a third."""
+    """Return whether the columns of numbers are two of whole ones, and perhaps a third."""
     ends = [survey.samples[j] for j in survey.columns[:2]]
     return len(survey.columns) in (2, 3) and not any(map(has_fractions, ends))
 
 
 def _names_roles(table: Table) -> bool:
-    """Whether the header names kinds of things, as in ``paper, reviewer, rating``."""
-    ids = (words.folded(name).endswith("id") for name in (table.names or [])[1:])
+    """Return whether the header names kinds of things, as in ``paper, reviewer, rating``."""
+    ids = (words.folded(name).endswith("id") for name in table.names[1:])
     return any(j > 0 for j in table.named(words.ROLE + words.MEASURE)) or any(ids)
 
 
 def _is_patterned(square: Floats) -> bool:
-    """Symmetric, a triangle among zeros, or the same numbers in each row."""
+    """Return whether a matrix is symmetric, a triangle among zeros, or a Latin square."""
     square = np.nan_to_num(square)
     if not (np.tril(square).any() and np.triu(square).any()):
         return True
@@ -271,7 +291,7 @@ def _is_patterned(square: Floats) -> bool:
 
 
 def _is_graph(ends: Floats) -> bool:
-    """Whether these are distinct pairs of vertices 0, 1, … or 1, 2, …, in order or in one piece."""
+    """Return whether these are distinct pairs of vertices from 0 or 1, in order or connected."""
     pairs = {frozenset(pair) for pair in ends.tolist() if pair[0] != pair[1]}
     if len(pairs) < len(ends) or not _counts_up(ends):
         return False
@@ -290,7 +310,7 @@ def _counts_up(numbers: Floats) -> bool:
 
 
 def _differ_in_kind(ends: Floats, weights: Floats) -> bool:
-    """Whether the weights alone have fractions or signs, or are of another order of size."""
+    """Return whether the weights alone have fractions or signs, or are of another order of size."""
     if (weights > np.floor(weights)).any() or weights.min() < 0 <= ends.min():
         return True
     return bool(weights.min() > 10 * ends.max() or ends.min() > 10 * weights.max())

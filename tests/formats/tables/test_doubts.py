@@ -1,0 +1,219 @@
+"""A table that could be another problem is read rightly, or the doubt is named."""
+
+import itertools
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.sparse import csr_array
+
+import cutplane
+from cutplane import InputError, Problem, solve
+
+SAMPLES = Path(__file__).parent / "samples"
+LEAST = {"sense": "min", "perfect": True}
+DISTANCES = np.array([[0, 2, 9, 7], [2, 0, 8, 9], [9, 8, 0, 3], [7, 9, 3, 0]])
+
+
+def best(problem):
+    return solve(problem, "primal-dual").objective
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"),
+    [
+        (["New York", "Boston", "St Louis", "Reno"], ["New.York", "Boston", "St.Louis", "Reno"]),
+        ([101, 102, 103, 104], ["X101", "X102", "X103", "X104"]),
+        (["Köln", "Bonn", "Ulm", "Trier"], ["KOLN", "BONN", "ULM", "TRIER"]),
+    ],
+)
+def test_respelled_labels(rows, columns):
+    frame = pd.DataFrame(DISTANCES, rows, columns).iloc[:, ::-1]
+    with pytest.warns(UserWarning, match="another spelling"):
+        problem = Problem.from_matrix(frame, labels=True, **LEAST)
+    assert (list(problem.vertices), best(problem)) == (rows, 5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_labels_that_read_csv_made_numbers_on_one_side_only():
+    frame = pd.DataFrame(DISTANCES, [1, 2, 3, 4], ["1", "2", "3", "4"])
+    assert best(Problem.from_matrix(frame, labels=True, **LEAST)) == 5
+
+
+def test_a_mistyped_label():
+    frame = pd.DataFrame(DISTANCES, list("abcd"), list("abxd"))
+    with pytest.warns(UserWarning, match="both a row and a column|under other names"):
+        Problem.from_matrix(frame, labels=True)
+    assert best(Problem.from_matrix(frame, False, labels=True, **LEAST)) == 5
+
+
+def test_distances_rounded_to_single_precision():
+    noisy = DISTANCES.astype(float)
+    noisy[0, 1] = np.nextafter(np.float32(2), np.float32(3))
+    with pytest.warns(UserWarning, match="symmetric but for rounding"):
+        assert best(Problem.from_matrix(noisy, **LEAST)) == pytest.approx(5)
+
+
+@pytest.mark.parametrize("n", [4, 200])
+@pytest.mark.parametrize("diagonal", [0, 1, np.inf])
+@pytest.mark.parametrize("flaw", [1e-3, 50, np.inf])
+def test_a_nearly_symmetric_matrix(n, diagonal, flaw):
+    costs = np.triu(np.random.default_rng(n).random((n, n)) * 10, 1)
+    costs += costs.T
+    np.fill_diagonal(costs, diagonal)
+    costs[-1, -2] += flaw
+    with pytest.warns(UserWarning, match="nearly symmetric"):
+        assert Problem.from_matrix(costs).n == 2 * n
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("top", [4, 10, 1000])
+def test_random_costs_raise_no_doubt(top):
+    rng = np.random.default_rng(top)
+    for n in 6, 7, 20, 200:
+        assert Problem.from_matrix(rng.integers(1, top, (n, n))).n == 2 * n
+
+
+@pytest.mark.filterwarnings("ignore:the matrix has 10 edges of weight 0")
+@pytest.mark.parametrize("form", [np.triu, np.tril, lambda matrix: csr_array(np.triu(matrix))])
+def test_a_triangle(form):
+    with pytest.warns(UserWarning, match="one triangle.*bipartite=False"):
+        assert Problem.from_matrix(form(DISTANCES)).n == 8
+    assert best(Problem.from_matrix(form(DISTANCES), bipartite=False, **LEAST)) == 5
+
+
+def test_which_job_can_follow_which_stays_two_sided():
+    follows = np.where(np.triu(DISTANCES) > 2, DISTANCES, np.inf)
+    with pytest.warns(UserWarning, match="one triangle"):
+        assert Problem.from_matrix(follows).n == 8
+
+
+def test_a_frame_s_totals_are_named():
+    frame = pd.DataFrame([[4, 1, 5], [2, 6, 8], [6, 7, 13]], ["a", "b", "All"], ["p", "q", "All"])
+    with pytest.warns(UserWarning) as caught:
+        Problem.from_matrix(frame, labels=True)
+    assert "'All' seems to be a row of totals" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ((SAMPLES / "distances.csv").read_text(), 2),
+        (",P,Q,R\nAnn,1,5,9\nBo,7,2,6", 3),
+        ("from,to,km\na,b,5\nb,c,5.00000000000000001\nc,d,1", 2),
+        ("x,y\n0,0\n3,4\n9,9", 1),
+    ],
+)
+def test_a_radius_keeps_the_kind_of_table(reading, text, edges):
+    whole, near = reading(text).problem, reading(text, radius=5).problem
+    assert (near.vertices, near.m) == (whole.vertices, edges)
+
+
+@pytest.mark.parametrize("option", [{"metric": "cosine"}, {"weight": "bo"}, {"columns": ["bo"]}])
+def test_no_option_makes_a_distance_matrix_another_table(refusal, option):
+    message = refusal((SAMPLES / "distances.csv").read_text(), **option)
+    assert "this table is a cost matrix" in message and "--format" in message
+
+
+def test_an_option_that_outweighs_a_guess_is_noted(reading):
+    found = reading(",dose,pay\ns1,1,2\ns2,3,5\ns3,4,4", metric="cityblock")
+    assert found.problem.n == 3 and "otherwise it would be a cost matrix" in found.notes[0]
+
+
+@pytest.mark.parametrize("name", ["patid", "MRN", "subj_no", "id_number", "PatientID"])
+@pytest.mark.filterwarnings("ignore:column .* looks like an id")
+def test_an_id_is_no_coordinate(name):
+    frame = pd.DataFrame({"age": [30, 60, 61, 31], name: [1007, 2950, 1010, 2900]})
+    problem = Problem.from_points(frame, labels=True, **LEAST)
+    assert (problem.vertices[0], best(problem)) == (1007, 2)
+
+
+@pytest.mark.parametrize(
+    "column", [{"zip": [10001, 94110] * 3}, {"akte": [51007, 22950, 71010, 32900, 40000, 61234]}]
+)
+def test_a_column_that_may_be_a_code_is_named(column):
+    frame = pd.DataFrame(column | {"age": [30, 60, 61, 31, 5, 7]})
+    with pytest.warns(UserWarning, match=f"{next(iter(column))!r} is a coordinate, but"):
+        Problem.from_points(frame)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("names", [["lipid", "age"], ["row", "col"], ["x", "y"], ["no", "co"]])
+def test_amounts_with_names_like_ids_stay_coordinates(names):
+    frame = pd.DataFrame([[0.5 * (names[0] == "no"), 0], [3 + 0.5 * (names[0] == "no"), 4]])
+    assert Problem.from_points(frame.set_axis(names, axis=1)).weights.tolist() == [5]
+
+
+def test_categories():
+    frame = pd.DataFrame({"age": [30, 33], "grade": pd.Categorical([1, 5])})
+    with pytest.raises(InputError, match="'grade' is an unordered category"):
+        Problem.from_points(frame)
+    assert Problem.from_points(frame.assign(grade=frame.grade.cat.as_ordered())).weights == [5]
+
+
+@pytest.mark.parametrize("metric", ["haversine", "GEO", "GEOM"])
+@pytest.mark.parametrize(("place", "axis"), [([200, 0], "latitude"), ([0, -400], "longitude")])
+def test_degrees_out_of_range(metric, place, axis):
+    with pytest.raises(InputError, match=f"out of range: a {axis}"):
+        Problem.from_points(pd.DataFrame([place, [1, 0]], columns=["lat", "lon"]), metric)
+    with pytest.raises(InputError, match=f"out of range: a {axis}"):
+        Problem.from_points([place, [1, 0]], metric)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "cityblock", "chebyshev"])
+@pytest.mark.parametrize("offset", ["0", "1000000.07", "-31.4"])
+@pytest.mark.parametrize("d", [1, 2])
+def test_a_caliper_has_exactly_the_pairs_that_decimals_give(metric, offset, d):
+    tenths = np.random.default_rng(d).integers(0, 12, (40, d))
+    points = [[float(Decimal(offset) + Decimal(int(x)) / 10) for x in row] for row in tenths]
+    norm = {"cityblock": np.sum, "chebyshev": np.max}.get(metric, lambda gaps: gaps @ gaps)
+    for reach in 0, 2, 5, 10:
+        limit = reach**2 if "euclidean" in metric else reach
+        pairs = itertools.combinations(range(40), 2)
+        near = [(u, v) for u, v in pairs if norm(abs(tenths[u] - tenths[v])) <= limit]
+        radius = limit / 100 if metric == "sqeuclidean" else reach / 10
+        assert Problem.from_points(points, metric, radius=radius).edges == near
+
+
+@pytest.mark.parametrize("points", [[0.6, 0.800000000001], [0.6, 0.8001, 1e11], [1e15, 1e15 - 1]])
+def test_a_caliper_admits_nothing_beyond_its_boundary(points):
+    assert Problem.from_points(points, radius=0.2).m == 0
+
+
+def test_a_caliper_on_angles():
+    assert Problem.from_points([[0.1, 0.7], [0.3, 2.1], [1, 0]], "cosine", radius=0).m == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (SAMPLES / "r-table.txt").read_text(),
+        "age bmi\ns1 30 22\ns2 60 28\ns3 31 22\ns4 61 28",
+        '"age","bmi"\n"3",30,22\n"17",60,28\n"8",31,22\n"9",61,28',
+        '"score"\n"s1" 30\n"s2" 60\n"s3" 31\n"s4" 61',
+        "id,score\na,0.5\nb,7.5\nc,1.5\nd,8.5",
+        "patid,propensity\n17,0.5\n4,7.5\n99,1.5\n3,8.5",
+        "score\n1\n7\n2\n8",
+        "0.5\n7.5\n1.5\n8.5",
+    ],
+)
+def test_r_s_tables_and_one_score_for_each_subject(optimum, text):
+    assert optimum(text, **LEAST) == 2
+
+
+def test_an_edge_list_from_r(edges):
+    text = '"from" "to" "km"\n"4" "a" "b" 5\n"9" "b" "c" 7'
+    assert edges(text) == [("a", "b", 5), ("b", "c", 7)]
+
+
+def test_one_score_in_a_sheet(tmp_path):
+    pd.DataFrame({"score": [1, 7, 2, 9]}).to_excel(tmp_path / "s.xlsx", index=False)
+    assert best(cutplane.read(tmp_path / "s.xlsx", **LEAST)) == 3
+
+
+@pytest.mark.parametrize("form", [list, np.array, pd.Series])
+def test_one_score_in_python(form):
+    assert best(Problem.from_points(form([1, 7, 2, 9]), **LEAST)) == 3
+    assert Problem.from_points(form([0.6]), others=form([0.8, 0.1]), radius=0.2).m == 1

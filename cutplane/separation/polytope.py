@@ -109,6 +109,7 @@ class BrokenBound(NamedTuple):
     number: int  # of the edge or the vertex
     value: float
     side: int
+    is_upper: bool
 
     @property
     def excess(self) -> float:
@@ -154,35 +155,37 @@ def _broken_bounds(
     values, least = np.zeros(len(listed)), np.zeros(len(listed), np.int64)
     values[np.searchsorted(listed, edges)], least[np.searchsorted(listed, forced)] = x, counts
     capacity = problem.capacities(listed)
-    for side, excess in (least, least - values), (capacity, values - capacity):
-        for at in np.flatnonzero(excess > tolerance).tolist():
-            yield BrokenBound("edge", int(listed[at]), values[at], int(side[at]))
+    for side, sign in (least, -1), (capacity, 1):
+        for at in np.flatnonzero(sign * (values - side) > tolerance).tolist():
+            yield BrokenBound("edge", int(listed[at]), values[at], int(side[at]), sign > 0)
     # The degree comes in two parts, so that a bound of 10^12 costs no precision.
     ends, whole = np.concatenate(problem.graph.ends(edges)), np.rint(x)
     degree, rest = (np.bincount(ends, np.tile(part, 2), problem.n) for part in (whole, x - whole))
     for side, sign in (problem.upper_degrees, 1), (problem.lower_degrees, -1):
         is_broken = (sign * ((degree - side) + rest) > tolerance) & (side < UNBOUNDED)
         for at in np.flatnonzero(is_broken).tolist():
-            yield BrokenBound("degree", at, degree[at] + rest[at], int(side[at]))
-    if (k := problem.cardinality) is not None and abs(math.fsum([*x.tolist(), -k])) > tolerance:
-        yield BrokenBound("cardinality", 0, math.fsum(x), k)
+            yield BrokenBound("degree", at, degree[at] + rest[at], int(side[at]), sign > 0)
+    k = problem.cardinality
+    if k is not None and abs(excess := math.fsum([*x.tolist(), -k])) > tolerance:
+        yield BrokenBound("cardinality", 0, math.fsum(x), k, excess > 0)
 
 
 def _check_bounds(problem: Problem, edges: Ints, x: Floats, name: str, tolerance: float) -> None:
     """Raise InputError for the first bound that a point breaks. Forced counts are not asked for."""
-    for kind, number, value, side in _broken_bounds(problem.unforced(), edges, x, tolerance):
+    broken = _broken_bounds(problem.unforced(), edges, x, tolerance)
+    for kind, number, value, side, is_upper in broken:
         if kind == "edge":
-            rule = f"above its capacity of {side}" if value > side else "below 0"
+            rule = f"above its capacity of {side}" if is_upper else "below 0"
             raise InputError(f"{name} is {value} on {problem.edge_name(number)}, {rule}")
         if kind == "cardinality":
             raise InputError(f"{name} sums to {value}, not to the cardinality {side}")
-        rule = "above its b" if value > side else "below its lower bound"
+        rule = "above its b" if is_upper else "below its lower bound"
         label = problem.vertices[number]
         raise InputError(f"{name} gives vertex {label!r} degree {value}, {rule} of {side}")
 
 
 def _as_constraint(problem: Problem, bound: BrokenBound) -> Constraint:
-    side = {"at_most" if bound.value > bound.side else "at_least": bound.side}
+    side = {"at_most" if bound.is_upper else "at_least": bound.side}
     if bound.kind == "edge":
         return Constraint({bound.number: 1}, **side, name=problem.edge_name(bound.number))
     if bound.kind == "cardinality":

@@ -173,7 +173,8 @@ def test_stopping_early_keeps_the_bound():
     result = solve_constrained(problem, [quota], on_round=lambda finished: True)
     assert (result.status, len(result.trace)) == ("limit", 1)
     assert 0 < result.bound < solve_constrained(problem, [quota], branch=False).bound
-    assert "Nothing is proved" in solve_constrained(problem, [quota], time_limit=0).message
+    at_once = solve_constrained(problem, [quota], time_limit=0)
+    assert (at_once.status, at_once.bound, at_once.trace) == ("limit", 0, ())  # the trivial bound
 
 
 def test_no_edges():

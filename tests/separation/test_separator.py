@@ -95,7 +95,7 @@ class TestEverySeparator:
         instance = make_instance(TRIANGLE, [1, 1, 1], capacity=1)
         [cut] = getattr(BlossomFinder(instance), name)(np.full(3, 0.5))
         assert [part.tolist() for part in cut.reason[:3]] == [[0, 1, 2], [], []]
-        assert cut[3:5] == (1, 0.5)
+        assert (cut.rhs, cut.violation) == (1, 0.5)
 
     @pytest.mark.parametrize("upper", [2, UNBOUNDED])
     def test_lower_bounds_need_slack_teeth(self, name, upper):

@@ -62,7 +62,7 @@ def as_shown(point: Point, cut: Cut) -> Blossom | Constraint:
 def listed(given: Any, problem: Problem, part: str) -> list[Blossom | Constraint]:
     """Return what a part gave as a list of cuts, or raise an InputError that names the part."""
     if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
-        raise InputError(f"{part} must give a list of Blossoms or Constraints, not {given!r:.80}")
+        raise InputError(f"{part} must give a list of Constraints or Blossoms, not {given!r:.80}")
     most = CUTS_A_VERTEX * (problem.n + 1000)
     found = list(islice(given, most + 1))
     if len(found) > most:

@@ -1,4 +1,4 @@
-"""The worked example in results/cvv keeps the invariants that its authors prove."""
+"""The method in examples/cvv.py keeps the invariants that its authors prove."""
 
 import runpy
 from itertools import combinations, pairwise
@@ -11,7 +11,7 @@ import cutplane
 from cutplane.study.generators import generate
 from tests.helpers import ROOT
 
-solve = runpy.run_path(str(ROOT / "results/cvv/cvv.py"))["solve"]
+solve = runpy.run_path(str(ROOT / "examples/cvv.py"))["solve"]
 FAMILIES = [
     {"family": "delaunay", "n": 150},
     {"family": "delaunay", "n": 150, "spacing": 1},

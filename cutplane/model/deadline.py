@@ -25,7 +25,7 @@ class Deadline:
         if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
             raise InputError(f"time_limit must be a number of seconds, at least 0, not {seconds!r}")
         self.start = time.perf_counter()
-        self.end = math.inf if seconds is None else self.start + seconds
+        self.end = math.inf if seconds is None or seconds > 10**18 else self.start + seconds
         self.interrupted, self.within = False, within  # it expires with that one too
 
     def elapsed(self) -> float:

@@ -1,5 +1,6 @@
 """The LP methods stop at their deadline, and what cannot fit is refused with a reason."""
 
+import math
 import threading
 from itertools import pairwise
 
@@ -9,7 +10,16 @@ import pytest
 from scipy.sparse import csc_array
 
 from cutplane import NotApplicableError, Problem, SolverError
-from cutplane.applications import Network, least_shortfall, min_cost_flow, postman
+from cutplane.applications import (
+    Network,
+    SetFamilies,
+    common_transversal,
+    least_shortfall,
+    min_cost_flow,
+    negative_cycle,
+    postman,
+    verify,
+)
 from cutplane.backends import Deadline, Highs, LinearProgram
 
 
@@ -49,3 +59,30 @@ def test_what_cannot_fit_in_memory_is_refused():
     points = Problem.from_points(np.random.default_rng(0).random((40_000, 2)))
     with pytest.raises(NotApplicableError, match="too large to list"):
         least_shortfall(points, "johnson")
+
+
+PATH = Problem([(0, 1), (1, 2), (2, 3)], [2, -3, 4])
+
+
+@pytest.mark.parametrize(
+    ("function", "problem", "method", "trivial"),
+    [
+        (postman, PATH.replace(weights=[2, 3, 4]), "lp", 9),
+        (postman, PATH.replace(weights=[0.2, math.pi, 4]), "primal-dual", 4.2 + math.pi),
+        (negative_cycle, PATH, "lp", -3),
+        *(
+            (min_cost_flow, Network(PATH.edges, [2, -3, 4], capacity=2), method, -6)
+            for method in ("lp", "network-simplex", "primal-dual", "gains-simplex")
+        ),
+        (common_transversal, SetFamilies([[1, 2]], [[1], [2]], {1: 2, 2: 3}), "lp", 5),
+    ],
+)
+def test_the_bound_at_a_limit_is_no_weaker_than_the_trivial_one(function, problem, method, trivial):
+    result = function(problem, method, time_limit=0)
+    sign = 1 if function is common_transversal else -1
+    assert sign * result.bound <= sign * trivial + 1e-9
+    verify(problem, result)
+
+
+def test_a_time_limit_beyond_floats():
+    assert negative_cycle(PATH, time_limit=10**400).status == "optimal"

@@ -154,3 +154,9 @@ def test_a_result_that_rests_on_trust_says_so_wherever_it_is_shown(tmp_path):
     for shown in result, cutplane.read_result(tmp_path / "result.json", PATH):
         assert "<1 unchecked>" in repr(shown) and "unchecked" in shown._repr_html_()
     assert "trust" not in repr(solve_constrained(PATH))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_side_in_single_precision():
+    budget = Constraint(np.float32([0.1, 314.159]), at_most=np.float32(0.1))
+    assert solve_constrained(Problem([(0, 1), (2, 3)], [5, 1]), [budget]).objective == 5

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from cutplane.applications.running import LP, engine_named, expect
 from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import SolverError, VerificationError
-from cutplane.model.numbers.rationals import Rationals, plain
+from cutplane.model.numbers.rationals import Exact, Rationals, plain
 from cutplane.model.problems.problem import Problem
 from cutplane.solving.conclusion import why_stopped
 from cutplane.solving.infeasibility import named
@@ -168,18 +170,26 @@ def _conclude(network: Network, outcome: FlowOutcome, deadline: Deadline) -> Flo
     if outcome.status == "infeasible" and outcome.potentials is not None:
         verify_flow(network, result)
         return replace(result, message=_why_infeasible(network, outcome.potentials))
+    cost = None if outcome.x is None else checked_cost(network, outcome.x)
     if outcome.status == "limit":
-        result = replace(result, message=why_stopped(deadline))
-    cost, bound = None if outcome.x is None else checked_cost(network, outcome.x), None
-    try:
+        bound, best = _best_bound(network, outcome.potentials)
+        result = replace(result, certificate=best, message=why_stopped(deadline))
+    else:
         bound = proved_bound(network, outcome.potentials)
-    except VerificationError:
-        if outcome.status != "limit":
-            raise
-        result = replace(result, certificate=None)  # these potentials give no bound
     result = replace(result, objective=stated(cost), bound=stated(bound))
     check_figures(result, cost, bound)
     return result
+
+
+def _best_bound(
+    network: Network, potentials: Rationals | None
+) -> tuple[Exact | None, FlowCertificate | None]:
+    """Return the better bound of these potentials and of zeros, with its certificate, if any."""
+    found = []
+    for each in potentials, Rationals.zeros(network.n):
+        with suppress(VerificationError):  # an arc without a limit gains
+            found.append((proved_bound(network, each), FlowCertificate(each)))
+    return max(found, key=itemgetter(0), default=(None, None))
 
 
 def _unbounded_if_feasible(

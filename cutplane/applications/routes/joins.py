@@ -27,6 +27,8 @@ from cutplane.applications.running import as_problem, proving_solver
 from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.errors import InputError, NotApplicableError
+from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.result import Result
 from cutplane.solving.conclusion import why_stopped
 from cutplane.solving.infeasibility import named
 
@@ -134,22 +136,34 @@ def solve_parity(
 ) -> EdgeCounts:
     """Return the lightest join, or with ``walks`` how often the shortest routes take each edge."""
     solve, problem = proving_solver(method, deadline, lp), parity.problem
-    result = EdgeCounts(status="limit", problem=problem, method=method)
     with deadline.catching_interrupt():
         try:
             paths = ShortestPaths(parity, deadline) if _takes_paths(parity, reduction) else None
         except TimeoutError:
-            return without_solution(result, deadline)
-        matching = solve(parity.by_paths(paths.distances) if paths else parity.by_loops())
+            paths, message = None, why_stopped(deadline)
+            matching = Result(status="limit", problem=parity.by_loops(), message=message)
+        else:
+            matching = solve(parity.by_paths(paths.distances) if paths else parity.by_loops())
+    if matching.status == "limit" and matching.bound is None:  # no weight is negative there
+        zeros = Certificate(np.zeros(matching.problem.n, np.int64))
+        matching = replace(matching, bound=0, certificate=zeros)
     x = None
     if matching.x is not None:
         chosen = paths.join(matching) if paths else matching.x[: problem.m]
         # Routes start from every edge once, and a join from the negative edges.
         x = chosen + 1 if walks else chosen ^ (problem.graph.weights().values < 0)
     objective, bound = figures(parity, x, matching)
-    certificate = ParityCertificate(matching, paths.distances if paths else None)
-    result = replace(result, x=x, objective=objective, bound=bound, certificate=certificate)
-    return replace(result, status=matching.status, message=matching.message, counts=matching.counts)
+    return EdgeCounts(
+        status=matching.status,
+        objective=objective,
+        bound=bound,
+        method=method,
+        message=matching.message,
+        counts=matching.counts,
+        problem=problem,
+        x=x,
+        certificate=ParityCertificate(matching, paths.distances if paths else None),
+    )
 
 
 def _takes_paths(parity: Parity, reduction: str) -> bool:

@@ -1,7 +1,7 @@
 """The primal-dual method of §6, for arcs, and as §8 has it for undirected edges (gain -1).
 
 It keeps the potentials dual feasible, and lowers the artificials by phase I on the columns of
-reduced cost 0. With integer data that takes at big_m nM pivots, for artificials that total M.
+reduced cost 0. With integer data that takes at most nM pivots, for artificials that total M.
 `phase_one` has the invariant.
 """
 

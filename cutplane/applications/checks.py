@@ -8,8 +8,7 @@ from cutplane.applications.questions.model import Ranking
 from cutplane.model.errors import VerificationError
 from cutplane.model.problems.problem import Problem
 from cutplane.solving.compare import Comparison, cross_check
-from cutplane.verify import checks
-from cutplane.verify.entry import check_as_stated, warn
+from cutplane.verify.entry import check, check_as_stated, warn
 from cutplane.verify.figures import check_stated
 
 
@@ -41,7 +40,7 @@ def verify_comparison(problem: Problem, comparison: Comparison) -> None:
     rows = comparison.rows
     for row in rows:
         is_baseline = not row.certificate and row.status in ("optimal", "infeasible")
-        checks.verify(problem, replace(row, status="limit") if is_baseline else row)
+        check(problem, replace(row, status="limit") if is_baseline else row)
     finished = [row for row in rows if row.status != "limit"]
     if finished and not any(row.certificate for row in finished):
         raise VerificationError("certificate", "no method that finished gave a certificate")

@@ -74,7 +74,7 @@ def _print_comparison(comparison: "Comparison") -> None:
             figure(row.bound),
             len(row.trace) or "-",
             f"{row.seconds:.3f}",
-            "checked" if row.certificate else "none",
+            row._short_proof(),
         )
         for row in comparison.rows
     ]

@@ -87,16 +87,6 @@ def read_problem(file: Path, options: ProblemOptions, json: bool = False) -> "Pr
     return problem
 
 
-def describe_tree(result: "ConstrainedResult") -> str:
-    from cutplane.formats.errors import counted
-
-    if result.tree is None:
-        return "none"
-    leaves = counted(len(result.tree.leaves), "leaf", "leaves")
-    gap = f"; relative gap {result.gap:.2g}" if result.gap else ""
-    return f"a tree with {leaves}, checked in exact arithmetic{gap}"
-
-
 class ProgressLines:
     """A line on standard error for each better tour, and now and then for the bound."""
 
@@ -116,13 +106,13 @@ class ProgressLines:
 
 
 def _print_tour(result: "ConstrainedResult") -> None:
-    from cutplane.cli.summary import print_answer
+    from cutplane.cli.summary import describe_proof, print_answer
     from cutplane.formats.errors import counted
 
     print_answer(result, counted(result.counts.get("nodes", 0), "node"))
     if result.root_bound is not None and result.root_bound != result.bound:
         print_field("Root", f"bound {result.root_bound}")
-    print_field("Proof", describe_tree(result))
+    print_field("Proof", describe_proof(result))
     if cities := result.tour:
         rest = len(cities) - SHOWN_CITIES
         more = f" and {rest:,} more, which --json lists" if rest > 0 else f" - {cities[0]}"

@@ -141,7 +141,7 @@ def _matching(claim: Claim) -> Verdict:
     else:
         notes = check_as_stated(problem, result)
     if "tree" in document:
-        return Verdict(result, tour.describe_tree(result), notes)
+        return Verdict(result, describe_proof(result), notes)
     proof = describe_proof(replace(result, gap=None))
     if result.status != "unbounded" and result.x is not None and result.certificate:
         proof += f"; relative gap {prove(problem, result.x, result.certificate).gap:.2g}"
@@ -149,6 +149,7 @@ def _matching(claim: Claim) -> Verdict:
 
 
 def _tour(claim: Claim, document: dict[str, Any]) -> Verdict:
+    from cutplane.cli.summary import describe_proof
     from cutplane.formats.documents.result import decode_result
     from cutplane.formats.documents.tree import check_order
 
@@ -158,7 +159,7 @@ def _tour(claim: Claim, document: dict[str, Any]) -> Verdict:
     notes = check(problem, result, tour=True)
     check_order(document, result)
     about = "the result is about tours, and says nothing of b-matchings"
-    return Verdict(result, tour.describe_tree(result), [about, *notes])
+    return Verdict(result, describe_proof(result), [about, *notes])
 
 
 def _comparison(claim: Claim) -> Verdict:

@@ -76,6 +76,9 @@ def write_lp(result: Result, path: str | os.PathLike[str], *, integer: bool = Fa
         raise InputError(f"{path}: the name must end in .lp or .mps")
     model = _model(result, integer)
     with writing(path) as file:
+        comment = "\\" if suffix == ".lp" else "*"
+        for at in getattr(result, "trusted", ()):
+            file.write(f"{comment} constraint{at} is a user's unchecked cut, taken on trust\n")
         file.writelines(f"{line}\n" for line in (_lp if suffix == ".lp" else _mps)(model))
 
 

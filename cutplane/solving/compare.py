@@ -15,10 +15,13 @@ from cutplane.model.errors import InputError, NotApplicableError, VerificationEr
 from cutplane.model.markup import as_text, html_table
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
+from cutplane.model.results.tree import ConstrainedResult
 from cutplane.solving.conclusion import INTERRUPTED
 from cutplane.solving.methods import method_named
 from cutplane.solving.solve import solve
 from cutplane.verify.checks import FLOAT_GAP, prove
+from cutplane.verify.program import IntegerProgram
+from cutplane.verify.tree import prove_tree
 
 NETWORKX = "networkx"
 QUICK_EDGES = 10_000  # up to here, the slow baselines join the default comparison
@@ -50,7 +53,7 @@ class Comparison:
         lines = [f"{'method':<24}{'status':<12}{'objective':>20}{'seconds':>10}  proof"]
         for row in self.rows:
             objective = "" if row.objective is None else row.objective
-            proof = "checked" if row.certificate else "none"
+            proof = row._short_proof()
             lines.append(
                 f"{row.method:<24}{row.status:<12}{objective:>20}{row.seconds:>10.3f}  {proof}"
             )
@@ -64,7 +67,7 @@ class Comparison:
             (
                 *(row.method, row.status, row.objective, row.bound, len(row.trace) or None),
                 f"{row.seconds:.3f}",
-                "checked" if row.certificate else "none",
+                row._short_proof(),
                 ", ".join(duals for ours, duals in self.cross_checks if ours == row.method),
             )
             for row in self.rows
@@ -123,7 +126,8 @@ def _import_all(methods: Sequence[str], lp: str) -> None:
 def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str]) -> Comparison:
     disagreements, passed = list(_conflicts(problem, rows)), []
     for ours, theirs in permutations(rows, 2):
-        if ours.status == theirs.status == "optimal" and theirs.certificate:
+        is_proof = theirs.certificate and not getattr(theirs, "trusted", ())
+        if ours.status == theirs.status == "optimal" and is_proof:
             if _complementary(problem, ours, theirs):
                 passed.append((ours.method, theirs.method))
             else:
@@ -135,7 +139,10 @@ def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str
 
 def _complementary(problem: Problem, ours: Result, theirs: Result) -> bool:
     try:
-        proof = prove(problem, ours.x, theirs.certificate)
+        if isinstance(theirs, ConstrainedResult):  # a part has added derived cuts
+            _, proof = prove_tree(IntegerProgram(problem), ours.x, theirs.tree)
+        else:
+            proof = prove(problem, ours.x, theirs.certificate)
     except VerificationError:
         return False
     # A baseline rounds floats, and so did release 0.1.0, whose results state a gap.

@@ -139,11 +139,12 @@ def _figures(answer: Any) -> Record:
     if not isinstance(answer, Answer):
         raise InputError(f"the method returned {shown(answer)}, not a result or a number")
     counts, interrupted = _counts(answer), getattr(answer, "stopped", None) == "interrupt"
+    is_checked = bool(getattr(answer, "certificate", None)) and not getattr(answer, "trusted", ())
     record: Record = {
         "status": answer.status,
         "objective": answer.objective,
         "bound": answer.bound,
-        "proved": answer.status != "limit" and getattr(answer, "certificate", None) is not None,
+        "proved": answer.status != "limit" and is_checked,
         "counts": json.dumps(counts) if counts else None,
         "message": "It used up its CPU time." if interrupted else answer.message,
     }

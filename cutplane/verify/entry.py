@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from importlib import import_module
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from cutplane.model.cuts.constraint import Constraint, constraint_name, describe_sides
@@ -177,6 +178,9 @@ def _check_question(result: Any, name: str, asked: dict[str, Any]) -> list[str]:
         return [f"the proof is for the result's own {name}, {own!r:.200}"] * bool(own)
     # A flow's terminals are the source and then the sink. A join's are a set.
     form: Any = int if name == "chains" else tuple if hasattr(result, "cut") else set
+    if not isinstance(asked[name], Integral if form is int else Iterable):
+        expected = "a whole number" if form is int else "a collection of labels"
+        raise InputError(f"{name} must be {expected}, not {asked[name]!r:.80}")
     if own is None or form(own) != form(asked[name]):
         raise VerificationError("question", f"the result is for {name}={own!r:.200}")
     return []

@@ -215,6 +215,8 @@ def test_terminals_and_chains(problem, run, name, same, other):
     assert refused("question", problem, result, **{name: other})
     with pytest.warns(UserWarning, match=f"the result's own {name}"):
         verify(problem, result)
+    with pytest.raises(InputError, match=f"{name} must be a"):
+        verify(problem, result, **{name: 2.5})
 
 
 def test_a_closed_route_or_a_cheapest_flow_answers_no_other_question():

@@ -39,7 +39,8 @@ def stored_comparison(source: Source, problem: Problem) -> Comparison:
         raise VerificationError("certificate", NO_PROOFS)
     rows = tuple(decode_result(entry, problem) for entry in entries)
     for row, entry in zip(rows, entries, strict=True):
-        check_stated("proved", entry.get("proved"), row.certificate is not None)
+        if "tree" not in entry:  # a tree's own check covers it
+            check_stated("proved", entry.get("proved"), row.certificate is not None)
     check_stated("agree", document.get("agree"), True)
     checks = expect(document.get("cross_checks"), list, "cross_checks")
     pairs = [
@@ -51,4 +52,5 @@ def stored_comparison(source: Source, problem: Problem) -> Comparison:
 def _row_document(row: Result) -> dict[str, Any]:
     document = result_document(row)
     del document["format"], document["version"], document["trace"]
-    return document | {"rounds": len(row.trace), "proved": row.certificate is not None}
+    document.setdefault("proved", row.certificate is not None)
+    return document | {"rounds": len(row.trace)}

@@ -143,6 +143,10 @@ class Result(Answer):
         """Return in words what proves the result."""
         return "checked in exact arithmetic" if self.certificate else "none"
 
+    def _short_proof(self) -> str:
+        """Return `_proof` as a cell of a table."""
+        return "checked" if self.certificate else "none"
+
     def _edge_rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
         """Return a row under `EDGE_HEADER` for each edge in use, up to so many."""
         used, counts = (part[:most] for part in self._support())

@@ -136,6 +136,9 @@ class ConstrainedResult(Result):
         trust = f"; {count:,} of the constraints unchecked, and taken on trust" * bool(count)
         return f"a tree with {size}, checked in exact arithmetic{trust}"
 
+    def _short_proof(self) -> str:
+        return "on trust" if self.trusted else super()._short_proof()
+
     def _repr_html_(self) -> str:
         return super()._repr_html_() + html_table(USE_HEADER, self._uses(MOST_SHOWN))
 

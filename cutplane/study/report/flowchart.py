@@ -91,7 +91,8 @@ def _counts(result: Result) -> list[str]:
     priced = f"; in all, {counted(edges, 'edge')} priced in" * bool(edges)
     odd_cuts = sum(sources.pop(name, 0) for name in EXACT_SEPARATORS)
     moats = sources.pop("moats", 0)
-    ending = result.stopped or ("stopped" if result.status == "limit" else "proved")
+    finished = "on trust" if getattr(result, "trusted", ()) else "proved"
+    ending = result.stopped or ("stopped" if result.status == "limit" else finished)
     return [
         _text(278, TOP - 9, "count", counted(len(trace), "solve")),
         _text(536, TOP - 9, "count", f"yes: {integral:,}"),

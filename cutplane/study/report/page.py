@@ -147,7 +147,7 @@ def _key_figures(result: Result, agreed: bool) -> str:
         "status": result.status if agreed else "disputed",
         "stopped": result.stopped,
         "objective": result.objective,
-        "proved bound": result.bound,
+        "bound, on trust" if getattr(result, "trusted", ()) else "proved bound": result.bound,
         "method": result.method,
         "rounds": len(result.trace) or None,
         "seconds": f"{result.seconds:.3f}",

@@ -170,7 +170,8 @@ def _ending(round: Round, result: Result) -> str:
     if result.status != "optimal":
         return f"Stopped ({result.stopped}). " * bool(result.stopped) + result.message
     if isinstance(result, ConstrainedResult):
-        return f"The tree proves {result.objective} optimal, in exact arithmetic."
+        proof = f"The tree proves {result.objective} optimal, in exact arithmetic."
+        return f"{proof} {result.message}" if result.trusted else proof
     proof = f"The duals prove {result.objective} optimal, in exact arithmetic."
     return "The bound meets an integer solution. " * bool(round.fractional_edges) + proof
 

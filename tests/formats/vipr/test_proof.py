@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from cutplane.extend import Constraint, solve_constrained
 from cutplane.verify.checks import prove
 from tests import vipr
 from tests.helpers import ROOT, random_points, random_problem
+from tests.lp.test_rows import gomory_cuts
 from tests.verify.derivations import result_with_cuts
 from tests.verify.forests import random_certificate
 from tests.vipr import needs_vipr
@@ -296,3 +298,18 @@ def test_a_false_result_is_not_exported(path):
     with pytest.raises(VerificationError, match="optimality"):
         cutplane.write(replace(solve(TRIANGLE), x=np.array([0, 1, 0]), objective=8), path)
     assert not list(path.parent.iterdir())
+
+
+def first_gomory_cuts(state):
+    return list(islice(gomory_cuts(state), 2)) if state.number < 4 else []
+
+
+@needs_vipr
+@pytest.mark.parametrize("options", [{}, {"b": 4, "capacity": 3, "neighbors": 6}])
+def test_a_tree_with_fixings_and_a_users_gomory_cuts(options, path):
+    problem, constraints = with_budget(16, 1, **options)
+    result = solve_constrained(problem, constraints, separators=[first_gomory_cuts])
+    cutplane.write(result, stored := path.with_suffix(".json"))
+    for each in result, cutplane.read_result(stored, problem):
+        text = accepted(each, path)
+        assert "\ncut_" in text and "no_better" in text and "{ uns" in text

@@ -26,6 +26,7 @@ from cutplane.model.arrays import (
     sum_by,
     widened,
 )
+from cutplane.model.cuts.comb import Comb
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.deadline import Deadline, check_deadline
 from cutplane.model.errors import VerificationError
@@ -34,6 +35,7 @@ from cutplane.model.numbers.weights import common_step
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.tree import Multipliers
+from cutplane.verify.combs import CombPrices
 from cutplane.verify.domain import Domain
 from cutplane.verify.laminar import laminar_total
 from cutplane.verify.pairs import underpriced_edges
@@ -168,8 +170,16 @@ class Lagrangian:
         """The side constraints and derived cuts, with their multipliers in counts of ``unit``."""
         rows = [*multiplied_constraints(self.duals.constraints, self.program.rows)]
         check_exact(self.duals.cuts.values())
-        rows += [(self.program.derived_row(cut), each) for cut, each in self.duals.cuts.items()]
+        listed = [(cut, z) for cut, z in self.duals.cuts.items() if not isinstance(cut, Comb)]
+        rows += [(self.program.derived_row(cut), z) for cut, z in listed]
         return [(row, factor / self.unit) for row, factor in rows]
+
+    @cached_property
+    def _combs(self) -> CombPrices | None:
+        """The combs, which count too many edges to be among the `_rows`."""
+        combs = {cut: z for cut, z in self.duals.cuts.items() if isinstance(cut, Comb)}
+        check_exact(combs.values())
+        return CombPrices(combs, self.unit, self.problem, self.program.is_tour) if combs else None
 
     @cached_property
     def _charges(self) -> tuple[Ints, BigInts]:
@@ -205,6 +215,7 @@ class Lagrangian:
             + int(certificate.cardinality_dual) * (problem.cardinality or 0)
             + exact_dot(forest.duals, set_sides)
             + sum(multiplied_side(z, row.low, row.high, "a constraint") for row, z in self._rows)
+            + (self._combs.total if self._combs else 0)
         )
 
     def _gained(self) -> tuple[int, Fraction | int]:
@@ -231,6 +242,8 @@ class Lagrangian:
         return edges[kept], reduced[kept]
 
     def _less_charges(self, edges: Ints, gains: BigInts) -> BigInts:
+        if self._combs and len(edges):
+            gains = _difference(gains, self._combs.of(edges))
         charged, charges = self._charges
         if not len(charged):
             return gains

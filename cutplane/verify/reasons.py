@@ -8,6 +8,7 @@ import numpy as np
 
 from cutplane.model.arrays import BigInts, Ints, distinct, exact_dot, locate, magnitude, no_ints
 from cutplane.model.cuts.blossom import odd_set
+from cutplane.model.cuts.comb import Comb
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.matrix import edges_in_rows, set_matrix
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, SetInequality, Subtour
@@ -15,6 +16,7 @@ from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.rationals import Rationals
 from cutplane.model.problems.problem import Problem
+from cutplane.verify.combs import comb_row
 from cutplane.verify.domain import own_limits
 
 
@@ -29,6 +31,8 @@ def derive(
 
     ``earlier`` holds the cuts that it rests on. Raises VerificationError if it proves nothing.
     """
+    if isinstance(derivation, Comb):
+        return comb_row(derivation, problem, is_tour)
     check_exact([derivation.cardinality, *derivation.degrees.values(), *derivation.cuts.values()])
     check_exact(factor for _, factor in derivation.sets)
     rows = [*multiplied_constraints(derivation.constraints, constraints)]

@@ -10,6 +10,7 @@ from cutplane.formats.documents.certificate import indices
 from cutplane.formats.documents.values import exact, expect, expect_keys, items
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, Vertices
+from cutplane.model.cuts.comb import Comb
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, OddSet, SetInequality, Subtour
 from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_VERTICES
@@ -20,6 +21,9 @@ SET_KEYS = ("reason", "multiplier", "handle", "teeth", "slack_teeth")
 
 def encode_derivation(cut: Derivation, numbers: Mapping[Derivation, int]) -> dict[str, Any]:
     """Return a cut's entry. ``numbers`` gives the positions of the cuts that it rests on."""
+    if isinstance(cut, Comb):
+        teeth = [tooth.tolist() for tooth in cut.teeth]
+        return {"reason": "comb", "handle": cut.handle.tolist(), "teeth": teeth}
     return {
         "reason": "chvatal-gomory",
         "degrees": encode_multipliers(cut.degrees),
@@ -35,7 +39,10 @@ def decode_derivations(entries: list[Any]) -> list[Derivation]:
     """Return the cuts of a tree, each of which may rest on earlier ones only."""
     cuts: list[Derivation] = []
     for entry in entries:
-        if (reason := expect(entry, dict, "each of cuts").get("reason")) != "chvatal-gomory":
+        if (reason := expect(entry, dict, "each of cuts").get("reason")) == "comb":
+            cuts.append(_decode_comb(entry))
+            continue
+        if reason != "chvatal-gomory":
             raise InputError(f"a cut has the unknown reason {shown(reason)}")
         expect_keys(entry, KEYS, "a cut")
         cut = ChvatalGomory(
@@ -68,6 +75,12 @@ def decode_multipliers(
             raise InputError(f"{key} names {shown(at)}, and no such row comes before it")
         found[at if rows is None else rows[at]] = exact(pair[1], "a multiplier")
     return found
+
+
+def _decode_comb(entry: dict[str, Any]) -> Comb:
+    expect_keys(entry, ("reason", "handle", "teeth"), "a comb")
+    teeth = (_vertices({"teeth": tooth}, "teeth") for tooth in items(entry, "teeth"))
+    return Comb(_vertices(entry, "handle"), tuple(teeth))
 
 
 def _encode_set(inequality: SetInequality) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.backends.program import Basis
+from cutplane.lp.relaxation.combs import CombSide, with_whole_combs
 from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.numerics import Numerics
@@ -179,6 +180,8 @@ class Point:
 
     def lift_duals(self, duals: Duals, ray: bool = False) -> Multipliers:
         """Return duals of this LP's rows as multipliers of the problem's rows and cuts."""
+        if self.program.is_tour:
+            duals = with_whole_combs(duals, [row.cut.reason for row in self.rows], self.instance.n)
         of_rows = duals.values[self.instance.n + 1 :]
         nonzero = np.flatnonzero(of_rows).tolist()
         positive = [(self.rows[at].cut.reason, int(of_rows[at])) for at in nonzero]
@@ -189,7 +192,9 @@ class Point:
         constraints: dict[int, Fraction] = {}
         cuts: dict[Any, Fraction] = {}
         for side, dual in positive:
-            if isinstance(side, Side):
+            if isinstance(side, CombSide):
+                cuts[side.comb] = cuts.get(side.comb, 0) + dual * certificate.unit
+            elif isinstance(side, Side):
                 value = side.sign * dual * certificate.unit / (side.row.unit * side.row.divisor)
                 if isinstance(side, Derived):
                     cuts[side.row.constraint.derivation] = value

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from cutplane.lp.relaxation.combs import CombSide
 from cutplane.lp.relaxation.family import Family
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.rows import RowWriter
@@ -181,6 +182,9 @@ class CutPool:
 
     def _write(self, row: Row) -> None:
         reason = row.cut.reason
+        if isinstance(reason, CombSide):
+            row.edges, row.coefficients, row.rhs = reason.written(self.writer)
+            return
         if isinstance(reason, Side):
             row.edges, row.coefficients, row.rhs = side_on_core(reason, self.core)
             return

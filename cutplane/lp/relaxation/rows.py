@@ -50,6 +50,24 @@ class RowWriter:
             self._add_teeth(part.teeth, part.slack_teeth, -1)
         return self._collect()
 
+    def inside_less_leaving(
+        self, inner: Sequence[Vertices], outer: Sequence[Vertices]
+    ) -> tuple[Ints, Ints]:
+        """Return the entries of Σ 2x(E(S)) over ``inner``, less Σ x(δ(S)) over ``outer``."""
+        vertices: cython.int[::1]
+        i: cython.Py_ssize_t
+        at: cython.Py_ssize_t
+        for vertices in inner:
+            self._add_inner_edges(vertices, vertices[:0], 2)
+        for vertices in outer:
+            self._mark(vertices, 1)
+            for i in range(len(vertices)):
+                for at in range(self.start[vertices[i]], self.start[vertices[i] + 1]):
+                    if not self.in_handle[self.neighbor[at]]:
+                        self._touch(self.edge[at], -2)
+            self._mark(vertices, 0)
+        return self._collect()
+
     def right_hand_side(self, cut: SetInequality) -> int:
         """Return the right-hand side of the blossom with this handle and these teeth."""
         handle: cython.int[::1] = cut.handle

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cutplane.model.arrays import Ints, Vertices, no_ints
+from cutplane.model.cuts.comb import Comb
 
 NO_VERTICES, NO_EDGES = np.zeros(0, np.int32), no_ints()
 
@@ -78,7 +79,7 @@ class ChvatalGomory:
 
 
 # The reason for a cut that is written out as a row of coefficients.
-Derivation: TypeAlias = ChvatalGomory
+Derivation: TypeAlias = ChvatalGomory | Comb
 
 
 def premises_first(

@@ -14,13 +14,13 @@ if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
     from cutplane import applications as applications
     from cutplane import backends as backends
     from cutplane import extend as extend
-    from cutplane.applications.flows.document import read_network as read_network
     from cutplane.applications.networkx_matching import max_weight_matching as max_weight_matching
     from cutplane.applications.networkx_matching import min_weight_matching as min_weight_matching
-    from cutplane.applications.transportation.document import (
+    from cutplane.applications.reading import read_families as read_families
+    from cutplane.applications.reading import read_network as read_network
+    from cutplane.applications.reading import (
         read_transportation as read_transportation,
     )
-    from cutplane.applications.transversals.document import read_families as read_families
     from cutplane.formats.documents.result import read_result as read_result
     from cutplane.formats.reading import read as read
     from cutplane.formats.writing import write as write
@@ -74,10 +74,10 @@ _HOMES = {
     "min_weight_matching": "applications.networkx_matching",
     "minimum_odd_cut": "separation.odd_cut",
     "read": "formats.reading",
-    "read_families": "applications.transversals.document",
-    "read_network": "applications.flows.document",
+    "read_families": "applications.reading",
+    "read_network": "applications.reading",
     "read_result": "formats.documents.result",
-    "read_transportation": "applications.transportation.document",
+    "read_transportation": "applications.reading",
     "separate": "separation.polytope",
     "separate_primal": "separation.polytope",
     "solve": "solving.solve",

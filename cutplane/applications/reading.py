@@ -1,18 +1,177 @@
-"""What the problem files of networks, transportation and transversals have in common."""
+"""Reading networks, transportation problems and families of sets, and their JSON formats."""
 
+import math
 import unicodedata
 import warnings
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
+from cutplane.applications.flows.dimacs import read_dimacs_network
+from cutplane.applications.flows.model import Network, Terminals
+from cutplane.applications.transportation.model import Route, Transportation
+from cutplane.applications.transportation.table import read_tableau
+from cutplane.applications.transversals.model import SetFamilies
 from cutplane.formats.cells import INVISIBLE
-from cutplane.formats.documents.values import decode_label, expect, expect_keys, parse_document
-from cutplane.formats.errors import blaming, counted
-from cutplane.formats.source import Source
+from cutplane.formats.detection import detect_format
+from cutplane.formats.documents.values import (
+    decode_label,
+    decode_number,
+    expect,
+    expect_keys,
+    parse_document,
+)
+from cutplane.formats.errors import FilePath, blaming, counted
+from cutplane.formats.options import ReadOptions
+from cutplane.formats.source import Source, load
+from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.model.errors import InputError
+from cutplane.model.numbers.rationals import Exact, Rationals
 
+ARC_DEFAULTS = {"cost": 0, "capacity": math.inf, "lower": 0, "gain": 1}
+MAX_DEGREE = 10  # of a polynomial
+ROUTE_KEYS = ("cost", "lower", "capacity")
 VERSION = 1
+
+
+class NetworkFile(NamedTuple):
+    """``terminals`` are the source and the sink, if the file asks for a maximum flow."""
+
+    network: Network
+    terminals: Terminals
+
+
+def read_network(path: FilePath, *, encoding: str | None = None) -> NetworkFile:
+    """Read a DIMACS ``min`` or ``max`` file, or JSON of the format ``cutplane-network``."""
+    with _reading(load(path, encoding)) as source:
+        reader = _network if detect_format(source) == "json" else read_dimacs_network
+        return NetworkFile(*reader(source))
+
+
+def _network(source: Source) -> tuple[Network, Terminals]:
+    keys = "vertices", "arcs", "supply", "source", "sink"
+    document = _parse_problem(source, "cutplane-network", *keys)
+    records = list(_links(document.get("arcs"), "arcs", ARC_DEFAULTS))
+    cost, capacity, lower, gain = (
+        [decode_number(arc.get(key, default), f"{place}.{key}") for place, _, arc in records]
+        for key, default in ARC_DEFAULTS.items()
+    )
+    arcs = [ends for _, ends, _ in records]
+    vertices = [decode_label(v) for v in expect(document.get("vertices", []), list, "vertices")]
+    labels = [*vertices, *(end for arc in arcs for end in arc if end is not None)]
+    supply = {
+        label: decode_number(amount, f"the supply of {label!r}")
+        for label, amount in _by_label(document.get("supply", {}), "supply", labels).items()
+    }
+    terminals = [decode_label(document[key]) for key in ("source", "sink") if key in document]
+    _note_lookalikes(source, "vertices", labels, supply, terminals)
+    network = Network(
+        arcs, cost, supply=supply, capacity=capacity, lower=lower, gains=gain, vertices=vertices
+    )
+    if not terminals:
+        return network, None
+    if len(terminals) < 2 or supply or any(cost):
+        raise InputError('a maximum flow needs a "source" and a "sink", and no supply or cost')
+    return network, (terminals[0], terminals[1])
+
+
+def read_transportation(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comments: str | None = None,
+) -> Transportation:
+    """Read a table of costs with supply and demand margins, or ``cutplane-transportation`` JSON.
+
+    The table may be text or a workbook. The keywords are those of `cutplane.read`.
+    """
+    options = ReadOptions(
+        encoding=encoding, sheet=sheet, delimiter=delimiter, decimal=decimal, comments=comments
+    )
+    with _reading(load_text_or_sheet(path, options)) as source:
+        if source.suffix != ".json" and not source.data.lstrip().startswith(b"{"):
+            return read_tableau(source, options)
+        options.expect_only(reading="JSON")
+        return _transportation(source)
+
+
+def _transportation(source: Source) -> Transportation:
+    document = _parse_problem(source, "cutplane-transportation", "supply", "demand", "routes")
+    costs: dict[Route, Any] = {}
+    bounds: dict[str, dict[Route, Any]] = {"lower": {}, "capacity": {}}
+    for place, route, record in _links(document.get("routes"), "routes", ROUTE_KEYS):
+        if route in costs:
+            raise InputError(f"{place} repeats the route from {route[0]!r} to {route[1]!r}")
+        costs[route] = _cost(record.get("cost"), f"{place}.cost")
+        for key in bounds.keys() & record.keys():
+            bounds[key][route] = decode_number(record[key], f"{place}.{key}")
+    sources, destinations = ([route[end] for route in costs] for end in (0, 1))
+    supply = _totals(document.get("supply"), "supply", sources)
+    demand = _totals(document.get("demand"), "demand", destinations)
+    _note_lookalikes(source, "sources", supply, sources)
+    _note_lookalikes(source, "destinations", demand, destinations)
+    return Transportation(costs, supply, demand, **bounds)
+
+
+def _totals(value: Any, name: str, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
+    totals = _by_label(value, name, labels)
+    return {label: _numbers(total, f"the {name} of {label!r}") for label, total in totals.items()}
+
+
+def _numbers(value: Any, name: str) -> Any:
+    if isinstance(value, list):
+        return [decode_number(item, f"each item of {name}") for item in value]
+    return decode_number(value, name)
+
+
+def _cost(value: Any, name: str) -> Any:
+    if not isinstance(value, dict):
+        return _numbers(value, name)
+    expect_keys(value, ("polynomial",), name)
+    name += ".polynomial"
+    coefficients = _numbers(expect(value.get("polynomial"), list, name), name)
+    if len(coefficients) > MAX_DEGREE + 1:
+        raise InputError(f"{name} has a degree above {MAX_DEGREE}")
+    return _polynomial(Rationals.parse(coefficients, lambda at: f"{name}[{at}]").tolist())
+
+
+def _polynomial(coefficients: list[Exact]) -> Callable[[int], Exact]:
+    return lambda amount: sum(c * amount**power for power, c in enumerate(coefficients))
+
+
+def read_families(path: FilePath, *, encoding: str | None = None, **settings: Any) -> SetFamilies:
+    """Read JSON of the format ``cutplane-families``.
+
+    ``weights`` and ``max_cardinality``, if given as to `SetFamilies`, replace the file's.
+    """
+    with _reading(load(path, encoding)) as source:
+        keys = "first", "second", "weights", "max_cardinality"
+        document = _parse_problem(source, "cutplane-families", *keys)
+        first, second = (_family(document.get(name), name) for name in keys[:2])
+        elements = [k for family in (first, second) for members in family.values() for k in members]
+        weights = _by_label(document.get("weights", {}), "weights", elements)
+        _note_lookalikes(source, "sets", first)
+        _note_lookalikes(source, "sets", second)
+        _note_lookalikes(source, "elements", elements, weights)
+        largest = expect(document.get("max_cardinality", False), bool, "max_cardinality")
+        stored: dict[str, Any] = {"max_cardinality": largest}
+        if "weights" in document:
+            stored["weights"] = {
+                element: decode_number(weight, f"the weight of {element!r}")
+                for element, weight in weights.items()
+            }
+        return SetFamilies(first, second, **stored | settings)
+
+
+def _family(value: Any, name: str) -> dict[Hashable, list[Hashable]]:
+    named = dict(enumerate(value)) if isinstance(value, list) else expect(value, dict, name)
+    return {
+        key: [decode_label(element) for element in expect(members, list, f"{name}[{key!r}]")]
+        for key, members in named.items()
+    }
 
 
 class Note(UserWarning):
@@ -20,7 +179,7 @@ class Note(UserWarning):
 
 
 @contextmanager
-def reading(source: Source) -> Iterator[Source]:
+def _reading(source: Source) -> Iterator[Source]:
     """Name the file in any error, and warn of its notes, which may also explain an error."""
     try:
         with blaming(source.path):
@@ -30,13 +189,13 @@ def reading(source: Source) -> Iterator[Source]:
             warnings.warn(f"{source.path}: {note}", Note, stacklevel=4)
 
 
-def parse_problem(source: Source, format: str, *keys: str) -> dict[str, Any]:
+def _parse_problem(source: Source, format: str, *keys: str) -> dict[str, Any]:
     document = parse_document(source, format, VERSION)
     expect_keys(document, ("format", "version", "comment", *keys), "the file")
     return document
 
 
-def links(
+def _links(
     value: Any, name: str, keys: Collection[str]
 ) -> Iterator[tuple[str, tuple[Hashable, Hashable], dict[str, Any]]]:
     """Of each object in a list: its name for messages, its ``from`` and ``to``, and itself."""
@@ -48,14 +207,14 @@ def links(
         yield place, (decode_label(record["from"]), decode_label(record["to"])), record
 
 
-def by_label(value: Any, name: str, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
+def _by_label(value: Any, name: str, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
     """An object's entries. Its keys are strings, so the key "7" also stands for the label 7."""
     labels = list(labels)
     spelled = {str(label): label for label in labels} | {label: label for label in labels}
     return {spelled.get(key, key): entry for key, entry in expect(value, dict, name).items()}
 
 
-def note_lookalikes(source: Source, kind: str, *groups: Iterable[Hashable]) -> None:
+def _note_lookalikes(source: Source, kind: str, *groups: Iterable[Hashable]) -> None:
     """JSON's labels count as they are spelled, so two that look the same get a note."""
     first: dict[Hashable, Hashable] = {}
     twins = [

@@ -11,7 +11,7 @@ from cutplane.cli.options import File
 from cutplane.cli.terminal import print_field
 
 if TYPE_CHECKING:
-    from cutplane.applications.flows.document import NetworkFile
+    from cutplane.applications.reading import NetworkFile
 
 METHODS = "network-simplex, primal-dual, gains-simplex or lp. Default: by the problem."
 FileOptions: Any = answers.some_options("encoding")
@@ -46,7 +46,7 @@ def flow(
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "NetworkFile":
     """Return the network in a file with any source and sink, and print what was read."""
-    from cutplane.applications.flows.document import read_network
+    from cutplane.applications.reading import read_network
     from cutplane.formats.errors import counted
 
     with answers.printing_notes():

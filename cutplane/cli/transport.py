@@ -39,7 +39,7 @@ def transport(
 
 def read_problem(file: Path, json: bool = False, **options: Any) -> "Transportation":
     """Return the problem in a file, and print what was read."""
-    from cutplane.applications.transportation.document import read_transportation
+    from cutplane.applications.reading import read_transportation
     from cutplane.formats.errors import counted
 
     with answers.printing_notes():

@@ -48,7 +48,7 @@ def read_problem(
     **options: Any,
 ) -> "SetFamilies":
     """Return the families in a file, and print what was read."""
-    from cutplane.applications.transversals.document import read_families
+    from cutplane.applications.reading import read_families
     from cutplane.formats.errors import counted
 
     if unweighted:

@@ -6,8 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.applications.flows.model import FlowResult, Network
-from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
+from cutplane.applications.flows.model import (
+    FlowResult,
+    Network,
+    RelaxationResult,
+    relaxation_network,
+)
 from cutplane.model.errors import VerificationError
 from cutplane.model.numbers.rationals import Exact, Rationals
 from cutplane.model.problems.problem import Problem

@@ -4,17 +4,19 @@ The back end finds a vertex in floating point. Its equations are then solved exa
 exact reduced costs show that it was not optimal after all, the back end gets those, scaled up.
 """
 
-from dataclasses import replace
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from cutplane.applications.flows.check import checked_cost, proved_bound
-from cutplane.applications.flows.equations import Equation, exact_columns, solve_equations
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.backends.program import Backend, LinearProgram, LpSolution
 from cutplane.model.arrays import Floats, Mask, magnitude
-from cutplane.model.deadline import Deadline, until_deadline
+from cutplane.model.deadline import Deadline, check_deadline, until_deadline
 from cutplane.model.errors import SolverError, VerificationError
 from cutplane.model.numbers.rationals import Rationals
 
@@ -115,10 +117,10 @@ def _exact_flow(
     remaining = until_deadline(network.supply - network.net_outflow(fixed), deadline)
     rows = [Equation({}, Fraction(amount)) for amount in remaining]
     arcs = np.flatnonzero(basic)
-    for j, column in enumerate(exact_columns(network, arcs, deadline)):
+    for j, column in enumerate(network.columns(arcs, deadline)):
         for v, entry in column.items():
             rows[v].terms[j] = entry
-    values = solve_equations(rows, len(arcs), lambda j: _short_decimal(found.x[arcs[j]]), deadline)
+    values = _solve_equations(rows, len(arcs), lambda j: _short_decimal(found.x[arcs[j]]), deadline)
     x = (fixed + Rationals.of(values).sum_by(arcs, network.m)).reduced()
     checked_cost(network, x)
     return x
@@ -129,13 +131,13 @@ def _exact_potentials(
 ) -> Rationals:
     """Return exact potentials near the duals, under which the tight arcs cost nothing."""
     arcs = np.flatnonzero(tight)
-    columns = zip(exact_columns(network, arcs, deadline), network.costs[arcs], strict=True)
+    columns = zip(network.columns(arcs, deadline), network.costs[arcs], strict=True)
     equations = [Equation(column, Fraction(cost)) for column, cost in columns]
     # A row whose slack is basic has the dual 0, and fixes those of the rows that it is tied to.
     roots = until_deadline(np.flatnonzero(duals == 0).tolist(), deadline)
     equations += [Equation({v: Fraction(1)}, Fraction(0)) for v in roots]
     return Rationals.of(
-        solve_equations(equations, network.n, lambda v: _short_decimal(duals[v]), deadline)
+        _solve_equations(equations, network.n, lambda v: _short_decimal(duals[v]), deadline)
     )
 
 
@@ -149,3 +151,57 @@ def _worst_violation(network: Network, x: Rationals, reduced: Rationals) -> Frac
 
 def _short_decimal(value: float) -> Fraction:
     return Fraction(f"{value:.12g}")
+
+
+@dataclass
+class Equation:
+    """Σ terms[j]·x_j = value."""
+
+    terms: dict[int, Fraction]
+    value: Fraction
+
+    def eliminate(self, unknown: int, by: "Equation") -> None:
+        factor = self.terms[unknown] / by.terms[unknown]
+        self.value -= factor * by.value
+        for j, entry in by.terms.items():
+            self.terms[j] = self.terms.get(j, 0) - factor * entry
+            if not self.terms[j]:
+                del self.terms[j]
+
+
+def _solve_equations(
+    equations: list[Equation], size: int, guess: Callable[[int], Fraction], deadline: Deadline
+) -> list[Fraction]:
+    """Return a solution, by Gaussian elimination with the shortest equation first.
+
+    An unknown that the equations leave free takes its ``guess``. An equation that the others make
+    redundant is passed over, true or not: the caller checks the solution. Raises TimeoutError at
+    the deadline.
+    """
+    equations_with: dict[int, set[int]] = defaultdict(set)
+    for at, equation in enumerate(until_deadline(equations, deadline)):
+        for j in equation.terms:
+            equations_with[j].add(at)
+    heap = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
+    pivots: dict[int, int] = {}
+    while heap:
+        length, at = heapq.heappop(heap)
+        pivot = equations[at]
+        if at in pivots or not length or length != len(pivot.terms):
+            continue
+        check_deadline(deadline)
+        pivots[at] = unknown = min(pivot.terms, key=lambda j: len(equations_with[j]))
+        for other in equations_with.pop(unknown) - {at}:
+            equations[other].eliminate(unknown, pivot)
+            heapq.heappush(heap, (len(equations[other].terms), other))
+            for j in pivot.terms:
+                members = equations_with[j]
+                (members.add if j in equations[other].terms else members.discard)(other)
+        for j in pivot.terms:
+            equations_with[j].discard(at)
+    solved = set(pivots.values())
+    x = [Fraction(0) if j in solved else guess(j) for j in until_deadline(range(size), deadline)]
+    for at, unknown in until_deadline(reversed(pivots.items()), deadline):
+        terms, value = equations[at].terms, equations[at].value
+        x[unknown] = (value - sum(entry * x[j] for j, entry in terms.items())) / terms[unknown]
+    return x

@@ -1,21 +1,24 @@
-"""A directed network, with or without gains, and the flows that solvers find in it."""
+"""A directed network, with or without gains; its flows; and a b-matching's relaxation as one."""
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, Mask, Vertices
-from cutplane.model.errors import InputError
+from cutplane.model.arrays import Ints, Mask, Vertices, exact_product
+from cutplane.model.deadline import Deadline, until_deadline
+from cutplane.model.errors import InputError, NotApplicableError
+from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.rationals import Exact, Rationals, plain
 from cutplane.model.problems.bounds import is_sequence
 from cutplane.model.problems.labels import number_edges
+from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Answer, Status
 
 Terminals: TypeAlias = tuple[Hashable, Hashable] | None  # the source and sink of a maximum flow
@@ -150,14 +153,12 @@ class Network:
         padded = potentials.followed_by(Rationals.zeros(1))
         return self.costs - padded[self.tail] + self.gains * padded[self.head]
 
-    def columns(self, arcs: Ints) -> list[dict[int, Fraction]]:
-        """The nonzero entries of these arcs' columns in the constraints, by vertex."""
-        columns, outside = [], self.n
-        ends = self.tail[arcs].tolist(), self.head[arcs].tolist()
-        for tail, head, gain in zip(*ends, self.gains[arcs], strict=True):
+    def columns(self, arcs: Ints, deadline: Deadline) -> Iterator[dict[int, Fraction]]:
+        """Yield these arcs' nonzero entries by vertex. Raises TimeoutError at the deadline."""
+        ends, outside = (self.tail[arcs].tolist(), self.head[arcs].tolist()), self.n
+        for tail, head, gain in until_deadline(zip(*ends, self.gains[arcs], strict=True), deadline):
             entries = {tail: 1 - gain} if tail == head else {tail: 1, head: -gain}
-            columns.append({v: Fraction(a) for v, a in entries.items() if a and v != outside})
-        return columns
+            yield {v: Fraction(a) for v, a in entries.items() if a and v != outside}
 
     def without_costs(self) -> Self:
         return self.changed(costs=Rationals.zeros(self.m))
@@ -299,3 +300,35 @@ class FlowResult(Answer):
 
 def _is_infinite(value: Any) -> bool:
     return not hasattr(value, "__len__") and bool(value == math.inf)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RelaxationResult(Answer):
+    """``x`` is how much of each edge is used. ``flow`` is the solved network, with the duals."""
+
+    problem: Problem = field(repr=False)
+    x: Rationals | None = field(default=None, repr=False)
+    flow: FlowResult = field(repr=False)
+
+
+def relaxation_network(problem: Problem) -> Network:
+    """Return the network whose least-cost flows are the problem's best fractional solutions.
+
+    An edge is an arc of gain -1, which draws on both ends, and each degree comes from outside.
+    Floats with no common unit are rounded, in the sense that keeps the value a bound.
+    """
+    if problem.max_cardinality or problem.cardinality is not None:
+        raise NotApplicableError("the half-integral relaxation has no room for a cardinality")
+    instance, unit, n = problem.instance(), problem.gain_unit(), problem.n
+    capacity = np.append(instance.capacity, instance.upper)
+    costs = Rationals(exact_product(-instance.gain, unit.numerator), unit.denominator)
+    return Network.of_parts(
+        vertices=problem.vertices,
+        tail=np.append(instance.tail, np.full(n, n, np.int32)),
+        head=np.append(instance.head, np.arange(n, dtype=np.int32)),
+        costs=costs.followed_by(Rationals.zeros(n)),
+        lower=Rationals.zeros(problem.m).followed_by(Rationals(instance.lower)),
+        capacity=Rationals(capacity).where(capacity < UNBOUNDED),
+        unlimited=capacity == UNBOUNDED,
+        gains=Rationals(np.repeat([-1, 1], [problem.m, n])),
+    )

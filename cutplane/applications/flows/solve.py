@@ -12,8 +12,14 @@ import numpy as np
 from cutplane.applications.flows import lp as flow_lp
 from cutplane.applications.flows.check import checked_cost, proved_bound, verify_flow
 from cutplane.applications.flows.johnson import gains, network_simplex, primal_dual
-from cutplane.applications.flows.model import FlowCertificate, FlowOutcome, FlowResult, Network
-from cutplane.applications.flows.relaxation import RelaxationResult, relaxation_network
+from cutplane.applications.flows.model import (
+    FlowCertificate,
+    FlowOutcome,
+    FlowResult,
+    Network,
+    RelaxationResult,
+    relaxation_network,
+)
 from cutplane.applications.running import LP, engine_named, expect
 from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline

@@ -15,7 +15,6 @@ from itertools import chain
 
 import numpy as np
 
-from cutplane.applications.flows.equations import exact_columns
 from cutplane.applications.flows.model import FlowOutcome, Network
 from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.numbers.rationals import Rationals
@@ -84,7 +83,7 @@ class Simplex:
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self.network, self.deadline, n, m = network, deadline, network.n, network.m
         supply = network.supply - network.net_outflow(network.lower)
-        self.columns = list(exact_columns(network, np.arange(m), deadline))
+        self.columns = list(network.columns(np.arange(m), deadline))
         self.flow = [ZERO] * m
         for v, amount in enumerate(until_deadline(supply, deadline)):
             self.columns.append({v: Fraction(1 if amount >= 0 else -1)})

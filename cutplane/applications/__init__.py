@@ -6,8 +6,7 @@ from cutplane.applications.flows.solve import half_integral_relaxation, max_flow
 from cutplane.applications.questions.ranges import sensitivity
 from cutplane.applications.questions.ranking import k_best
 from cutplane.applications.questions.threshold import bottleneck
-from cutplane.applications.routes.joins import negative_cycle, t_join
-from cutplane.applications.routes.solve import chain_cover, postman
+from cutplane.applications.routes.solve import chain_cover, negative_cycle, postman, t_join
 from cutplane.applications.subgraphs.solve import best_of_each_size, edge_cover, least_shortfall
 from cutplane.applications.tours.solve import tour
 from cutplane.applications.transportation.model import Transportation

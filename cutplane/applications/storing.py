@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 from cutplane.applications.flows.model import FlowCertificate, FlowResult, Network, Terminals
 from cutplane.applications.routes.check import walked
 from cutplane.applications.routes.model import Parity, ParityCertificate, RouteResult, Walk
-from cutplane.applications.routes.paths import ShortestPaths, has_exact_distances
+from cutplane.applications.routes.walks import ShortestPaths, has_exact_distances
 from cutplane.applications.transportation.check import checked_cost
 from cutplane.applications.transportation.model import Transportation, TransportResult
 from cutplane.applications.transversals.model import (

@@ -136,7 +136,7 @@ def test_each_condition_of_the_route_check_can_fail():
 
 
 def test_walks_that_take_too_long_leave_the_bound(monkeypatch):
-    monkeypatch.setattr("cutplane.applications.routes.joins.GRACE", 0)
+    monkeypatch.setattr("cutplane.applications.routes.solve.GRACE", 0)
     monkeypatch.setattr("cutplane.model.deadline.Deadline.remaining", lambda _: 0)
     triangle = [(1, 2), (2, 3), (3, 1)]
     for function, weight in (postman, 2), (negative_cycle, -2):

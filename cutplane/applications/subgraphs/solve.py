@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.running import LP, as_problem, expect, proving_solver
-from cutplane.applications.subgraphs.check import verify_shortfall
-from cutplane.applications.subgraphs.johnson import search as johnson
-from cutplane.applications.subgraphs.model import (
+from cutplane.applications.subgraphs import johnson
+from cutplane.applications.subgraphs.check import (
     ShortfallResult,
     best_within,
     degrees_missed,
     fewest_artificials,
+    verify_shortfall,
 )
 from cutplane.backends.program import Backend
 from cutplane.model.deadline import Deadline

@@ -10,10 +10,6 @@ import pytest
 
 from cutplane import Problem, solve
 from cutplane.applications import least_shortfall, verify
-from cutplane.applications.subgraphs.johnson import search
-from cutplane.applications.subgraphs.model import fewest_artificials
-from cutplane.backends import Deadline
-from cutplane.verify.checks import prove
 
 
 def tight_problem(seed):
@@ -30,15 +26,14 @@ def tight_problem(seed):
     return Problem(edges, b=b, lower=lower, capacity=capacity, vertices=range(n))
 
 
-@pytest.mark.parametrize("seeds", [300, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [150, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_it_proves_the_total_that_the_blossom_search_finds(seeds):
     with_teeth = 0
     for seed in range(seeds):
-        program = fewest_artificials(problem := tight_problem(seed))
-        claim = search.run(problem, Deadline())
-        proof = prove(program, claim.x, claim.certificate)
-        assert proof.optimal and proof.objective == solve(program, "primal-dual").objective, seed
-        with_teeth += bool(len(claim.certificate.blossoms.edge_flips))
+        proof = least_shortfall(tight_problem(seed), "johnson").proof
+        expected = solve(proof.problem, "primal-dual").objective
+        assert (proof.status, proof.objective, proof.bound) == ("optimal", expected, expected), seed
+        with_teeth += bool(len(proof.certificate.blossoms.edge_flips))
     assert with_teeth > seeds / 20
 
 

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 import pulp
+from scipy.sparse import vstack
 
 from cutplane.backends.names import backend_named
 from cutplane.backends.program import Basis, LinearProgram
-from cutplane.extend.degree_rows import matching_inside
-from cutplane.extend.program import with_rows
-from cutplane.extend.pulp_model import edge_variables, relaxation
+from cutplane.extend.degree_rows import checked_edges, matching_inside, program_of
 from cutplane.lp.change import Change
 from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.loop import Method, cutting_planes
@@ -49,8 +48,8 @@ def strengthen(
     """
     if not isinstance(model, pulp.LpProblem):
         raise InputError(f"expected a pulp.LpProblem, not {type(model).__name__}")
-    deadline, variables = Deadline(time_limit), edge_variables(model, edges)
-    program = relaxation(model, variables)
+    deadline, variables = Deadline(time_limit), _edge_variables(model, edges)
+    program = _relaxation(model, variables)
     problem = matching_inside(program, [(edge[0], edge[1]) for edge in edges])
     lp = UsersRelaxation(program, problem)
     separate = BlossomSeparator(["odd-components", "padberg-rao"], deadline, uncrossing=True)
@@ -84,7 +83,12 @@ class UsersRelaxation:
         """Return the optimum on the edges, with the cuts so far."""
         pool, matrix, instance = self.pool, self.pool.matrix.copy(), self.pool.instance
         matrix.resize(len(pool), len(self.program.cost))
-        cut = with_rows(self.program, matrix, np.full(len(pool), -np.inf), pool.right_hand_sides())
+        cut = replace(
+            self.program,
+            matrix=vstack([self.program.matrix, matrix], dtype=float),
+            row_lower=np.append(self.program.row_lower, np.full(len(pool), -np.inf)),
+            row_upper=np.append(self.program.row_upper, pool.right_hand_sides()),
+        )
         solution = self.backend.solve(cut, deadline, self.basis)
         if solution.status == "unbounded":
             raise InputError("the model's relaxation is unbounded")
@@ -111,3 +115,34 @@ class UsersRelaxation:
         if self.basis:
             rows = np.append(self.basis.rows, np.ones(len(change.rows), bool))
             self.basis = replace(self.basis, rows=rows)
+
+
+def _edge_variables(model: Any, edges: Any) -> list[Any]:
+    """Return the edges' variables, checked to be the model's own, distinct and never negative."""
+    unused = {id(variable) for variable in model.variables()}
+    for edge, variable in checked_edges(edges).items():
+        if id(variable) not in unused:
+            raise InputError(f"edge {edge!r} needs a variable of the model that no other edge has")
+        if variable.lowBound is None or variable.lowBound < 0:
+            raise InputError(f"the variable of edge {edge!r} can be negative")
+        unused.remove(id(variable))
+    return list(edges.values())
+
+
+def _relaxation(model: Any, first: list[Any]) -> LinearProgram:
+    """Return the model without integrality, with these variables as its first columns."""
+    variables = list({id(each): each for each in first + model.variables()}.values())
+    column = {id(variable): at for at, variable in enumerate(variables)}
+    rows = [
+        ({column[id(x)]: value for x, value in row.items()}, *_sides(row.getLb(), row.getUb()))
+        for row in model.constraints()
+    ]
+    cost = np.zeros(len(variables))
+    for variable, value in (model.objective or {}).items():
+        cost[column[id(variable)]] = model.sense * value
+    lower, upper = np.reshape([_sides(x.lowBound, x.upBound) for x in variables], (-1, 2)).T
+    return program_of(rows, cost, lower, upper)
+
+
+def _sides(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper

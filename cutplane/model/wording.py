@@ -9,6 +9,8 @@ from itertools import islice
 KEYWORDS = {
     "--bipartite": "bipartite=True",
     "--no-bipartite": "bipartite=False",
+    "--capacity": "capacity=",
+    "--columns": "columns= for a file, or select them from a frame",
     "--duplicates": "duplicates=",
     "--metric": "metric=",
 }

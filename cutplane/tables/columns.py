@@ -6,7 +6,7 @@ from cutplane.tables import words
 from cutplane.tables.table import Table
 
 HEAD = slice(2_000)  # the rows that show what a column is
-FEW_IDS = 5  # fewer distinct numbers than this say nothing by their order or their length
+FEW_IDS = 5  # fewer distinct numbers than this say nothing by their order
 
 
 def is_whole(table: Table, column: int) -> bool:
@@ -49,12 +49,15 @@ def may_be_code(table: Table, column: int) -> bool:
         return False
     if words.is_like_id(name) or not set(words.words_in(name)).isdisjoint(words.CATEGORY):
         return True
-    if len(table) < FEW_IDS or not is_key(table, column):
+    if len(table) < 2 or not is_key(table, column):
         return False
     values = table.cells(column, rows=HEAD).floats
-    steps, least = np.diff(values), values.min()
-    same_length = least >= 1000 and len(f"{least:.0f}") == len(f"{values.max():.0f}")
-    return bool((steps == 1).all() or (column == 0 and (same_length or (steps > 0).all())))
+    digits = len(f"{values.min():.0f}")
+    is_long = values.min() >= (100_000 if column else 1000) and values.max() < 10.0**digits
+    if is_long or words.folded(name).endswith(("num", "nbr", "nr", "key")):
+        return True
+    steps = np.diff(values)
+    return len(table) >= FEW_IDS and bool((steps == 1).all() or (not column and steps.min() > 0))
 
 
 def named_axes(table: Table) -> list[int]:

@@ -124,6 +124,8 @@ class ArrayTable(Table):
     def _take_frame(self, data: Any) -> None:
         import narwhals
 
+        if hasattr(type(data), "collect"):
+            raise InputError(f"{self.name} is a lazy frame; call its collect() first")
         if hasattr(data, "iloc"):  # pandas alone has an index, and any labels for its columns
             self.pandas_index, self.header = data.index, _own_labels(data.columns)
             types = set(data.dtypes)

@@ -15,7 +15,7 @@ from cutplane.model.problems.labels import listed_graph
 from cutplane.model.wording import counted, shown
 from cutplane.tables import words
 from cutplane.tables.columns import is_key, names_rows
-from cutplane.tables.entries import Entries, Symmetry, equal_within_rounding
+from cutplane.tables.entries import NEAR, Entries, Symmetry, equal_within_rounding
 from cutplane.tables.frames import ArrayTable
 from cutplane.tables.margins import check_amounts, without_margins
 from cutplane.tables.table import SIDES, Options, Table, TableGraph
@@ -157,7 +157,10 @@ def _apparent_graph(
             if not rows.isdisjoint(columns):
                 notes.append("a name that both a row and a column have is two vertices")
             if ours == theirs or _is_like_distances(square, symmetry):
-                notes.append("if the columns are the rows under other names, say --no-bipartite")
+                notes.append(
+                    "rows are matched with columns, since their names differ; if the columns are "
+                    "the rows under other names, say --no-bipartite"
+                )
             return None
     if symmetry >= Symmetry.SINGLE:
         if symmetry == Symmetry.SINGLE:
@@ -170,6 +173,8 @@ def _apparent_graph(
         return square.upper()
     if (triangle := square.without_padding()) is not None:
         return _triangle(matrix, square, triangle, notes)
+    if n == 2 and hollow and len(pair := square.off_diagonal().value.astype(float)) == 2:
+        symmetry = Symmetry.NEAR if np.isclose(*pair, NEAR, 0) else symmetry
     if symmetry or (n > 2 and hollow and len(diagonal) == n):
         kind = "is nearly symmetric" if symmetry else "has a zero diagonal but is not symmetric"
         notes.append(
@@ -235,7 +240,8 @@ def _difference(square: Entries, names: list[Any]) -> str:
         return "with some pairs given one way only"
     row, column, *values = widest
     pair = f" between {shown(str(names[row]))} and {shown(str(names[column]))}" if names else ""
-    return "with {:.15g} against {:.15g}".format(*map(float, values)) + pair
+    ours, theirs = (repr(float(value)).removesuffix(".0") for value in values)
+    return f"with {ours} against {theirs}{pair}"
 
 
 def _each_pair_once(square: Entries, names: list[Any], is_file: bool) -> Entries:

@@ -9,7 +9,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.graphs.metrics import Metric, metric_named, whitened
 from cutplane.model.graphs.space import Space
 from cutplane.model.limits import MAX_COORDINATE
-from cutplane.model.problems.points import graph_on, parse_radius, with_boundary
+from cutplane.model.problems.points import EPS, graph_on, parse_radius, with_boundary
 from cutplane.model.wording import listed, shown
 from cutplane.tables import words
 from cutplane.tables.columns import (
@@ -30,6 +30,7 @@ CHOOSE = "choose the coordinates with --columns"
 class Points(NamedTuple):
     coordinates: Floats  # a row for each point
     names: list[Any]  # empty, if the table has none
+    eps: float = EPS  # the precision that the coordinates came in
 
 
 def read_points(
@@ -48,7 +49,7 @@ def read_points(
         table.notes.append(f"column {table.title(axes[0])} was read as the latitude")
     elif is_globe and metric.name == "euclidean":
         table.notes.append("degrees were read as lengths; --metric haversine measures on the globe")
-    points, names = _points(table, axes, metric, stored)
+    points, names, eps = _points(table, axes, metric, stored)
     titles = [table.title(j) for j in axes]
     how = f"points, columns {listed(titles)}, {metric.name} distance"
     if (others := options.others) is None:
@@ -56,7 +57,7 @@ def read_points(
     else:
         more = _points(others, _matching_axes(table, axes, others, options), metric, stored)
         rows, sizes = len(points), (len(points), len(more.coordinates))
-        vertices = table.two_sides((names, more.names), sizes, SIDES)
+        vertices, eps = table.two_sides((names, more.names), sizes, SIDES), max(eps, more.eps)
         points = np.concatenate(
             [part for part in (points, more.coordinates) if len(part)] or [points]
         )
@@ -67,8 +68,8 @@ def read_points(
         whitened(coordinates, [f"column {title}" for title in titles] if rows != 0 else ())
         raise
     radius = parse_radius(options.radius)
-    graph = graph_on(space, rows, radius if stored else with_boundary(space, radius), neighbors)
-    return TableGraph(vertices, graph, how, rows)
+    radius = radius if stored else with_boundary(space, radius, eps)
+    return TableGraph(vertices, graph_on(space, rows, radius, neighbors), how, rows)
 
 
 def _axes(table: Table, options: Options) -> list[int]:
@@ -189,8 +190,8 @@ def _points(table: Table, axes: list[int], metric: Metric, any_degrees: bool) ->
     if (missing := cells.missing()).any():
         row, j = divmod(int(missing.argmax()), len(axes))
         raise refuse(row, f"has a missing value in column {table.title(axes[j])}")
-    points = cells.numbers("coordinate", infinite=True).astype(float, copy=False)
-    points = points.reshape(-1, len(axes))
+    given = cells.numbers("coordinate", infinite=True)
+    points = given.astype(float, copy=False).reshape(-1, len(axes))
     on_globe = not any_degrees and (metric.formula or axes == globe_axes(table))
     limits = [90, 360] if on_globe else [MAX_COORDINATE] * len(axes)
     if (outside := np.abs(points) > (limits if on_globe else MAX_COORDINATE)).any():
@@ -203,7 +204,7 @@ def _points(table: Table, axes: list[int], metric: Metric, any_degrees: bool) ->
         )
     if metric.name == "cosine" and not (pointing := points.any(axis=1)).all():
         raise refuse(int(pointing.argmin()), "is a zero vector, which has no cosine distance")
-    return Points(points, names)
+    return Points(points, names, 2.0**-23 if given.dtype == np.float32 else EPS)
 
 
 def _refuse_text(table: Table, column: int) -> None:

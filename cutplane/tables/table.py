@@ -14,7 +14,7 @@ from cutplane.model.arrays import Floats, Mask, Vertices
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import Graph
 from cutplane.model.limits import MAX_COUNT, MAX_WEIGHT
-from cutplane.model.problems.labels import distinct_labels
+from cutplane.model.problems.labels import distinct_labels, listed_graph
 from cutplane.model.problems.origin import Origin
 from cutplane.model.wording import listed, shown
 from cutplane.tables.words import IDENTIFIER, folded, parse_number
@@ -87,6 +87,19 @@ class TableGraph:
         if len(labels := distinct_labels(vertices)) != self.graph.n:
             raise InputError(f"there are {len(labels)} labels for {self.graph.n} points")
         return replace(self, vertices=labels)
+
+    def with_declared(self, vertices: Any) -> Self:
+        """Return the same edges, on these vertices and then any others that the edges touch."""
+        if vertices is None:
+            return self
+        if self.rows is not None:
+            raise InputError("with two sides, vertices cannot say which side a vertex is on")
+        labels = list(dict.fromkeys([*distinct_labels(vertices), *self.vertices]))
+        place = {label: at for at, label in enumerate(labels)}
+        number = np.array([place[label] for label in self.vertices], np.int32)
+        tail, head = (number[end] for end in self.graph.ends())
+        graph = listed_graph(labels, tail, head, self.graph.weights())
+        return replace(self, vertices=labels, graph=graph)
 
 
 class Cells(ABC):
@@ -240,7 +253,7 @@ class Table(ABC):
     @cached_property
     def identifiers(self) -> list[int]:
         """The columns that number the rows, like the nameless first one that pandas writes."""
-        return [0] * (self._folded_names[:1] == [""]) + self.named(IDENTIFIER)
+        return [0] * (self.width > 1 and 0 in self.named({""})) + self.named(IDENTIFIER)
 
     @cached_property
     def _folded_names(self) -> list[str]:

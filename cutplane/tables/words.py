@@ -110,7 +110,9 @@ def loosely_spelled(name: str) -> str:
     >>> loosely_spelled("St.Louis"), loosely_spelled("X101"), loosely_spelled("101.0")
     ('stlouis', '101', '101')
     """
-    return re.sub(r"^x(?=\d)", "", folded(unicodedata.normalize("NFKD", name.removesuffix(".0"))))
+    return re.sub(
+        r"^[xv](?=\d)", "", folded(unicodedata.normalize("NFKD", name.removesuffix(".0")))
+    )
 
 
 def words_in(name: str) -> list[str]:

@@ -51,6 +51,7 @@ def test_distances_by_a_matrix_product_are_symmetric():
         [[1e15, 1.5], [2.5, 1e15]],
     ],
 )
+@pytest.mark.filterwarnings("ignore:the matrix is nearly symmetric")
 def test_a_real_asymmetry_is_kept(matrix):
     assert Problem.from_matrix(matrix).n == 2 * len(matrix)
 

@@ -38,6 +38,9 @@ class Sample:
             return top, False
         if top and self.width == 2 and self._lacks_corner(top - 1):
             return top - 1, True
+        is_repeated = self.width > 3 and self.rows[top] == _column(self.rows[top + 1 :], 0)
+        if (self.quoted[top] or is_repeated) and self._lacks_corner(top):  # even if it is numbers
+            return top, True
         above_data = range(top, self._first_data_row(top))
         candidates = [i for i in above_data if self._could_name_columns(i)]
         if candidates:
@@ -95,11 +98,11 @@ class Sample:
         if all(self.quoted[i:]):
             return True
         # Without quotes, a title may have as many words, so these must be like variables' names.
-        usual = {*KNOWN, *words.TRAIT, *words.SCORE}
+        is_usual = (folded(name) in (*words.TRAIT, *words.SCORE) for name in row)
         is_variable = (
-            folded(name) in usual or re.fullmatch(r"[a-z][\w.]*|[A-Z]\w*\d", name) for name in row
+            folded(name) in KNOWN or re.fullmatch(r"[a-z][\w.]*|[A-Z]\w*\d", name) for name in row
         )
-        return self.numeric == set(range(1, self.width)) and all(is_variable)
+        return self.numeric == set(range(1, self.width)) and (any(is_usual) or all(is_variable))
 
     def _merit(self, i: int) -> tuple[int, bool, int]:
         row = self.rows[i]

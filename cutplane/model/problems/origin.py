@@ -72,8 +72,9 @@ class Origin:
         places = series.index.get_indexer(self.index)
         if (places[slice(None) if self.rows is None else self.rows] < 0).any():
             return None
-        if series.name is None and len(series) == self.height and _is_default(series.index):
-            return None  # as from pd.Series(array), where the order may be all that was meant
+        is_bare = series.name is None and len(series) == self.height and _is_default(series.index)
+        if is_bare and self.table is None:
+            return None  # as in Problem(edges, pd.Series(array)), which has always gone by position
         return self.of_edges(series.to_numpy()[places], name)
 
 

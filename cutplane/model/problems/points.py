@@ -16,6 +16,7 @@ from cutplane.model.graphs.pairings import AllPairs, NearPairs
 from cutplane.model.graphs.space import Space
 from cutplane.model.numbers.weights import Weights
 
+EPS = float(np.finfo(float).eps)
 LISTED_A_POINT = 32  # a radius that leaves no more edges than this gives a listed graph
 TYPED_DIGITS = 13  # a radius with more digits was computed, and is taken as the float that it is
 
@@ -48,21 +49,23 @@ def parse_radius(radius: Any) -> float:
     return float(str(radius)) if isinstance(radius, np.floating) else float(min(radius, 1e300))
 
 
-def with_boundary(space: Space, radius: float) -> float:
+def with_boundary(space: Space, radius: float, eps: float) -> float:
     """Return the bound on computed distances that keeps every pair within a typed radius.
 
     In floats 0.8 - 0.6 exceeds 0.2, so the radius is widened by as much as rounding can add to a
     distance. If the coordinates are short decimals, the true norms are multiples of one step, and
     the bound stays half a step below the next of those, so that it admits no other pair.
+    ``eps`` is the relative precision in which the coordinates were given.
     """
     metric = space.metric
     if radius >= space.diameter or metric.integral or metric.formula:
         return radius
     if len((typed := Decimal(repr(radius))).normalize().as_tuple().digits) > TYPED_DIGITS:
         return radius
-    power, eps = 2 if metric.norm == SQUARES else 1, np.finfo(float).eps
+    power = 2 if metric.norm == SQUARES else 1
     length = max(space.norms_at(radius)[0], 0) ** (1 / power)
-    error = 2 * eps * (np.abs(space.points).max(axis=0).sum() + (space.dimensions + 4) * length)
+    size = np.abs(space.points).max(axis=0).sum()
+    error = 2 * EPS * (size + (space.dimensions + 4) * length) + (eps - EPS) * size
     norm = (length + error) ** power
     if metric.embed is np.asarray and (unit := Weights.parse(space.points.ravel()).unit):
         steps = Fraction(typed) ** (2 if metric.name == "euclidean" else 1) // unit**power

@@ -174,7 +174,8 @@ class Problem(ProblemData):
                 kept as parallel edges, with a warning.
             row_b: The load of each vertex in ``u``: its greatest degree, or a tuple (least, most).
             column_b: The same for ``v``.
-            options: Any setting of `Problem`. ``capacity`` may name a column.
+            options: Any setting of `Problem`. ``capacity`` may name a column, and ``vertices``
+                declares vertices that no row has.
 
         Raises:
             InputError: A column is absent, or a cell is missing or no number. The message names it.
@@ -194,7 +195,7 @@ class Problem(ProblemData):
             row_b=row_b,
             column_b=column_b,
         )
-        found, _ = interpret(table, given, EDGES)
+        found = interpret(table, given, EDGES)[0].with_declared(options.pop("vertices", None))
         assert found.origin is not None
         again = partial(ArrayTable, copy(frame), table.name)
         origin = dataclasses.replace(found.origin, index=table.pandas_index, table=again)

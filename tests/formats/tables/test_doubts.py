@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from scipy.sparse import csr_array
 
@@ -193,6 +194,7 @@ def test_a_caliper_on_angles():
         "age bmi\ns1 30 22\ns2 60 28\ns3 31 22\ns4 61 28",
         '"age","bmi"\n"3",30,22\n"17",60,28\n"8",31,22\n"9",61,28',
         '"score"\n"s1" 30\n"s2" 60\n"s3" 31\n"s4" 61',
+        "Age Dose\ns1 30 22\ns2 60 28\ns3 31 22\ns4 61 28",
         "id,score\na,0.5\nb,7.5\nc,1.5\nd,8.5",
         "patid,propensity\n17,0.5\n4,7.5\n99,1.5\n3,8.5",
         "score\n1\n7\n2\n8",
@@ -213,7 +215,36 @@ def test_one_score_in_a_sheet(tmp_path):
     assert best(cutplane.read(tmp_path / "s.xlsx", **LEAST)) == 3
 
 
-@pytest.mark.parametrize("form", [list, np.array, pd.Series])
+@pytest.mark.parametrize("form", [list, np.array, pd.Series, pl.Series])
 def test_one_score_in_python(form):
     assert best(Problem.from_points(form([1, 7, 2, 9]), **LEAST)) == 3
     assert Problem.from_points(form([0.6]), others=form([0.8, 0.1]), radius=0.2).m == 1
+
+
+def test_two_points_that_are_nearly_symmetric():
+    with pytest.warns(UserWarning, match="nearly symmetric"):
+        Problem.from_matrix([[0, 2], [2.0000001, 0]])
+
+
+@pytest.mark.parametrize("header", ['"1" "2" "3" "4"', "1 2 3 4", '"V1" "V2" "V3" "V4"'])
+def test_a_matrix_from_r(optimum, header):
+    rows = (" ".join(map(str, [i + 1, *row])) for i, row in enumerate(DISTANCES))
+    assert optimum("\n".join([header, *rows]), **LEAST) == 5
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"akte": [1007, 2950], "age": [30, 60]},
+        {"age": [30, 60], "chart": [100007, 295000]},
+        {"age": [30, 60], "studynum": [7, 3]},
+    ],
+)
+def test_a_likely_id_is_named_in_a_small_table(columns):
+    with pytest.warns(UserWarning, match="may hold ids"):
+        Problem.from_points(pd.DataFrame(columns))
+
+
+def test_a_caliper_on_single_precision():
+    scores = np.float32([0.1, 0.3, 0.50001])
+    assert Problem.from_points(scores, radius=0.2).edges == [(0, 1)]

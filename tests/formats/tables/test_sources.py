@@ -201,3 +201,11 @@ def test_the_plain_names_of_a_file_s_two_sides(reading):
     assert (
         problem.replace(force=[("2", "1")]).force == problem.replace(force=[(2, 1)]).force == (1,)
     )
+
+
+def test_a_long_table_with_declared_vertices_and_a_computed_series():
+    problem = Problem.from_frame(BIDS[2::-1], "who", "what", vertices=["cy", 8])
+    assert (problem.vertices, problem.edges[1]) == (["cy", 8, "bo", 7, "ann"], ("ann", 8))
+    assert problem.replace(weights=(BIDS.score * BIDS.most)[:3]).weights.tolist() == [1, 16, 9]
+    with pytest.raises(InputError, match="call its collect"):
+        Problem.from_frame(pl.from_pandas(BIDS).lazy(), "who", "what")

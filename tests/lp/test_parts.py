@@ -140,12 +140,12 @@ def giving(*blossoms):
         ({"keep": broken}, "keep part broken raised"),
         (
             {"separators": [lambda x: 3]},
-            "<lambda> must give a list of Blossoms or Constraints, not 3",
+            "<lambda> must give a list of Constraints or Blossoms, not 3",
         ),
         ({"separators": [giving({1, 2, 3})]}, "mine gave .* not a Blossom"),
         (
             {"select": lambda state, cuts: None},
-            "must give a list of Blossoms or Constraints, not None",
+            "must give a list of Constraints or Blossoms, not None",
         ),
         ({"select": lambda state, cuts: itertools.cycle(cuts)}, "cuts in one round"),
         ({"keep": lambda state, row: None}, "True or False, not a NoneType"),

@@ -32,11 +32,13 @@ nav:
       - docs/usage.md
       - docs/cli.md
       - docs/tables.md
+      - docs/constraints.md
       - docs/questions.md
       - docs/glossary.md
   - The LP methods:
       - docs/cutting-plane.md
       - docs/open-loop.md
+      - docs/backends.md
       - docs/techniques.md
       - docs/separation.md
       - docs/primal-cutting-plane.md
@@ -56,5 +58,7 @@ nav:
       - docs/api.md
       - docs/formats.md
       - docs/certificates.md
+      - docs/tree-proofs.md
+      - docs/vipr.md
       - docs/papers.md
       - docs/architecture.md

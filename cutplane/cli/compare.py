@@ -36,11 +36,13 @@ def compare(
     from cutplane.cli.summary import describe_problem, hints
     from cutplane.formats.documents.comparison import comparison_document
     from cutplane.solving.compare import NETWORKX, compare
+    from cutplane.solving.methods import method_named
 
     check_output(report, [file, *problem_options.files()], showing.SUFFIXES)
-    settings = showing.with_snapshots(engine_options.keywords(), bool(report))
     names = None if methods is None else [name.strip() for name in methods.split(",")]
     ours = [name for name in names or ["cutting-plane"] if name != NETWORKX]
+    has_rounds = any(method_named(name).loop for name in ours)
+    settings = showing.with_snapshots(engine_options.keywords(), bool(report) and has_rounds)
     refuse_unused(engine_options.flags(context), ours)
     if time_limit is not None and not ours:
         raise InputError("--time-limit does not apply: networkx cannot be stopped")

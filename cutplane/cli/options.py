@@ -220,13 +220,10 @@ def is_typed(context: typer.Context, name: str) -> bool:
 
 def refuse_unused(flags: dict[str, str], methods: Collection[str]) -> None:
     """Raise InputError if none of the methods uses one of these `EngineOptions.flags`."""
-    from cutplane.solving.unused import unused
+    from cutplane.solving.unused import unused_by_all
 
-    reasons = [unused(method, flags) for method in methods]
-    for name, flag in flags.items():
-        if all(name in each for each in reasons):
-            why = "; ".join(each[name] for each in reasons) or "no method here has a use for it"
-            raise InputError(f"{flag} does not apply: {why}")
+    for name, reason in unused_by_all(methods, flags).items():
+        raise InputError(f"{flags[name]} does not apply: {reason}")
 
 
 def parse_constraints(problem: "Problem", texts: Iterable[str] | None) -> list["Constraint"]:

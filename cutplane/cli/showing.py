@@ -1,5 +1,6 @@
 """What ``--report`` and ``--explain`` add to a command."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -63,7 +64,8 @@ def cross_checked(result: "Result", time_limit: float | None, **settings: Any) -
     if result.stopped == "interrupt":
         return cross_check(result.problem, [result], {})
     rival = rival_of(result.method)
-    with waiting(f"cross-checking with {rival}"):
+    # The settings that the rival has no use for were given for the first method.
+    with waiting(f"cross-checking with {rival}"), warnings.catch_warnings(action="ignore"):
         other = compare(result.problem, [rival], time_limit, **settings)
     return cross_check(result.problem, [result, *other.rows], other.skipped)
 

@@ -110,13 +110,15 @@ def _solved(
 ) -> "Result":
     """Return the result, while standard error shows the progress and then any warnings."""
     from cutplane.cli.progress import NodeLines, showing_rounds
-    from cutplane.solving.solve import solve
-    from cutplane.solving.unused import settings_for
+    from cutplane.solving.methods import method_named, new_run
+    from cutplane.solving.solve import solve_with
 
     with answers.printing_notes(), showing_rounds(method) as on_round:
-        settings = settings_for(method, settings | {"on_round": on_round})
-        if not constraints:
-            return solve(problem, method, time_limit, **settings)
+        settings = settings | {"on_round": on_round}
+        if not constraints:  # `solve` would warn of the options that are for a report's rival
+            return solve_with(
+                problem, method_named(method), method, new_run(time_limit, **settings)
+            )
         from cutplane.extend.constrained import solve_constrained
 
         return solve_constrained(

@@ -6,7 +6,6 @@ from typing import Any
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.rounds import finish
 from cutplane.model.cuts.constraint import Constraint, Separator
-from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.trace import Round
@@ -18,7 +17,8 @@ from cutplane.solving.branch_and_cut import (
     rules_named,
     solve_under,
 )
-from cutplane.solving.methods import Run, check_request, loop_options
+from cutplane.solving.methods import check_request, new_run
+from cutplane.solving.unused import warn_of_unused
 
 
 def solve_constrained(
@@ -61,8 +61,9 @@ def solve_constrained(
     >>> result.objective, result.root_bound, result.proved
     (8, 9, True)
     """
-    run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
+    run = new_run(time_limit, lp, options, on_round)
     check_request(problem, run)
+    warn_of_unused(["cutting-plane"], run)
     rules, rows = rules_named(branching, node_choice), constraint_rows(problem, constraints)
     if not isinstance(separators, Iterable):
         raise InputError(f"separators must be a list, not {type(separators).__name__}")

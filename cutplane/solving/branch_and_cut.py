@@ -31,7 +31,8 @@ from cutplane.model.results.result import Result, Stop
 from cutplane.model.results.tree import ConstrainedResult, Multipliers, Node, Tree
 from cutplane.pricing.core import Core
 from cutplane.solving.conclusion import MESSAGES, no_time_to_list, trivial_certificates
-from cutplane.solving.conflict import with_conflict
+from cutplane.solving.conflict import all_rows, with_conflict
+from cutplane.solving.largest_first import largest_first
 from cutplane.solving.methods import CUTTING_PLANE, Run
 from cutplane.solving.near_misses import warn_of_near_misses
 from cutplane.verify.bound import Lagrangian
@@ -68,6 +69,8 @@ class Plan:
         adapt: Returns the loop's method with any parts replaced.
         heuristic: Returns the tree's heuristic, given the core and the incumbent.
         resumed: The last point and change of a plain loop, whose cuts the root starts from.
+        asked: The user's own problem, if this search is a stage of ``max_cardinality``.
+        previous: The result of the stage before, whose trusted constraints stay.
     """
 
     rules: tuple[Rule, Rule] | None = None
@@ -77,6 +80,8 @@ class Plan:
     adapt: Callable[[Method], Method] = lambda method: method
     heuristic: Callable[[Core, Incumbent], Any] | None = None
     resumed: tuple[Point, Change] | None = None
+    asked: Problem | None = None
+    previous: ConstrainedResult | None = None
 
 
 def rules_named(branching: Any = "strong", node_choice: Any = "best-bound") -> tuple[Rule, Rule]:
@@ -103,15 +108,18 @@ def solve_under(
 
 def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[ConstrainedResult]:
     """Return the checked result of a search. Yields the rounds of its root."""
-    deadline, given = run.deadline, len(program.rows)
+    if program.problem.max_cardinality:
+        return (yield from largest_first(program.problem, partial(_stage, program, run, plan), run))
+    deadline, previous = run.deadline, plan.previous
+    given = len(program.rows) - len(previous.trusted if previous else ())
     if CUTTING_PLANE.lacks_time_to_list(program.base, run):
         stopped = no_time_to_list(program.problem)
         return ConstrainedResult(**vars(stopped), is_tour=program.is_tour)
-    sides, separators = SideConstraints(program.rows), LazyConstraints(plan.separators)
+    sides, separators = SideConstraints(program.rows), LazyConstraints(plan.separators, plan.asked)
     lp, trace = _first_lp(program, run, plan, sides.first)
     incumbent = Incumbent(program, separators.against)
     if plan.start is not None:
-        _start_from(plan.start, incumbent, lp, separators)
+        _start_from(plan.start, incumbent, lp, separators, is_users=previous is None)
     branching = None
     if plan.rules:
         own = plan.heuristic and plan.heuristic(lp.pool.core, incumbent)
@@ -135,6 +143,20 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     if not program.is_empty:
         yield from search.run()
     return _result(search, run, given, None if search.open else search.stopped)
+
+
+def _stage(
+    whole: IntegerProgram,
+    run: Run,
+    plan: Plan,
+    problem: Problem,
+    previous: ConstrainedResult | None,
+) -> Rounds[ConstrainedResult]:
+    """Return the result of one stage of ``max_cardinality``, under all constraints so far."""
+    rows, plan = whole.rows, replace(plan, asked=whole.problem, previous=previous)
+    if previous:
+        rows, plan = all_rows(previous, rows), replace(plan, start=previous.x, resumed=None)
+    return branch_and_cut(IntegerProgram(problem, rows), run, plan)
 
 
 def _solve_quietly(
@@ -167,9 +189,9 @@ def _first_lp(
 
 
 def _start_from(
-    start: Any, incumbent: Incumbent, lp: Relaxation, separators: LazyConstraints
+    start: Any, incumbent: Incumbent, lp: Relaxation, separators: LazyConstraints, is_users: bool
 ) -> None:
-    """Make a user's solution the incumbent, or raise InputError."""
+    """Make a solution the incumbent. If it is rejected and ``is_users``, raise InputError."""
     x, point = start.x if isinstance(start, Result) else start, None
     try:
         if separators.need_state:  # then there must be an LP to show them
@@ -177,7 +199,8 @@ def _start_from(
             point, lp.rounds = lp.solve(Deadline()), lp.rounds - 1
         incumbent.add_or_raise(x, point)
     except VerificationError as error:
-        raise InputError(f"start is not a solution: {error.detail}") from None
+        if is_users:
+            raise InputError(f"start is not a solution: {error.detail}") from None
 
 
 def _progress(search: Search) -> Progress:

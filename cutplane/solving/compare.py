@@ -16,9 +16,11 @@ from cutplane.model.markup import as_text, html_table
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.model.wording import warn
 from cutplane.solving.conclusion import INTERRUPTED
-from cutplane.solving.methods import method_named
-from cutplane.solving.solve import solve
+from cutplane.solving.methods import method_named, new_run
+from cutplane.solving.solve import solve_with
+from cutplane.solving.unused import warn_of_unused
 from cutplane.verify.checks import FLOAT_GAP, prove
 from cutplane.verify.program import IntegerProgram
 from cutplane.verify.tree import prove_tree
@@ -90,7 +92,8 @@ def compare(
     """Run several methods, with ``time_limit`` for each, and check that they agree.
 
     By default the loop meets the primal-dual solver, and on small problems the MIP and networkx
-    too. A method that does not fit the problem is left out. ``settings`` go to `solve`.
+    too. A method that does not fit the problem is left out. ``settings`` are the
+    keywords of `solve`, and a `UserWarning` names any that none of the methods uses.
     """
     if isinstance(methods, str):
         methods = methods.split(",")
@@ -99,14 +102,19 @@ def compare(
         methods += ["mip", NETWORKX] if problem.m <= QUICK_EDGES else []
     if not methods:
         raise InputError("there are no methods to compare")
-    _import_all(methods, settings.get("lp", "highs"))
+    ours = [name for name in methods if name != NETWORKX]
+    warn_of_unused(ours, new_run(time_limit, **settings))
+    if time_limit is not None and not ours:
+        warn("time_limit is not used: networkx cannot be stopped")
+    _import_all(ours, settings.get("lp", "highs"))
     rows, skipped = [], {}
     for name in dict.fromkeys(methods):
         try:
             if name == NETWORKX:
                 rows.append(_by_networkx(problem))
             else:
-                rows.append(solve(problem, name, time_limit, **settings))
+                run = new_run(time_limit, **settings)
+                rows.append(solve_with(problem, method_named(name), name, run))
         except NotApplicableError as error:
             skipped[name] = str(error)
         if rows and rows[-1].message == INTERRUPTED:
@@ -115,10 +123,9 @@ def compare(
 
 
 def _import_all(methods: Sequence[str], lp: str) -> None:
-    """Or the first method's seconds would include loading the libraries."""
+    """Load the methods and their libraries, which would otherwise count as the first one's time."""
     for name in methods:
-        if name != NETWORKX:
-            method_named(name).load()
+        method_named(name).load()
     backend_named(lp)
     import_module("scipy.spatial")
 

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Outcome, Result, Status, Stop
 from cutplane.solving.infeasibility import explain_forced, explain_infeasible
 from cutplane.verify.checks import FLOAT_GAP, Proof, check_infeasible, prove
+
+R = TypeVar("R", bound=Result)
 
 GRACE = 0.5  # seconds past a limit, in which to prove a bound on a complete graph
 INTERRUPTED = "Interrupted."
@@ -88,6 +90,13 @@ def no_time_to_list(problem: Problem) -> Result:
     """Return the result of a method that would spend its time limit on listing the pairs."""
     message = f"The time limit is too short to list the {problem.m:,} pairs for this method."
     return Result(status="limit", problem=problem, stopped="time", message=message)
+
+
+def without_figures(stage: R) -> R:
+    """Return an auxiliary problem's result as a limit, without the figures of its objective."""
+    stopped = stage.stopped or "callback"  # a finished stage is cut short only by its watcher
+    nothing: dict[str, Any] = dict.fromkeys(["x", "objective", "bound", "gap", "certificate"])
+    return replace(stage, status="limit", message=MESSAGES[stopped], stopped=stopped, **nothing)
 
 
 def _best_proof(

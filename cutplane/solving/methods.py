@@ -126,6 +126,16 @@ def method_named(name: str) -> Engine:
     return METHODS[name]
 
 
+def new_run(
+    time_limit: float | None,
+    lp: Any = "highs",
+    options: LoopOptions | str | Mapping[str, Any] = "default",
+    on_round: Callable[[Round], object] | None = None,
+) -> Run:
+    """Return the run that these arguments of `solve` ask for. Its clock starts now."""
+    return Run(Deadline(time_limit), lp, loop_options(options), on_round)
+
+
 def loop_options(options: LoopOptions | str | Mapping[str, Any]) -> LoopOptions:
     """Return the options that a preset's name, or a mapping of changes, stands for."""
     if isinstance(options, LoopOptions):

@@ -18,7 +18,7 @@ from cutplane.model.results.tree import ConstrainedResult
 from cutplane.model.wording import warn
 from cutplane.solving.conflict import Solve, all_rows
 from cutplane.verify.program import IntegerProgram
-from cutplane.verify.tree import prove_tree
+from cutplane.verify.tree import prove_tree, proved_program
 
 # The relative error of one operation on floats, and the most that a long sum is allowed.
 DOUBLE = Fraction(1, 2**52), Fraction(1, 2**40)
@@ -70,7 +70,8 @@ def _widened(row: IntegerRow) -> IntegerRow:
 def _still_proves(result: ConstrainedResult, rows: list[IntegerRow]) -> bool:
     """Return whether the result's tree proves its status under these rows too."""
     try:
-        status, _ = prove_tree(IntegerProgram(result.problem, rows), result.x, result.tree)
+        program = proved_program(IntegerProgram(result.problem, rows), result)
+        status, _ = prove_tree(program, result.x, result.tree)
     except VerificationError:
         return False
     return bool(status == result.status)

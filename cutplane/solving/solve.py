@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -14,8 +13,7 @@ import numpy as np
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.rounds import Rounds, finish
 from cutplane.model.cuts.cut import Derived, Side
-from cutplane.model.deadline import Deadline
-from cutplane.model.errors import InputError, VerificationError
+from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Result
@@ -23,17 +21,25 @@ from cutplane.model.results.trace import Round
 from cutplane.pricing.core import Core
 from cutplane.pricing.refinement import Refinement
 from cutplane.pricing.repair import price_and_repair
-from cutplane.solving.conclusion import MESSAGES, conclude, finer_unit, infeasible, no_time_to_list
+from cutplane.solving.conclusion import (
+    conclude,
+    finer_unit,
+    infeasible,
+    no_time_to_list,
+    without_figures,
+)
+from cutplane.solving.largest_first import largest_first
 from cutplane.solving.methods import (
     CUTTING_PLANE,
     Engine,
     Run,
     check_request,
-    loop_options,
     method_named,
+    new_run,
 )
 from cutplane.solving.shortcuts import growing_edge, odd_total, overdrawn
-from cutplane.verify.checks import check_unbounded, prove
+from cutplane.solving.unused import warn_of_unused
+from cutplane.verify.checks import check_unbounded
 
 if TYPE_CHECKING:
     from cutplane.lp.change import Change
@@ -52,6 +58,7 @@ def solve(
     """Solve a problem. The result is optimal only if its proof has passed the exact check.
 
     The one exception is ``method="mip"``, a baseline whose result says that it has no proof.
+    A `UserWarning` names any argument that the method has no use for.
 
     Args:
         problem: What to solve.
@@ -77,7 +84,8 @@ def solve(
     >>> result.status, result.objective, result.edges
     ('optimal', 10, [('a', 'b', 1)])
     """
-    run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
+    run = new_run(time_limit, lp, options, on_round)
+    warn_of_unused([method], run)
     return solve_with(problem, method_named(method), method, run)
 
 
@@ -90,7 +98,10 @@ def solve_with(problem: Problem, engine: Engine, name: str, run: Run) -> Result:
 
 def solving(problem: Problem, engine: Engine, run: Run) -> Rounds[Result]:
     """Solve, yielding an LP method's rounds. A `Constraint` makes the solve a constrained one."""
-    rounds = (_largest_first if problem.max_cardinality else _optimise)(problem, engine, run)
+    if problem.max_cardinality:
+        rounds = largest_first(problem, lambda stage, _: _optimise(stage, engine, run), run)
+    else:
+        rounds = _optimise(problem, engine, run)
     try:
         point, change = next(rounds)
         while True:
@@ -182,53 +193,13 @@ def _with_reason(unproved: Result, run: Run) -> Result:
 
 
 def _unbounded_if_feasible(problem: Problem, edge: int, found: Result) -> Result:
+    if found.status == "infeasible":
+        return replace(found, bound=None)
     if found.x is None:
-        return replace(found, bound=None) if found.status == "infeasible" else _stopped(found)
+        return without_figures(found)
     certificate = Certificate(0 * problem.lower_degrees, ray=edge)
     check_unbounded(problem, found.x, certificate)
     message = f"Nothing limits how often {problem.edge_name(edge)} is used, and each use gains."
     return Result(
         status="unbounded", problem=problem, x=found.x, certificate=certificate, message=message
-    )
-
-
-def _largest_first(problem: Problem, engine: Engine, run: Run) -> Rounds[Result]:
-    """Prove the greatest cardinality, and then find the best solution of that size."""
-    with run.stage(without_weights := partial(_without_weights, problem)):
-        largest = yield from _optimise(problem.with_constant_gain(1), engine, run)
-    if largest.status != "optimal":
-        return without_weights(largest)
-    sized = problem.replace(max_cardinality=False, cardinality=largest.objective)
-    with run.stage(with_largest := partial(_with_largest, problem, largest)):
-        return with_largest((yield from _optimise(sized, engine, run)))
-
-
-def _without_weights(problem: Problem, largest: Result) -> Result:
-    if largest.status in ("infeasible", "unbounded"):
-        return largest
-    return replace(
-        _stopped(largest), x=largest.x, objective=prove(problem, largest.x, None).objective
-    )
-
-
-def _with_largest(problem: Problem, largest: Result, best: Result) -> Result:
-    if best.status == "infeasible":
-        raise VerificationError("cardinality", "the engine contradicts its own solution")
-    if best.x is None:
-        return _without_weights(problem, replace(best, x=largest.x))
-    certificate = best.certificate and replace(best.certificate, largest=largest.certificate)
-    counts = dict(Counter(largest.counts) + Counter(best.counts))
-    counts["edges"] = best.counts.get("edges", 0)
-    return replace(best, certificate=certificate, counts=counts)
-
-
-def _stopped(stage: Result) -> Result:
-    """Return a stage's limit without its figures, which are of another objective."""
-    stopped = stage.stopped or "callback"  # a finished stage is cut short only by its watcher
-    return Result(
-        status="limit",
-        problem=stage.problem,
-        message=MESSAGES[stopped],
-        stopped=stopped,
-        counts=stage.counts,
     )

@@ -13,6 +13,7 @@ from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round
 from cutplane.solving.methods import METHODS, Run, loop_options
 from cutplane.solving.solve import solve_with
+from cutplane.solving.unused import warn_of_unused
 
 RESUMED = ("cutting-plane", "primal-dual")
 
@@ -64,6 +65,7 @@ class Solver:
     ) -> Result:
         """Return the result, as `solve` does. After a limit, another call goes on from there."""
         run = Run(Deadline(time_limit), self._lp, self._options, on_round, self._warm)
+        warn_of_unused([self._method], run)
         return solve_with(self._problem, METHODS[self._method], self._method, run)
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:

@@ -13,8 +13,9 @@ from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 from cutplane.solving.branch_and_cut import Plan, constraint_rows, solve_under
-from cutplane.solving.methods import CUTTING_PLANE, Run, check_request, loop_options
+from cutplane.solving.methods import CUTTING_PLANE, check_request, new_run
 from cutplane.solving.solve import signed, solving
+from cutplane.solving.unused import warn_of_unused
 
 METHOD = "cutting-plane"
 
@@ -49,8 +50,9 @@ class Loop(Iterator[State]):
         *,
         constraints: Iterable[Constraint] | None = None,
     ) -> None:
-        self._run = Run(Deadline(time_limit), lp, loop_options(options))
+        self._run = new_run(time_limit, lp, options)
         check_request(problem, self._run)
+        warn_of_unused([METHOD], self._run)
         self._problem, self._time_limit = problem, time_limit
         self._rows = None if constraints is None else constraint_rows(problem, constraints)
         self._rounds: Rounds[Any] | None = None

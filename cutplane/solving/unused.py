@@ -1,11 +1,10 @@
 """Which settings a method has no use for, so that none is ignored in silence."""
 
 from collections.abc import Collection
-from typing import Any
 
-from cutplane.lp.options import PRESETS, LoopOptions
+from cutplane.lp.options import PRESETS
 from cutplane.model.wording import warn
-from cutplane.solving.methods import method_named
+from cutplane.solving.methods import Run, loop_options, method_named
 
 OF_PRICING = ("pricing", "first_edges")  # all that a priced combinatorial method uses
 # The options that a part replaces when it is given.
@@ -20,7 +19,9 @@ def unused(method: str, given: Collection[str]) -> dict[str, str]:
     engine = method_named(method)
     if not engine.loop:
         used = OF_PRICING if engine.repairs else ()
-        return {name: f"{method} has no cutting-plane loop" for name in given if name not in used}
+        reason = f"{method} has no cutting-plane loop"
+        reason += ", and of the options takes only pricing and first_edges" * engine.repairs
+        return {name: reason for name in given if name not in used}
     reasons = {
         name: f"{part} replaces it" for part in REPLACED if part in given for name in REPLACED[part]
     }
@@ -29,34 +30,27 @@ def unused(method: str, given: Collection[str]) -> dict[str, str]:
     return {name: reasons[name] for name in given if name in reasons}
 
 
-def warn_of_unused(method: str, lp: Any, options: LoopOptions, on_round: object = None) -> None:
-    """Warn of each argument of `solve` that is not at its default, and has no effect."""
+def unused_by_all(methods: Collection[str], given: Collection[str]) -> dict[str, str]:
+    """Return the given settings that none of these methods uses, each with the reasons."""
+    reasons = [unused(method, given) for method in methods]
+    return {
+        name: "; ".join(each[name] for each in reasons) or "no method here has a use for it"
+        for name in given
+        if all(name in each for each in reasons)
+    }
+
+
+def warn_of_unused(methods: Collection[str], run: Run) -> None:
+    """Warn of each argument that is not at its default, and that none of the methods uses."""
+    options = vars(run.options)
     changes = {
         preset: [
-            name
-            for name, value in vars(LoopOptions.preset(preset)).items()
-            if getattr(options, name) != value
+            name for name, value in vars(loop_options(preset)).items() if options[name] != value
         ]
         for preset in PRESETS
     }
     nearest = min(PRESETS, key=lambda preset: len(changes[preset]))
-    is_given = {"lp": lp != "highs", "preset": nearest != "default", "on_round": bool(on_round)}
+    is_given = {"lp": run.lp != "highs", "preset": nearest != "default", "on_round": run.on_round}
     given = [*filter(is_given.get, is_given), *changes[nearest]]
-    for name, reason in unused(method, given).items():
+    for name, reason in unused_by_all(methods, given).items():
         warn(f"{'the preset in options' if name == 'preset' else name} is not used: {reason}")
-
-
-def settings_for(method: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """Return what a method uses of keywords for `solve` that several methods are given alike."""
-    engine, options = method_named(method), settings.get("options", "default")
-    if engine.loop:
-        return settings
-    others = {name: v for name, v in settings.items() if name not in ("lp", "options", "on_round")}
-    if not engine.repairs:
-        return others
-    if not isinstance(options, LoopOptions):
-        is_mapping = hasattr(options, "keys")
-        options = LoopOptions.preset(**options) if is_mapping else LoopOptions.preset(options)
-    return others | {
-        "options": {name: v for name, v in vars(options).items() if name in OF_PRICING}
-    }

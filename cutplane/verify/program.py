@@ -123,8 +123,6 @@ class PlainProgram(IntegerProgram):
 
 def check_fit(problem: Problem) -> None:
     """Raise NotApplicableError if the problem cannot take side constraints."""
-    if problem.max_cardinality:
-        raise NotApplicableError("with side constraints, give cardinality, not max_cardinality")
     capacity = problem.capacity
     if (problem.upper_degrees < UNBOUNDED).all() or isinstance(capacity, int):
         return

@@ -62,7 +62,7 @@ def verify_tree(problem: Problem, result: ConstrainedResult, given: Sequence[Con
         _check_implied(rows, asked)
         if result.x is not None:
             checked_constrained(IntegerProgram(problem, asked), result.x)
-    program = IntegerProgram(problem, rows, result.is_tour)
+    program = proved_program(IntegerProgram(problem, rows, result.is_tour), result)
     status, proof = prove_tree(program, result.x, result.tree)
     if result.status == "infeasible" and status != "infeasible":
         raise VerificationError("infeasibility", "the tree leaves room for a solution")
@@ -86,6 +86,23 @@ def check_unconstrained(problem: Problem, result: Result, given: Sequence[Constr
         raise VerificationError("constraint", "the edge that can grow knows of no constraint")
     if rows and result.x is not None:
         checked_constrained(IntegerProgram(problem, rows), result.x)
+
+
+def proved_program(program: IntegerProgram, result: ConstrainedResult) -> IntegerProgram:
+    """Return the program that the result's tree is about, once any greatest cardinality is proved.
+
+    Under ``max_cardinality`` that is the program with the solution's size for its cardinality.
+    With no solution the tree must refute the program, whatever the size.
+    """
+    problem, x, tree = program.problem, result.x, result.tree
+    if not problem.max_cardinality or tree is None:
+        return program
+    counting = IntegerProgram(problem.with_constant_gain(1), program.rows)
+    status, size = prove_tree(counting, x, tree if x is None else tree.largest)
+    if status == "limit":
+        raise VerificationError("cardinality", "nothing shows that the solution is a largest one")
+    sized = problem.replace(max_cardinality=False, cardinality=size.objective)
+    return IntegerProgram(sized, program.rows)
 
 
 def prove_tree(program: IntegerProgram, x: Any, tree: Tree | None) -> tuple[Any, Proof]:

@@ -8,7 +8,6 @@ import pytest
 import cutplane
 from cutplane import LoopOptions
 from cutplane.solving.methods import METHODS
-from cutplane.solving.unused import settings_for, warn_of_unused
 from tests.helpers import ROOT
 from tests.released import surface
 
@@ -127,20 +126,28 @@ def test_no_command_has_a_method_or_an_lp_that_is_not_tested_here():
         ("primal-dual", {"options": {"pricing": False}}, []),
         ("mip", {"options": {"pricing": False}, "on_round": print}, ["on_round", "pricing"]),
         ("mip", {}, []),
-        ("cutting-plane", {"lp": "pulp", "options": {"name": "paper", "keep": "all"}}, []),
+        ("cutting-plane", {"lp": "highs:ipm", "options": {"name": "paper", "keep": "all"}}, []),
         ("cutting-plane", {"options": {"separators": [], "heuristic": True}}, ["heuristic"]),
         ("primal-cutting-plane", {"options": "pure"}, []),
     ],
 )
 def test_python_warns(method, settings, named):
-    def warned(lp="highs", options="default", on_round=None):
-        changes = {"name": options} if isinstance(options, str) else options
+    def warned(function, *arguments, **keywords):
         with warnings.catch_warnings(record=True, action="always") as caught:
-            warn_of_unused(method, lp, LoopOptions.preset(**changes), on_round)
+            function(cutplane.read(PATH), *arguments, **keywords)
+        assert {warning.filename for warning in caught} <= {__file__}
         return [str(warning.message).partition(" is not used")[0] for warning in caught]
 
-    assert warned(**settings) == named
-    assert method in LOOPS or warned(**settings_for(method, settings)) == []
+    def by_a_solver(problem, **keywords):
+        return cutplane.Solver(problem, method, **keywords).solve()
+
+    assert warned(cutplane.solve, method, **settings) == named
+    assert warned(cutplane.compare, [method], **settings) == named
+    if method in ("cutting-plane", "primal-dual"):
+        assert warned(by_a_solver, **settings) == named
+    if method == "cutting-plane":
+        assert warned(cutplane.Loop, **settings) == named
+        assert warned(cutplane.extend.solve_constrained, **settings) == named
 
 
 @pytest.mark.filterwarnings("error")

@@ -203,7 +203,6 @@ def test_no_edges():
         ({"constraints": BUDGET}, "must be a list"),
         ({"separators": [BUDGET]}, "must be a function"),
         ({"separators": [lambda x: BUDGET]}, "list of Constraints"),
-        ({"problem": PATH.replace(max_cardinality=True)}, "not max_cardinality"),
         ({"problem": PATH.replace(b=math.inf, capacity=math.inf)}, "edge 0 .* finite capacity"),
     ],
 )

@@ -134,18 +134,24 @@ def _encode_tree(tree: Tree) -> dict[str, Any]:
         for each in shared
     ]
     derived = [encode_derivation(cut, cuts) for cut in cuts]
-    return {"format": FORMAT, "version": VERSION, "nodes": nodes, "duals": duals, "cuts": derived}
+    stored = {"format": FORMAT, "version": VERSION, "nodes": nodes, "duals": duals, "cuts": derived}
+    return stored | {"largest": _encode_tree(tree.largest)} if tree.largest else stored
 
 
 def _decode_tree(value: Any) -> Tree:
-    """Return the tree. Version 1 is version 2 without derived cuts."""
+    """Return the tree. Version 1 is version 2 without derived cuts and ``largest``."""
     version = expect(value, dict, "tree").get("version")
     if value.get("format") != FORMAT or version not in range(1, VERSION + 1):
         found = shown(version)
         raise InputError(f"the tree's version is {found}, and this release reads 1 to {VERSION}")
     cuts = decode_derivations(items(value, "cuts"))
     shared = [_decode_duals(each, cuts) for each in items(value, "duals")]
-    return Tree(tuple(_decode_node(each, shared) for each in items(value, "nodes")))
+    nodes = tuple(_decode_node(each, shared) for each in items(value, "nodes"))
+    if (largest := value.get("largest")) is not None and "largest" in expect(
+        largest, dict, "largest"
+    ):
+        raise InputError("the tree of the greatest cardinality has another such tree inside it")
+    return Tree(nodes, None if largest is None else _decode_tree(largest))
 
 
 def _decode_duals(value: Any, cuts: list[Derivation]) -> Multipliers:

@@ -38,6 +38,7 @@ from cutplane.model.results.result import Result
 from cutplane.model.results.tree import ConstrainedResult, Node, Tree
 from cutplane.verify.entry import check
 from cutplane.verify.prices import Prices
+from cutplane.verify.program import IntegerProgram
 
 MAX_PAIRS = 2_000_000  # of a complete graph, each of which is a variable: 2,000 points
 HEADER = "% A proof by cutplane. Variable i is edge i, and degree v is that of vertex number v.\n"
@@ -60,7 +61,7 @@ def write_vipr(result: Result, path: FilePath) -> None:
     # The file counts the derived lines before it lists them, so they are set aside at first.
     with writing(path) as file, tempfile.TemporaryFile("w+", encoding="ascii") as derived:
         derivations = Derivations(derived, statement.count, objective, problem.sign)
-        prover = Prover(Rows(statement, constraints, derivations), result, bonus)
+        prover = Prover(Rows(statement, constraints, derivations), result, objective, bonus)
         claim = _claim(result, prover.gain, prover.last_row(), objective)
         file.write(HEADER + BONUS_NOTE.format(bonus) * bool(bonus) + "VER 1.1\n")
         statement.write(file, objective)
@@ -105,22 +106,27 @@ class Prover:
     once on the objective: either it is at most the solution's ``gain``, or a ``step`` above it.
     """
 
-    def __init__(self, rows: Rows, result: Result, bonus: int) -> None:
-        self.rows, self.result, self.bonus = rows, result, bonus
-        self.derivations, self.objective = rows.derivations, rows.derivations.objective
+    def __init__(self, rows: Rows, result: Result, objective: Vector, bonus: int = 0) -> None:
+        self.rows, self.result, self.objective, self.bonus = rows, result, objective, bonus
+        self.derivations = rows.derivations
         self.step = _step(self.objective)
         self.gain = None if result.x is None else _value(self.objective, result)
         self.cutoff: tuple[Row, Row] | None = None  # the two branches, once they are assumed
 
     def last_row(self) -> Row | None:
         """Write the proof. Returns its bound on the objective, an absurd row, or None for none."""
-        result, bounds = self.result, self.rows.bounds
-        if isinstance(result, ConstrainedResult) and result.tree:
-            row = self._tree(result.tree)
+        result = self.result
+        if isinstance(result, ConstrainedResult) and (tree := result.tree):
+            row = self._among_the_largest(tree) if self.bonus else self._tree(tree, result.problem)
         elif result.certificate and not isinstance(result, ConstrainedResult):
             row = self._certificate(result.certificate)
         else:
             return None
+        return self._concluded(row)
+
+    def _concluded(self, row: Row) -> Row:
+        """Return a bound without the assumption that the solution is beaten, and rounded down."""
+        bounds = self.rows.bounds
         if self.cutoff:
             no_better = Combination([(self.cutoff[0], self.step)])
             other = self.derivations.linear("no_better", no_better, self.objective, bounds)
@@ -164,9 +170,26 @@ class Prover:
         size = self.rows.of_cardinality(certificate.cardinality_dual * certificate.unit + bonus)
         return Combination(chain(self.rows.of_certificate(problem, certificate), size))
 
-    def _tree(self, tree: Tree) -> Row:
+    def _among_the_largest(self, tree: Tree) -> Row:
+        """Return the bound of a tree that is about the solutions with the most edges, k.
+
+        Its ``largest`` proves that there are at most k. Then the proof branches: with fewer edges
+        too much of the bonus is lost, and with k the tree holds.
+        """
+        assert tree.largest is not None
+        problem, rows, size = self.result.problem, self.rows, all_edges(self.result.problem)
+        counting = Prover(rows, self.result, size)
+        rows.cardinality[1] = most = counting._concluded(counting._tree(tree.largest, problem))
+        fewer, rows.cardinality[-1] = branches = self.derivations.branches(size, int(most.rhs) - 1)
+        gains = self.objective.values
+        at_best = Combination([(fewer, gains[int(gains.numerators.argmax())])])
+        short = self.derivations.linear("fewer", at_best, self.objective, rows.bounds)
+        sized = problem.replace(max_cardinality=False, cardinality=int(most.rhs))
+        return self.derivations.unsplit(branches, [short, self._tree(tree, sized)])
+
+    def _tree(self, tree: Tree, problem: Problem) -> Row:
         """Return the weakest bound among the leaves, which the `uns` lines pass up to the root."""
-        if absurd := self._empty_root():
+        if absurd := self._empty_root(problem):
             return absurd
         proved: dict[int, Row] = {}
         splits: list[tuple[int, Sequence[int], Sequence[Row]]] = []
@@ -188,9 +211,9 @@ class Prover:
             proved[number] = self.derivations.unsplit(assumed, [proved[at] for at in children])
         return proved[0]
 
-    def _empty_root(self) -> Row | None:
+    def _empty_root(self, problem: Problem) -> Row | None:
         """Derive every edge's limit. Returns an absurd row if one row alone leaves no solution."""
-        rows, problem = self.rows, self.result.problem
+        rows = self.rows
         for number, row in enumerate(rows.constraints):
             if row.is_empty:
                 sides = Combination((rows.constraint(number, sign), 1) for sign in (1, -1))
@@ -204,7 +227,8 @@ class Prover:
         if node.edge is not None and not len(node.fixings) and node.listed is None:
             return None
         assert node.duals is not None
-        total = Combination(self.rows.of_node(node.duals))
+        bonus = self.rows.of_cardinality(0 if node.duals.ray else self.bonus)
+        total = Combination(chain(self.rows.of_node(node.duals), bonus))
         if node.edge is not None:
             return self._fix(total, bounds)
         return self.derivations.linear(
@@ -248,10 +272,13 @@ def _bonus(result: Result) -> int:
     it is 0.
     """
     problem, certificate = result.problem, result.certificate
-    if not problem.max_cardinality or result.x is None or certificate is None:
+    if not problem.max_cardinality or result.x is None:
         return 0
     size = sum(support(result.x)[1].tolist())
     spread = (2 * size + 1) * math.ceil(problem.graph.largest_weight() + 1)
+    if isinstance(result, ConstrainedResult):  # its leaves are rounded to the weights' step
+        return (1 << spread.bit_length()) * IntegerProgram(problem).step.numerator
+    assert certificate is not None
     return (
         1 << max(spread, math.ceil(-certificate.cardinality_dual * certificate.unit)).bit_length()
     )

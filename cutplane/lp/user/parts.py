@@ -29,9 +29,11 @@ class UsersPart:
     Attributes:
         name: The function's name, which its cuts have for their source.
         title: How messages speak of it.
+        problem: What it is given as ``problem``, unless that is the one which the LP relaxes.
     """
 
-    def __init__(self, given: Any, option: str) -> None:
+    def __init__(self, given: Any, option: str, problem: Problem | None = None) -> None:
+        self.problem = problem
         self.function = given if callable(given) else function_named(given)
         named = getattr(self.function, "func", self.function)  # a partial has no name of its own
         self.name = str(getattr(named, "__name__", type(named).__name__))
@@ -94,7 +96,7 @@ class UsersPart:
         if state:
             state.x, state.value, state.is_integral = x, float(problem.sign * solution.gain), True
         with self._noted():
-            found = self.call({"x": x}, state=state, problem=problem)
+            found = self.call({"x": x}, state=state, problem=self.problem or problem)
             given = listed([] if found is None else found, problem, self.title)
             bare = [each for each in given if isinstance(each, Constraint) and not each.derivation]
             with refusing(self.title, "a bad constraint"):
@@ -137,7 +139,7 @@ class UsersPart:
             return self._positions(self.call({"problem": problem}, problem=problem), problem)
 
     def _ask(self, state: State, /, **usual: Any) -> Any:
-        return self.call(usual, state=state, problem=state.problem)
+        return self.call(usual, state=state, problem=self.problem or state.problem)
 
     def _cuts(self, state: State, point: Point) -> list[Cut]:
         found = self._ask(state, x=state.x)
@@ -168,8 +170,8 @@ class UsersPart:
 class LazyConstraints:
     """The separators of a constrained solve, asked in every round and about each solution."""
 
-    def __init__(self, separators: Sequence[Any]) -> None:
-        self.parts = [UsersPart(separator, "separator") for separator in separators]
+    def __init__(self, separators: Sequence[Any], problem: Problem | None = None) -> None:
+        self.parts = [UsersPart(separator, "separator", problem) for separator in separators]
         self.need_state = any(part.asks_for("state") for part in self.parts)
 
     def __call__(self, point: Point) -> Change:

@@ -64,9 +64,14 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """A branch-and-cut tree. Its ``nodes`` begin with the root, and each precedes its children."""
+    """A branch-and-cut tree. Its ``nodes`` begin with the root, and each precedes its children.
+
+    Under ``max_cardinality`` it is about the solutions with as many edges as the result's, and
+    ``largest`` is the tree that proves, with all weights 1, that none has more.
+    """
 
     nodes: tuple[Node, ...]
+    largest: Tree | None = None
 
     @property
     def leaves(self) -> list[Node]:
@@ -134,7 +139,8 @@ class ConstrainedResult(Result):
         leaves, count = len(self.tree.leaves), len(self.trusted)
         size = f"{leaves:,} {'leaf' if leaves == 1 else 'leaves'}"
         trust = f"; {count:,} of the constraints unchecked, and taken on trust" * bool(count)
-        return f"a tree with {size}, checked in exact arithmetic{trust}"
+        largest = " and one for the greatest cardinality" * bool(self.tree.largest)
+        return f"a tree with {size}{largest}, checked in exact arithmetic{trust}"
 
     def _short_proof(self) -> str:
         return "on trust" if self.trusted else super()._short_proof()

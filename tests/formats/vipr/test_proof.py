@@ -169,11 +169,14 @@ def test_results_at_a_limit_state_their_range(path):
 
 @needs_vipr
 @sizes(40, 1500)
-def test_trees_of_small_problems(seeds, path):
+@pytest.mark.parametrize("largest", [False, True])
+def test_trees_of_small_problems(largest, seeds, path):
     seen = Counter()
     for seed in range(seeds):
         rng = np.random.default_rng(seed)
-        problem = varied(seed, max_n=8, max_m=14, infinite=False).replace(max_cardinality=False)
+        problem = varied(seed, max_n=8, max_m=14, infinite=False)
+        size = None if largest else problem.cardinality
+        problem = problem.replace(max_cardinality=largest, cardinality=size)
         constraints = [
             Constraint(rng.integers(-2, 9, problem.m) / 2, at_most=rng.integers(4, 20) + 0.25),
             Constraint(rng.integers(1, 4, problem.m), at_least=[0.5, 3.5, 6][seed % 3], at_most=6),
@@ -181,7 +184,7 @@ def test_trees_of_small_problems(seeds, path):
         ]
         result = solve_constrained(problem, constraints)
         seen[result.status, "{ uns" in accepted(result, path)] += 1
-    assert seen.keys() >= {("optimal", True), ("optimal", False), ("infeasible", False)}
+    assert seen.keys() >= {("optimal", True), ("optimal", largest), ("infeasible", False)}
 
 
 def with_budget(n, seed, **options):
@@ -191,7 +194,10 @@ def with_budget(n, seed, **options):
 
 
 @needs_vipr
-@pytest.mark.parametrize("options", [{}, {"b": 4, "capacity": 3, "neighbors": 6}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"b": 4, "capacity": 3, "neighbors": 6}, {"perfect": False, "max_cardinality": True}],
+)
 def test_trees_with_fixings(options, path):
     problem, constraints = with_budget(20, 3, **options)
     result = solve_constrained(problem, constraints)

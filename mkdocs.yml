@@ -28,37 +28,37 @@ plugins:
 nav:
   - README.md
   - Start:
-      - docs/tutorial.md
-      - docs/usage.md
-      - docs/cli.md
-      - docs/tables.md
-      - docs/constraints.md
-      - docs/questions.md
-      - docs/glossary.md
+      - docs/start/tutorial.md
+      - docs/start/usage.md
+      - docs/start/cli.md
+      - docs/modelling/tables.md
+      - docs/modelling/constraints.md
+      - docs/modelling/questions.md
+      - docs/start/glossary.md
   - The LP methods:
-      - docs/cutting-plane.md
-      - docs/open-loop.md
-      - docs/backends.md
-      - docs/techniques.md
-      - docs/separation.md
-      - docs/primal-cutting-plane.md
-      - docs/branch-and-cut.md
-      - docs/tours.md
-      - docs/scip.md
-      - docs/extending.md
+      - docs/cutting-planes/cutting-plane.md
+      - docs/cutting-planes/open-loop.md
+      - docs/cutting-planes/backends.md
+      - docs/cutting-planes/techniques.md
+      - docs/cutting-planes/separation.md
+      - docs/cutting-planes/primal-cutting-plane.md
+      - docs/cutting-planes/branch-and-cut.md
+      - docs/other-problems/tours.md
+      - docs/cutting-planes/scip.md
+      - docs/cutting-planes/extending.md
   - The combinatorial methods:
-      - docs/primal-dual.md
-      - docs/applications.md
+      - docs/internals/primal-dual.md
+      - docs/other-problems/applications.md
   - Experiments:
-      - docs/studies.md
-      - docs/report.md
+      - docs/cutting-planes/studies.md
+      - docs/cutting-planes/report.md
       - results/README.md
-      - docs/benchmarks.md
+      - docs/reference/benchmarks.md
   - Reference:
-      - docs/api.md
-      - docs/formats.md
-      - docs/certificates.md
-      - docs/tree-proofs.md
-      - docs/vipr.md
-      - docs/papers.md
-      - docs/architecture.md
+      - docs/reference/api.md
+      - docs/reference/formats.md
+      - docs/reference/certificates.md
+      - docs/reference/tree-proofs.md
+      - docs/reference/vipr.md
+      - docs/internals/papers.md
+      - docs/internals/architecture.md

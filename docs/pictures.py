@@ -1,4 +1,4 @@
-"""Draw the pictures in this folder again: ``python docs/pictures.py``."""
+"""Draw the pictures in `images` again: ``python docs/pictures.py``."""
 
 import io
 import re
@@ -52,7 +52,7 @@ def rounds_picture(result: Result) -> str:
 def tutorial_pictures() -> dict[str, str]:
     """Of the two problems that the tutorial's own code makes."""
     names: dict[str, Any] = {}
-    page = Path(__file__).with_name("tutorial.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent / "start/tutorial.md").read_text(encoding="utf-8")
     for code in re.findall(r"^```python\n(.*?)^```", page, re.M | re.S):
         if "cutplane.Problem(" in code:
             exec(code, names)
@@ -104,5 +104,5 @@ if __name__ == "__main__":
     result = solve(two_factor, options=LoopOptions.preset("pure", snapshots=True))
     pictures = {"flowchart.svg": flowchart(), "rounds.svg": rounds_picture(result)}
     for name, svg in (pictures | tutorial_pictures()).items():
-        with writing(Path(__file__).with_name(name)) as file:
+        with writing(Path(__file__).parent / "images" / name) as file:
             print(svg, file=file)

@@ -9,7 +9,7 @@ import pytest
 
 from tests.helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def examples(page):
@@ -46,6 +46,6 @@ def test_the_examples_in_docstrings(name):
 
 
 def test_the_reference_has_every_public_name():
-    listed = set(re.findall(r"^::: .*\.(\w+)$", (ROOT / "docs/api.md").read_text(), re.M))
+    listed = set(re.findall(r"^::: .*\.(\w+)$", (ROOT / "docs/reference/api.md").read_text(), re.M))
     for package in "cutplane", "cutplane.applications", "cutplane.extend":
         assert set(importlib.import_module(package).__all__) - listed <= {"Separator"}  # a type

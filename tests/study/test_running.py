@@ -122,7 +122,7 @@ def test_a_study_writes_a_row_a_run_with_summary_and_plots(cli, spec, tmp_path):
 
 
 def test_the_manuals_selection_rule_runs_in_a_study(cli, tmp_path):
-    page = (ROOT / "docs/studies.md").read_text("utf-8")
+    page = (ROOT / "docs/cutting-planes/studies.md").read_text("utf-8")
     files = dict(re.findall(r"^# (my_rules.py|selection.toml)\n(.*?)^```", page, re.M | re.S))
     assert sum(text.count("\n") + 1 for text in files.values()) <= 15
     (tmp_path / "my_rules.py").write_text(files["my_rules.py"])
@@ -135,7 +135,7 @@ def test_the_manuals_selection_rule_runs_in_a_study(cli, tmp_path):
 
 
 def test_the_tutorials_study_runs(cli, tmp_path):
-    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    page = (ROOT / "docs/start/tutorial.md").read_text("utf-8")
     (tmp_path / "first_rules.py").write_text(re.search(r"def one_smallest.*\n.*", page)[0])
     (tmp_path / "first.toml").write_text(re.search(r"```toml(.*?)```", page, re.S)[1])
     run = cli("study", tmp_path / "first.toml")

@@ -1,4 +1,4 @@
-"""A second checker, which knows only docs/certificates.md and a result's JSON."""
+"""A second checker, which knows only docs/reference/certificates.md and a result's JSON."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""A second checker of trees, which knows only docs/tree-proofs.md and a result's JSON."""
+"""A second checker of trees, which knows only docs/reference/tree-proofs.md and a result's JSON."""
 
 import json
 import math

@@ -278,4 +278,4 @@ def test_a_bad_path_is_refused_before_solving(cli, tmp_path):
 
 
 def test_the_manuals_flowchart_is_the_current_one():
-    assert (ROOT / "docs/flowchart.svg").read_text("utf-8") == flowchart() + "\n"
+    assert (ROOT / "docs/images/flowchart.svg").read_text("utf-8") == flowchart() + "\n"

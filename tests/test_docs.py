@@ -1,31 +1,75 @@
-"""The Python examples of each page run, top to bottom, and its links lead somewhere."""
+"""The examples of each page run, top to bottom, and its links lead somewhere."""
 
 import doctest
 import importlib
 import re
 import shutil
+import sys
 
 import pytest
 
 from tests.helpers import ROOT
+from tests.pages import examples, run_examples
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
-def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.M | re.S)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """Work in a new folder with the sample files, and forget the modules imported from it."""
+    for name in "instances", "examples":
+        shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "example"}
-    for number, code in enumerate(examples(page), 1):
-        exec(compile(code, f"{page.name}, example {number}", "exec"), names)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    for name in "FORCE_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE":
+        monkeypatch.delenv(name, raising=False)
+    yield
+    for path in tmp_path.glob("*.py"):
+        sys.modules.pop(path.stem, None)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p.read_text())], ids=name_of)
+def test_the_examples_run(page, folder):
+    run_examples(page.read_text(), name_of(page))
+
+
+PATH_OF_THREE = """$ cat path.csv
+from,to,weight
+a,b,2
+b,c,3
+"""
+
+
+def test_console_and_python_blocks_share_a_folder(folder):
+    run_examples(
+        f"```console\n{PATH_OF_THREE}$ cutplane solve path.csv \\\n  --perfect\n...infeasible...\n"
+        "$ echo $?\n3\n$ head -1 path.csv\nfrom,to,weight\n```\n"
+        "```python\nimport cutplane\n"
+        "assert cutplane.solve(cutplane.read('path.csv')).objective == 3\n```\n",
+        "page",
+    )
+
+
+@pytest.mark.parametrize(
+    "stale",
+    [
+        "$ cutplane solve path.csv\n...infeasible...\n",
+        "$ cutplane solve path.csv\n",
+        "$ cutplane solve path.csv --no-such-flag\n...\n",
+        "$ cat path.csv\nfrom,to,weight\n",
+    ],
+)
+def test_a_stale_console_block_fails(stale, folder):
+    with pytest.raises(AssertionError, match="exited with"):
+        run_examples(f"```console\n{PATH_OF_THREE}{stale}```\n", "page")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.S)
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", prose)

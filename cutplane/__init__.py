@@ -48,7 +48,7 @@ if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
     from cutplane.study.report.page import write_report as write_report
     from cutplane.verify.inequalities import inequalities_of as inequalities_of
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # The public interface. Each name loads its module on first use, which keeps start-up quick.
 _HOMES = {

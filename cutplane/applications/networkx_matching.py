@@ -12,10 +12,19 @@ Matching = set[tuple[Hashable, Hashable]]
 
 
 def max_weight_matching(G: Any, maxcardinality: bool = False, weight: Any = "weight") -> Matching:
-    """A matching of the greatest weight, as a set of pairs, like networkx's.
+    """Return a matching of the greatest weight, as networkx's function of this name does.
 
-    With ``maxcardinality``, it is the heaviest of the largest matchings. An edge without the
-    ``weight`` attribute weighs 1, and loops are ignored.
+    Args:
+        G: An undirected networkx graph. Its loops are ignored.
+        maxcardinality: Whether to choose only among the matchings with the most edges.
+        weight: The name of the attribute that holds the weights. An edge without it weighs 1.
+
+    Returns:
+        The set of matched pairs of nodes, each pair in one order only.
+
+    Raises:
+        networkx.NetworkXNotImplemented: If the graph is directed, or a multigraph.
+        InputError: If a weight is not a number, or is beyond the limits on weights.
 
     >>> import networkx
     >>> path = networkx.Graph()
@@ -29,7 +38,19 @@ def max_weight_matching(G: Any, maxcardinality: bool = False, weight: Any = "wei
 
 
 def min_weight_matching(G: Any, weight: Any = "weight") -> Matching:
-    """The lightest of the *largest* matchings, as a set of pairs, like networkx's."""
+    """Return the lightest of the *largest* matchings, as networkx's function of this name does.
+
+    Args:
+        G: An undirected networkx graph. Its loops are ignored.
+        weight: The name of the attribute that holds the weights. An edge without it weighs 1.
+
+    Returns:
+        The set of matched pairs of nodes, each pair in one order only.
+
+    Raises:
+        networkx.NetworkXNotImplemented: If the graph is directed, or a multigraph.
+        InputError: If a weight is not a number, or is beyond the limits on weights.
+    """
     return _matching(G, weight, "min", True)
 
 

@@ -1,5 +1,9 @@
 import inspect
+import pickle
 import random
+import subprocess
+import sys
+import textwrap
 
 import networkx as nx
 import pytest
@@ -28,11 +32,14 @@ def total(graph, matching):
 @pytest.mark.parametrize("seed", range(60))
 def test_agrees_with_networkx(seed):
     graph = labelled_graph(seed)
-    for ours, theirs, largest in [
-        (max_weight_matching(graph, weight="cost"), nx.max_weight_matching(graph, 0, "cost"), 0),
-        (max_weight_matching(graph, True, "cost"), nx.max_weight_matching(graph, 1, "cost"), 1),
-        (min_weight_matching(graph, "cost"), nx.min_weight_matching(graph, "cost"), 1),
+    for function, arguments, largest in [
+        (max_weight_matching, (False, "cost"), False),
+        (max_weight_matching, (True, "cost"), True),
+        (min_weight_matching, ("cost",), True),
     ]:
+        original = getattr(nx, function.__name__)
+        ours, theirs = function(graph, *arguments), original(graph, *arguments)
+        assert original(graph, *arguments, backend="cutplane") == ours
         assert total(graph, ours) == total(graph, theirs)
         assert not largest or len(ours) == len(theirs)
 
@@ -75,3 +82,26 @@ def test_an_interrupt_never_returns_a_partial_matching(function, monkeypatch):
     monkeypatch.setattr(Deadline, "expired", interrupted)
     with pytest.raises(KeyboardInterrupt):
         function(nx.windmill_graph(4, 4))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_backend_sees_each_change_to_the_graph_and_keeps_no_copy():
+    path = nx.path_graph(4)
+    assert nx.max_weight_matching(path, backend="cutplane") == {(0, 1), (2, 3)}
+    path.edges[1, 2]["weight"] = 10  # in place, which networkx's cache does not notice
+    assert nx.max_weight_matching(path, backend="cutplane") == {(1, 2)}
+    assert nx.min_weight_matching(path, backend="cutplane") == {(0, 1), (2, 3)}
+    assert b"cutplane" not in pickle.dumps(path)
+
+
+def test_networkx_loads_nothing_of_ours_until_the_backend_is_asked_for():
+    script = textwrap.dedent("""
+        import sys
+        import networkx as nx
+
+        for backend in {}, {"backend": "cutplane"}:
+            nx.max_weight_matching(nx.path_graph(2), **backend)
+            print("cutplane" in sys.modules, "numpy" in sys.modules)
+    """)
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout.splitlines() == ["False False", "True True"]

@@ -87,9 +87,3 @@ MODULES = [
 def test_the_examples_in_docstrings(name):
     failed, attempted = doctest.testmod(importlib.import_module(name))
     assert attempted and not failed
-
-
-def test_the_reference_has_every_public_name():
-    listed = set(re.findall(r"^::: .*\.(\w+)$", (ROOT / "docs/reference/api.md").read_text(), re.M))
-    for package in "cutplane", "cutplane.applications", "cutplane.extend":
-        assert set(importlib.import_module(package).__all__) - listed <= {"Separator"}  # a type

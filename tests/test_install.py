@@ -14,10 +14,13 @@ from pathlib import Path
 
 import pytest
 
+from cutplane import __version__
 from tests.helpers import ROOT
 
 WARNING = "kernels run interpreted"
 WHERE = "import cutplane.formats.scanner as kernel; print(kernel.__file__)"
+NETWORKX = "from networkx import *; print(max_weight_matching(path_graph(2), backend='cutplane'))"
+VERSION = "from importlib.metadata import version; print(version('cutplane'))"
 
 
 def run(*command, cwd, **environment):
@@ -68,6 +71,10 @@ def check_install(scripts, requirement, folder, compiled=True, **environment):
     run(scripts / "pip", "uninstall", "--yes", "cutplane", cwd=folder)
     run(scripts / "pip", "install", requirement, cwd=folder, **environment)
     check_main_job(scripts / "python", [scripts / "cutplane"], folder, compiled)
+    assert run(scripts / "python", "-c", NETWORKX, cwd=folder).stdout == "{(0, 1)}\n"
+    assert run(scripts / "python", "-c", VERSION, cwd=folder).stdout == f"{__version__}\n"
+    report = "--min", "--perfect", "--report", "page.html"  # which needs the package's data files
+    run(scripts / "cutplane", "solve", "towns.tsp", *report, cwd=folder)
 
 
 @pytest.mark.slow
@@ -99,7 +106,8 @@ def test_the_lowest_versions_of_everything(checkout, tmp_path):
     python = tmp_path / "venv" / "bin" / "python"
     run(python, "-m", "pip", "install", *pins, cwd=tmp_path)
     run(python, "-m", "pip", "install", "--no-build-isolation", "-e", checkout, cwd=tmp_path)
-    areas = ["tests/test_docs.py", "tests/cli", "tests/extend", "tests/lp/backends"]
+    areas = ["tests/test_docs.py", "tests/cli", "tests/extend", "tests/backends"]
+    areas += ["tests/applications/test_networkx_matching.py"]
     run(python, "-m", "pytest", "-q", *areas, cwd=checkout)
 
 

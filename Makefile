@@ -28,7 +28,7 @@ lint: $(VENV)/.lint
 # The pages link to each other across folders, so the site is built from a copy of those.
 docs: $(VENV)/.docs
 	rm -rf build/manual && mkdir -p build/manual
-	cp -R README.md docs examples results instances benchmarks build/manual
+	cp -R README.md CHANGELOG.md docs examples results instances benchmarks build/manual
 	$(BIN)/mkdocs build --strict
 
 # The source archive, and a wheel for this platform built from it, into dist/.

@@ -9,6 +9,7 @@ validation:
   anchors: warn
   unrecognized_links: warn
   nav: {omitted_files: ignore}  # the pages of findings, which results/README.md lists
+hooks: [docs/navigation.py]
 plugins:
   - search
   - mkdocstrings:
@@ -25,40 +26,3 @@ plugins:
             show_bases: false
             show_root_heading: true
             show_source: false
-nav:
-  - README.md
-  - Start:
-      - docs/start/tutorial.md
-      - docs/start/usage.md
-      - docs/start/cli.md
-      - docs/modelling/tables.md
-      - docs/modelling/constraints.md
-      - docs/modelling/questions.md
-      - docs/start/glossary.md
-  - The LP methods:
-      - docs/cutting-planes/cutting-plane.md
-      - docs/cutting-planes/open-loop.md
-      - docs/cutting-planes/backends.md
-      - docs/cutting-planes/techniques.md
-      - docs/cutting-planes/separation.md
-      - docs/cutting-planes/primal-cutting-plane.md
-      - docs/cutting-planes/branch-and-cut.md
-      - docs/other-problems/tours.md
-      - docs/cutting-planes/scip.md
-      - docs/cutting-planes/extending.md
-  - The combinatorial methods:
-      - docs/internals/primal-dual.md
-      - docs/other-problems/applications.md
-  - Experiments:
-      - docs/cutting-planes/studies.md
-      - docs/cutting-planes/report.md
-      - results/README.md
-      - docs/reference/benchmarks.md
-  - Reference:
-      - docs/reference/api.md
-      - docs/reference/formats.md
-      - docs/reference/certificates.md
-      - docs/reference/tree-proofs.md
-      - docs/reference/vipr.md
-      - docs/internals/papers.md
-      - docs/internals/architecture.md

@@ -8,10 +8,11 @@ import sys
 
 import pytest
 
+from docs.navigation import navigation
 from tests.helpers import ROOT
 from tests.pages import examples, run_examples
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def name_of(page):
@@ -74,6 +75,13 @@ def test_the_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.S)
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_each_page_has_its_place_in_an_order_of_reading():
+    sections = navigation(ROOT)
+    listed = [ROOT / path for pages in sections.values() for path in pages.values()]
+    assert len(sections) == 7 and len(set(listed)) == len(listed)
+    assert set(PAGES) - set(listed) == {ROOT / "README.md"}
 
 
 MODULES = [

@@ -1,12 +1,14 @@
 """The public names. Programs depend on them, so one may be added here, and never removed."""
 
 import inspect
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import cutplane
+from tests.helpers import ROOT
 
 NAMES = """
     Answer Blossom Certificate Comparison InputError Loop LoopOptions NotApplicableError Problem
@@ -60,3 +62,17 @@ def test_positional_arguments_keep_their_places():
     for name, expected in POSITIONAL.items():
         parameters = list(inspect.signature(getattr(cutplane, name)).parameters)
         assert parameters[: len(expected.split())] == expected.split()
+
+
+def test_a_problem_and_its_result_can_be_sent_to_another_process():
+    problem = cutplane.Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
+    problem, result = pickle.loads(pickle.dumps((problem, cutplane.solve(problem))))
+    cutplane.verify(problem, result)
+    assert result.edges == [("a", "b", 1)]
+
+
+def test_the_changelog_begins_with_this_version():
+    assert (
+        re.findall(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.M)[0]
+        == cutplane.__version__
+    )

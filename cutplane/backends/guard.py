@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import eye_array, hstack
 
-from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution
+from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution, Trial
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, SolverError
@@ -44,6 +44,18 @@ class Guarded:
         if not self._built_in and not elastic.x[len(program.cost) :].any():
             raise self._error("calls a feasible program infeasible")
         return replace(solution, duals=elastic.duals, pivots=solution.pivots + elastic.pivots)
+
+    def probe(
+        self, program: LinearProgram, optimum: LpSolution, trial: Trial, deadline: Deadline
+    ) -> LpSolution:
+        """Return the status and x under a trial's bounds. Only HiGHS makes use of its limits."""
+        quick = getattr(self.backend, "_probe", None) if self._built_in else None
+        if quick and (found := quick(program, optimum, trial, deadline)):
+            return found
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[trial.columns], upper[trial.columns] = trial.lower, trial.upper
+        ask = self._ask if program.matrix.nnz else self.solve  # no ray is needed
+        return ask(replace(program, lower=lower, upper=upper), deadline, optimum.basis)
 
     def _ask(self, program: LinearProgram, deadline: Deadline, start: Basis | None) -> LpSolution:
         """Return the back end's own answer, or raise a SolverError that names it."""

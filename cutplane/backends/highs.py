@@ -11,7 +11,7 @@ import numpy as np
 
 from cutplane.backends.guard import solve_without_matrix
 from cutplane.backends.inplace import BASIC, Indices, InPlace, floating
-from cutplane.backends.program import Basis, LinearProgram, LpSolution
+from cutplane.backends.program import Basis, LinearProgram, LpSolution, Trial
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, SolverError
@@ -25,7 +25,8 @@ DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
 LARGE = 100_000  # columns, beyond which HiGHS can take a second to set up, and does not call back
 GRACE = 0.1  # seconds, for HiGHS to stop once the deadline has expired
-EDIT = False
+MAX_PIVOTS = 2**31 - 1
+STOPPED_EARLY = Model.kIterationLimit, Model.kObjectiveBound
 
 
 class Highs(InPlace):
@@ -37,6 +38,8 @@ class Highs(InPlace):
     Raises:
         InputError: HiGHS does not know an option, or refuses its value.
     """
+
+    _carries_basis = True
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -61,8 +64,30 @@ class Highs(InPlace):
             return solve_without_matrix(program)
         return super().solve(program, deadline, start if self._simplex else None)
 
-    def _edit(self, old: LinearProgram, new: LinearProgram) -> bool:
-        return EDIT and super()._edit(old, new)
+    def _probe(
+        self, program: LinearProgram, optimum: LpSolution, trial: Trial, deadline: Deadline
+    ) -> LpSolution | None:
+        """Return x as far as the dual simplex method gets in a trial, and put the model back.
+
+        Returns None unless the model is the program at that optimum, and the run goes well.
+        """
+        highs, at = self._highs, self._columns[trial.columns]
+        if not (self._simplex and self._loaded is program and self._reached is optimum.basis):
+            return None
+        basis, bound = highs.getBasis(), float(program.cost @ optimum.x) + trial.max_rise
+        self._configure(deadline, True, program.perturbed, trial.max_pivots, bound)
+        self._loaded = None  # in case of an exception
+        self._set_bounds(at, trial.lower, trial.upper)
+        status, found = run(highs), None
+        if status == Model.kOptimal or status in STOPPED_EARLY:
+            x = _floats(highs.getSolution().col_value)[self._columns]
+            found = LpSolution("optimal", x, pivots=self._pivots())
+        elif status == Model.kInfeasible:
+            found = LpSolution("infeasible", pivots=self._pivots())
+        self._set_bounds(at, program.lower[trial.columns], program.upper[trial.columns])
+        checked(highs.setBasis(basis), "set the basis")
+        self._loaded = program
+        return found
 
     def _load(self, program: LinearProgram) -> None:
         load(self._highs, program)
@@ -74,11 +99,10 @@ class Highs(InPlace):
         return self._highs.getNumRow(), self._highs.getNumCol()
 
     def _add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
-        entries = rows.nnz, rows.indptr, rows.indices, rows.data
-        checked(self._highs.addRows(len(lower), lower, upper, *entries), "add rows")
+        checked(self._highs.addRows(len(lower), lower, upper, len(rows.data), *rows), "add rows")
 
     def _add_columns(self, columns: Any, cost: Floats, lower: Floats, upper: Floats) -> None:
-        entries = columns.nnz, columns.indptr, columns.indices, columns.data
+        entries = len(columns.data), *columns
         checked(self._highs.addCols(len(cost), cost, lower, upper, *entries), "add columns")
 
     def _delete(self, rows: Indices, columns: Indices) -> None:
@@ -101,7 +125,15 @@ class Highs(InPlace):
         basis.alien = np.count_nonzero(np.append(columns, rows) == BASIC) != len(rows)
         checked(self._highs.setBasis(basis), "set the basis")
 
-    def _run(self, deadline: Deadline, warm: bool, perturbed: bool) -> LpSolution:
+    def _configure(
+        self,
+        deadline: Deadline,
+        warm: bool,
+        perturbed: bool,
+        max_pivots: int | None = None,
+        max_cost: float = math.inf,
+    ) -> None:
+        """Set the options of the next run, but for those that the user has chosen."""
         highs, self._deadline.within = self._highs, deadline
         settings = {
             # Steepest-edge weights are free for the slack basis, but dear for any other.
@@ -110,10 +142,20 @@ class Highs(InPlace):
             "dual_simplex_cost_perturbation_multiplier": 0.0 if perturbed else 1.0,
             # After an edit, HiGHS can go many pivots without calling back. Its clock adds up.
             "time_limit": highs.getRunTime() + deadline.remaining() + 0.01,
+            "simplex_iteration_limit": MAX_PIVOTS if max_pivots is None else max_pivots,
+            "objective_bound": max_cost,
         }
-        if settings != self._settings:
-            set_options(highs, {k: v for k, v in settings.items() if k not in self._options})
-            self._settings = settings
+        changed = settings.items() - self._settings.items()
+        set_options(highs, {name: value for name, value in changed if name not in self._options})
+        self._settings = settings
+
+    def _pivots(self) -> int:
+        counter = "simplex_iteration_count" if self._simplex else "ipm_iteration_count"
+        return max(self._highs.getInfoValue(counter)[1], 0)
+
+    def _run(self, deadline: Deadline, warm: bool, perturbed: bool) -> LpSolution:
+        highs = self._highs
+        self._configure(deadline, warm, perturbed)
         if deadline.remaining() == math.inf or highs.getNumCol() <= LARGE:
             status = run(highs)
         else:
@@ -124,8 +166,7 @@ class Highs(InPlace):
                 return LpSolution("limit")
             self._highs, self._settings, self._deadline = running
             status = highs.getModelStatus()
-        counter = "simplex_iteration_count" if self._simplex else "ipm_iteration_count"
-        pivots = max(highs.getInfoValue(counter)[1], 0)
+        pivots = self._pivots()
         if status == Model.kUnbounded:
             status = self._run_with_long_steps()
         if status == Model.kOptimal or (status == Model.kUnknown and self._is_feasible()):

@@ -1,8 +1,9 @@
 """Keeping one model in a simplex solver, and editing it from each program to the next."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,22 @@ from cutplane.model.errors import SolverError
 
 Indices: TypeAlias = NDArray[np.integer]  # of 32 bits where they go to a solver
 LOWER, BASIC, UPPER, FREE = range(4)  # a variable's status, numbered as in HiGHS and SCIP
+PIVOT = 200  # statuses, which take as long to hand over as a pivot takes
+
+
+class Lines(NamedTuple):
+    """Rows or columns of a matrix, in the compressed form of SciPy's arrays."""
+
+    indptr: Indices
+    indices: Indices
+    data: Floats
+
+
+class Pairs(NamedTuple):
+    """The positions of the rows, or the columns, that two programs share."""
+
+    old: Indices
+    new: Indices
 
 
 class InPlace(ABC):
@@ -25,6 +42,8 @@ class InPlace(ABC):
     last program's. A program without a starting basis is always loaded afresh, so that its answer
     does not depend on earlier ones.
     """
+
+    _carries_basis = False  # over an edit, with new rows basic and new columns nonbasic
 
     def __init__(self) -> None:
         self._loaded: LinearProgram | None = None
@@ -40,16 +59,14 @@ class InPlace(ABC):
             return LpSolution("limit")
         # Forgotten meanwhile, so that an exception cannot leave a half-edited model in use.
         loaded, reached, self._loaded, self._reached = self._loaded, self._reached, None, None
-        if start is not None and loaded is not None and loaded.matrix is program.matrix:
+        if start is None or loaded is None:
+            has_start = self._load_afresh(program)
+        elif loaded.matrix is program.matrix:
             self._edit_values(loaded, program)
+            has_start = _same(start, reached)
         else:
-            reached = None
-            if start is None or loaded is None or not self._edit(loaded, program):
-                self._load(program)
-                self._rows, self._columns = (
-                    np.arange(n, dtype=np.int32) for n in program.matrix.shape
-                )
-        if start is not None and not _same(start, reached):
+            has_start = self._edit(loaded, program, reached, start)
+        if start is not None and not has_start:
             self._set_basis(*self._statuses(program, start))
         try:
             found = self._run(deadline, start is not None, program.perturbed)
@@ -62,36 +79,65 @@ class InPlace(ABC):
             self._loaded, self._reached = program, solution.basis
         return solution
 
-    def _edit(self, old: LinearProgram, new: LinearProgram) -> bool:
-        """Turn the solver's model into the new program; return False if loading it is quicker.
+    def _load_afresh(self, program: LinearProgram) -> bool:
+        """Replace the solver's model. Return False, as `_edit` does when the basis is lost."""
+        self._load(program)
+        self._rows, self._columns = (np.arange(n, dtype=np.int32) for n in program.matrix.shape)
+        return False
+
+    def _edit(
+        self, old: LinearProgram, new: LinearProgram, reached: Basis | None, start: Basis
+    ) -> bool:
+        """Turn the solver's model into the new program. Tell whether its basis will do for a start.
 
         Rows and columns are paired by their ids. A row whose coefficients have changed in the
         paired columns is deleted, and added anew. The time is linear in the entries, after a sort
         of the ids.
         """
         (old_m, old_n), (m, n) = old.matrix.shape, new.matrix.shape
-        old_rows, rows = _pairs(old.row_ids, old_m, new.row_ids, m)
-        old_columns, columns = _pairs(old.column_ids, old_n, new.column_ids, n)
-        matrix = floating(new.matrix)
-        change = matrix[:, columns][rows] - floating(old.matrix)[:, old_columns][old_rows]
-        same = np.bincount(change.indices[change.data != 0], minlength=len(rows)) == 0
-        old_rows, rows = old_rows[same], rows[same]
-        if 2 * len(rows) < max(m, self._shape()[0]) or 2 * len(columns) < max(n, self._shape()[1]):
-            return False
-        gone = np.delete(self._rows, old_rows), np.delete(self._columns, old_columns)
-        row_at, column_at = self._rows[old_rows], self._columns[old_columns]
-        self._rows, self._columns = row_at, column_at
-        self._edit_values(_part(old, old_rows, old_columns), _part(new, rows, columns))
-        self._delete(np.sort(gone[0]), np.sort(gone[1]))
+        matrix, columns = floating(new.matrix), _pairs(old.column_ids, old_n, new.column_ids, n)
+        rows = _pairs(old.row_ids, old_m, new.row_ids, m)
+        before, after = _checksums(old.matrix, columns.old), _checksums(matrix, columns.new)
+        same = before[rows.old] == after[rows.new]
+        rows, (height, width) = Pairs(rows.old[same], rows.new[same]), self._shape()
+        if 2 * len(rows.new) < max(m, height) or 2 * len(columns.new) < max(n, width):
+            return self._load_afresh(new)
+
+        gone = self._rows[_others(rows.old, old_m)], self._columns[_others(columns.old, old_n)]
+        self._rows, self._columns = self._rows[rows.old], self._columns[columns.old]
+        self._edit_values(_part(old, rows.old, columns.old), _part(new, rows.new, columns.new))
+        if len(gone[0]) or len(gone[1]):
+            self._delete(np.sort(gone[0]), np.sort(gone[1]))
+
         height, width = self._shape()
-        self._rows, new_rows = _appended(self._rows, rows, m, height)
-        self._columns, new_columns = _appended(self._columns, columns, n, width)
+        self._rows, new_rows = _appended(self._rows, rows.new, m, height)
+        self._columns, new_columns = _appended(self._columns, columns.new, n, width)
         added = _part(new, new_rows, new_columns)
-        across = _renumbered(matrix[:, columns][new_rows].T.tocsc(), self._columns[columns], width)
-        self._add_rows(across.T, added.row_lower, added.row_upper)
-        down = _renumbered(matrix[:, new_columns], self._rows, height + len(new_rows))
-        self._add_columns(down, added.cost, added.lower, added.upper)
-        return True
+        if len(new_rows):
+            across = self._new_rows(matrix, height, width, len(new_rows))
+            self._add_rows(across, added.row_lower, added.row_upper)
+        if len(new_columns):
+            down = self._new_columns(matrix, new_columns)
+            self._add_columns(down, added.cost, added.lower, added.upper)
+        return self._carries_basis and _is_near(start, reached, rows, columns)
+
+    def _new_rows(self, matrix: Any, height: int, width: int, count: int) -> Lines:
+        """Return the rows that go beyond the solver's ``height``, on the columns that it has."""
+        at = np.flatnonzero((self._rows >= height).take(matrix.indices))
+        columns = self._columns[matrix.indptr.searchsorted(at.astype(np.int32), "right") - 1]
+        at, columns = at[columns < width], columns[columns < width]
+        rows = self._rows[matrix.indices[at]] - height
+        order = rows.argsort(kind="stable")
+        return Lines(
+            _starts(np.bincount(rows, minlength=count)), columns[order], matrix.data[at[order]]
+        )
+
+    def _new_columns(self, matrix: Any, columns: Indices) -> Lines:
+        """Return these columns of a matrix, on the solver's rows."""
+        first = matrix.indptr[columns]
+        starts = _starts(sizes := matrix.indptr[columns + 1] - first)
+        at = np.arange(starts[-1]) + (first - starts[:-1]).repeat(sizes)
+        return Lines(starts, self._rows[matrix.indices[at]], matrix.data[at])
 
     def _edit_values(self, old: LinearProgram, new: LinearProgram) -> None:
         """Change the costs, bounds and sides that differ between programs of one shape."""
@@ -133,8 +179,8 @@ class InPlace(ABC):
 
     def _load(self, program: LinearProgram) -> None:
         self._clear()
-        no_entries = csc_array((0, len(program.row_lower))).T
-        self._add_rows(no_entries, program.row_lower, program.row_upper)
+        starts = np.zeros(len(program.row_lower) + 1, np.int32)
+        self._add_rows(Lines(starts, starts[:0], np.zeros(0)), program.row_lower, program.row_upper)
         self._add_columns(floating(program.matrix), program.cost, program.lower, program.upper)
 
     @abstractmethod
@@ -147,11 +193,11 @@ class InPlace(ABC):
 
     @abstractmethod
     def _add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
-        """Append the rows of a CSR array."""
+        """Append rows, given as `Lines`."""
 
     @abstractmethod
     def _add_columns(self, columns: Any, cost: Floats, lower: Floats, upper: Floats) -> None:
-        """Append the columns of a CSC array."""
+        """Append columns, given as `Lines`."""
 
     @abstractmethod
     def _delete(self, rows: Indices, columns: Indices) -> None:
@@ -181,6 +227,8 @@ def floating(matrix: Any) -> Any:
     if not matrix.has_canonical_format:  # a loop edge gives a repeated index
         matrix = matrix.copy()
         matrix.sum_duplicates()
+    if matrix.dtype == float and matrix.indices.dtype == np.int32:
+        return matrix
     indices, starts = (
         part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
     )
@@ -201,12 +249,58 @@ def _same(start: Basis, reached: Basis | None) -> bool:
     return all(one.tobytes() == other.tobytes() for one, other in masks)
 
 
-def _pairs(
-    old: Indices | None, before: int, new: Indices | None, after: int
-) -> tuple[Indices, Indices]:
+def _is_near(start: Basis, reached: Basis | None, rows: Pairs, columns: Pairs) -> bool:
+    """Tell whether an edit has left a basis that is a few pivots from the start, at most.
+
+    It differs in that each new row is basic, where the start may have a new column in its place.
+    """
+    if reached is None:
+        return False
+    basic_rows, basic_columns = reached.rows[rows.old], reached.columns[columns.old]
+    new_rows = len(start.rows) - len(rows.new)
+    return bool(
+        PIVOT * new_rows <= len(start.rows) + len(start.columns)
+        and np.count_nonzero(~basic_rows) == np.count_nonzero(~reached.rows)
+        and np.count_nonzero(basic_columns) == np.count_nonzero(reached.columns)
+        and np.array_equal(basic_rows, start.rows[rows.new])
+        and np.array_equal(basic_columns, start.columns[columns.new])
+    )
+
+
+def _pairs(old: Indices | None, before: int, new: Indices | None, after: int) -> Pairs:
     """Return the positions of the common ids in the old program, and in the new."""
     ids = np.arange(before) if old is None else old, np.arange(after) if new is None else new
-    return np.intersect1d(*ids, return_indices=True)[1:]
+    both = np.concatenate(ids)
+    order = both.argsort(kind="stable")  # which merges runs that are in order already
+    ranked = both[order]
+    at = np.flatnonzero(ranked[1:] == ranked[:-1])
+    return Pairs(order[at], order[at + 1] - before)
+
+
+def _checksums(matrix: Any, columns: Indices) -> Floats:
+    """Return each row's sum over these columns, under weights that make a chance tie unlikely."""
+    weights = np.zeros(matrix.shape[1])
+    weights[columns] = _random_weights(len(columns).bit_length())[: len(columns)]
+    return matrix @ weights
+
+
+@cache
+def _random_weights(bits: int) -> Floats:
+    """Return whole numbers, so that a sum of small multiples is the same in any order."""
+    return np.random.default_rng(0).integers(1, 2**36, 2**bits).astype(float)
+
+
+def _others(positions: Indices, count: int) -> Indices:
+    """Return the numbers below ``count`` that are not among the positions."""
+    is_other = np.ones(count, bool)
+    is_other[positions] = False
+    return np.flatnonzero(is_other)
+
+
+def _starts(sizes: Indices) -> Indices:
+    starts = np.zeros(len(sizes) + 1, np.int32)
+    sizes.cumsum(out=starts[1:])
+    return starts
 
 
 def _part(program: LinearProgram, rows: Indices, columns: Indices) -> LinearProgram:
@@ -218,15 +312,9 @@ def _part(program: LinearProgram, rows: Indices, columns: Indices) -> LinearProg
 
 def _appended(positions: Indices, kept: Indices, count: int, end: int) -> tuple[Indices, Indices]:
     """Return positions for all ``count`` items, the new ones from ``end`` on; and which are new."""
-    new, placed = np.delete(np.arange(count), kept), np.empty(count, np.int32)
+    new, placed = _others(kept, count), np.empty(count, np.int32)
     placed[kept], placed[new] = positions, end + np.arange(len(new))
     return placed, new
-
-
-def _renumbered(matrix: Any, positions: Indices, height: int) -> Any:
-    """Return a CSC array with each row moved to its position."""
-    entries = matrix.data, positions[matrix.indices], matrix.indptr
-    return floating(csc_array(entries, (height, matrix.shape[1])))
 
 
 def _status(basic: Mask, at_upper: Mask | bool, lower: Floats, upper: Floats) -> Indices:

@@ -1,7 +1,7 @@
 """A linear program, its solution, and what a back end must do with them."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -77,6 +77,19 @@ class LpSolution:
     duals: Floats = field(default_factory=lambda: np.zeros(0))
     pivots: int = 0
     basis: Basis | None = None
+
+
+class Trial(NamedTuple):
+    """Other bounds for some columns of a program that has just been solved.
+
+    The solver may stop after ``max_pivots``, or once the cost has risen by ``max_rise``.
+    """
+
+    columns: Ints
+    lower: Floats
+    upper: Floats
+    max_pivots: int | None
+    max_rise: float
 
 
 class Backend(Protocol):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from cutplane.backends.program import Backend
+from cutplane.backends.guard import Guarded
 from cutplane.lp.certifier import certify, is_tied, refine
 from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.heuristics.rounding import rounding
@@ -74,7 +74,7 @@ def blossom_separator(options: LoopOptions, deadline: Deadline) -> BlossomSepara
 
 
 def first_relaxation(
-    program: IntegerProgram, core: Core, backend: Backend, options: LoopOptions
+    program: IntegerProgram, core: Core, backend: Guarded, options: LoopOptions
 ) -> Relaxation:
     """Return the LP of the degree rows on a core, with the numerics that the options ask for."""
     pool = CutPool(core, options.difference_rows)

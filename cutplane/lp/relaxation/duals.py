@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,8 @@ class Duals:
         padding = np.zeros(len(ours) - len(theirs), theirs.dtype)
         return Duals(ours + np.append(theirs, padding), denominator)
 
-    def as_floats(self) -> Floats:
+    @cached_property
+    def floats(self) -> Floats:
         return self.values.astype(float) / float(self.denominator)
 
     def with_valid_signs(self, upper: Ints) -> Duals:

@@ -7,6 +7,7 @@ from scipy.sparse import csc_array
 
 from cutplane.lp.relaxation.pool import CutPool
 from cutplane.model.arrays import Ints, Mask, no_ints
+from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.instance import Instance
 
 LARGE = 15_000  # vertices
@@ -34,6 +35,8 @@ class Equations:
     def __init__(self, pool: CutPool) -> None:
         self.pool, self.varying = pool, np.flatnonzero(pool.instance.lower < pool.instance.upper)
         self.row_of = _bandwidth_order(pool.instance)
+        lower, upper = pool.instance.lower[self.varying], pool.instance.upper[self.varying]
+        self.room = np.where(upper == UNBOUNDED, UNBOUNDED, upper - lower)  # of their slacks
         self._columns = no_ints()
         self._built_for: tuple[Any, Any, Ints] = None, None, no_ints()
 
@@ -48,17 +51,18 @@ class Equations:
 
     def on(self, active: Ints) -> System:
         """Return the equations with these edges for their first columns."""
-        pool, (instance, rows, edges) = self.pool, self._built_for
-        if instance is pool.instance and rows is pool.matrix and np.array_equal(edges, active):
+        pool, (instance, sides, edges) = self.pool, self._built_for
+        has_same_rows = instance is pool.instance and sides is pool.sides
+        if has_same_rows and np.array_equal(edges, active):
             return self._system
         instance, first_cut = pool.instance, pool.instance.n + 1
         degrees = np.append(instance.lower, instance.cardinality or 0)
         degrees[self.row_of] = instance.lower
-        cut_ids = first_cut + np.array([row.serial for row in pool.rows], np.int64)
-        self._built_for = instance, pool.matrix, active
+        cut_ids = first_cut + pool.serials
+        self._built_for = instance, pool.sides, active
         self._system: System = System(
             self._matrix(active),
-            np.append(degrees, pool.right_hand_sides()),
+            np.append(degrees, pool.sides),
             np.append(np.arange(first_cut), cut_ids),
             np.concatenate([2 * active, 2 * self.varying + 1, 2 * cut_ids + 1]),
         )
@@ -71,17 +75,18 @@ class Equations:
         counted = edges[: 0 if instance.cardinality is None else m]
         column_of = np.full(instance.m, -1)
         column_of[active] = edges
-        in_cuts, parts = column_of[pool.matrix.indices], pool.subtracted
+        entries, parts = pool.entries, pool.subtracted
+        in_cuts = column_of[entries.column]
         present = np.flatnonzero(in_cuts >= 0)
         tail, head = self.row_of[instance.tail[active]], self.row_of[instance.head[active]]
-        blocks: list[tuple[Any, Any, Any]] = [  # rows, columns, values; each column's rows rise
+        blocks: list[tuple[Any, Any, Any]] = [  # rows, columns, values
             (np.minimum(tail, head), edges, 1),
             (np.maximum(tail, head), edges, 1),
             (self.row_of[self.varying], np.arange(m, first_cut_slack), -1),
             (n, counted, 1),
-            (n + 1 + _rows_of(pool.matrix)[present], in_cuts[present], pool.matrix.data[present]),
+            (n + 1 + entries.row[present], in_cuts[present], entries.value[present]),
             (n + 1 + cuts, first_cut_slack + cuts, 1),
-            (n + 1 + _rows_of(parts), first_cut_slack + parts.indices, -1),
+            (n + 1 + parts.row, first_cut_slack + parts.column, -1),
         ]
         return _assembled(blocks, (n + 1 + len(pool), first_cut_slack + len(pool)))
 
@@ -97,15 +102,10 @@ def _bandwidth_order(instance: Instance) -> Ints:
     return places
 
 
-def _rows_of(matrix: Any) -> Ints:
-    """Return the row of each entry."""
-    return np.arange(matrix.shape[0]).repeat(np.diff(matrix.indptr))
-
-
 def _assembled(blocks: list[tuple[Any, Any, Any]], shape: tuple[int, int]) -> Any:
     size, at = sum(len(block[1]) for block in blocks), 0
     rows, columns = np.empty((2, size), np.int32)
-    values = np.empty(size, np.int64)
+    values = np.empty(size)
     for block in blocks:
         place = slice(at, at := at + len(block[1]))
         rows[place], columns[place], values[place] = block

@@ -105,7 +105,7 @@ class Numerics:
     def row_shifts(self, size: int) -> Floats:
         """Return the shift of each of an LP's rows; one that came later has none."""
         shifts = np.zeros(size)
-        shifts[: len(self.shift.values)] = self.shift.as_floats()
+        shifts[: len(self.shift.values)] = self.shift.floats
         return shifts
 
     def costs(self, gains: Floats) -> Floats:

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cutplane.lp.relaxation.combs import CombSide
+from cutplane.lp.relaxation.entries import Entries
 from cutplane.lp.relaxation.family import Family
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.lp.relaxation.rows import RowWriter
-from cutplane.model.arrays import BigInts, Ints, Mask, Vertices
+from cutplane.model.arrays import BigInts, Ints, Mask, Vertices, no_ints
 from cutplane.model.cuts.cut import Cut, Side
-from cutplane.model.cuts.matrix import sparse_rows
 from cutplane.model.cuts.reasons import NO_EDGES, NO_VERTICES, OddSet
 from cutplane.model.limits import MAX_TOTAL_COUNT
 from cutplane.pricing.core import Core
@@ -37,7 +38,6 @@ class Row:
         parts: The rows of disjoint sets inside this one's handle.
         own: The vertices of the handle that are in no part.
         index: The position in the pool, once it is there.
-        serial: A number that no other row of the pool has had.
     """
 
     cut: Cut
@@ -47,7 +47,6 @@ class Row:
     coefficients: Ints = field(default_factory=lambda: NO_EDGES)
     rhs: int = 0
     index: int = -1
-    serial: int = -1
 
     @property
     def is_set(self) -> bool:
@@ -68,11 +67,24 @@ class Row:
 
 
 class CutPool:
-    """Rows in the order of their arrival, so that parts come before the sets around them."""
+    """Rows in the order of their arrival, so that parts come before the sets around them.
+
+    The arrays below are replaced and never changed, and only for the rows that come or go.
+
+    Attributes:
+        entries: The rows' coefficients on the instance's edges.
+        nesting: Has a 1 at (i, j) if row j is a part of row i.
+        sides: The rows' right-hand sides.
+        serials: For each row, a number that no other row of the pool has had.
+        sizes: The number of vertices in each row's handle.
+    """
 
     def __init__(self, core: Core, difference_rows: bool = True) -> None:
         self.rows: list[Row] = []
-        self.difference_rows, self.instance, self._serials = difference_rows, core.instance, 0
+        self.entries = self.nesting = self._own_vertices = Entries()
+        self.serials = self.sizes = self.sides = no_ints()
+        self._handles: list[Vertices] = []
+        self.difference_rows, self.instance, self._added = difference_rows, core.instance, 0
         self.follow(core)
 
     def __len__(self) -> int:
@@ -90,9 +102,8 @@ class CutPool:
         is_implied = instance.implied_capacity() == self.limits
         self._is_implied = is_implied & (instance.tail != instance.head) & (self.limits > 0)
         if has_grown:
-            for row in self.rows:
-                self._write(row)
-            self._changed()
+            self.entries = self.nesting = self._own_vertices = Entries()
+            self._write(self.rows)
 
     def snapshot(self) -> dict[str, Any]:
         """Return the fields of a `Point` that describe the pool and its edges as they are now."""
@@ -113,61 +124,63 @@ class CutPool:
 
     def extend(self, rows: Sequence[Row]) -> None:
         """Append rows, and write them out. A blossom's right-hand side is worked out afresh."""
+        if not rows:
+            return
         for row in rows:
             row.bypass(lambda part: part not in self)
             reason, source, violation = row.cut
             if isinstance(reason, OddSet):
                 exact = OddSet(*reason[:3], self.writer.right_hand_side(reason))
                 row.cut = Cut(exact, source, violation)
-            self._write(row)
-            row.index, row.serial = len(self.rows), self._serials
-            self._serials += 1
+            row.index = len(self.rows)
             self.rows.append(row)
-        if rows:
-            self._changed()
+        handles, serials = [row.cut.handle for row in rows], self._added + np.arange(len(rows))
+        self._handles += handles
+        self._added += len(rows)
+        self.serials = np.concatenate([self.serials, serials])
+        self.sizes = np.concatenate([self.sizes, [len(handle) for handle in handles]])
+        self.sides = np.concatenate([self.sides, np.zeros_like(serials)])
+        self._write(rows)
 
     def keep(self, kept: Mask) -> None:
         """Drop the rows that are not marked. A set around a dropped one takes over its parts."""
-        for index in np.flatnonzero(self.nesting @ ~kept).tolist():
-            row = self.rows[index]
-            row.bypass(lambda part: not kept[part.index])
-            if kept[index] and self.difference_rows:
-                self._write(row)
-        self.rows = [row for row, keep in zip(self.rows, kept.tolist(), strict=True) if keep]
+        has_lost = np.zeros(len(self), bool)
+        has_lost[self.nesting.row[~kept[self.nesting.column]]] = True
+        rewritten = [self.rows[at] for at in np.flatnonzero(has_lost & kept).tolist()]
+        for at in np.flatnonzero(has_lost).tolist():
+            self.rows[at].bypass(lambda part: not kept[part.index])
+        unchanged, numbers = kept & ~has_lost, kept.cumsum() - 1
+        self.entries, self._own_vertices, nesting = (
+            each.in_rows(unchanged, numbers)
+            for each in (self.entries, self._own_vertices, self.nesting)
+        )
+        self.nesting = nesting._replace(column=numbers[nesting.column])
+        self.serials, self.sizes = self.serials[kept], self.sizes[kept]
+        self.sides, marks = self.sides[kept], kept.tolist()
+        self.rows, self._handles = [*compress(self.rows, marks)], [*compress(self._handles, marks)]
         for index, row in enumerate(self.rows):
             row.index = index
-        self._changed()
+        self._write(rewritten)
 
     @cached_property
     def matrix(self) -> Any:
-        """The rows' coefficients on the instance's edges."""
-        edges, values = [row.edges for row in self.rows], [row.coefficients for row in self.rows]
-        return sparse_rows(edges, self.instance.m, values)
-
-    @cached_property
-    def nesting(self) -> Any:
-        """The matrix with a 1 at (i, j) if row j is a part of row i."""
-        parts = np.array([part.index for row in self.rows for part in row.parts], np.int64)
-        starts = np.cumsum([0, *(len(row.parts) for row in self.rows)])
-        return csr_array((np.ones(len(parts), np.int64), parts, starts), shape=(len(self),) * 2)
+        """The `entries`, as a CSR array."""
+        row, column, value = self.entries
+        return csr_array((value, (row, column)), shape=(len(self), self.instance.m))
 
     @property
-    def subtracted(self) -> Any:
-        """The matrix with a 1 at (i, j) if row j's equation has been subtracted from row i's."""
-        return self.nesting if self.difference_rows else csr_array((len(self),) * 2, dtype=np.int64)
+    def subtracted(self) -> Entries:
+        """Has a 1 at (i, j) if row j's equation has been subtracted from row i's."""
+        return self.nesting if self.difference_rows else Entries()
 
     @cached_property
     def family(self) -> Family:
         """The handles, indexed for the question of how another set lies among them."""
-        owners = sparse_rows([row.own for row in self.rows], self.instance.n).tocsc()
-        pairs = [
-            (matrix.indptr.astype(np.int64), matrix.indices.astype(np.intc))
-            for matrix in (owners, self.nesting.tocsc())
-        ]
-        return Family([row.cut.reason.handle for row in self.rows], *pairs)
+        owners = self._own_vertices.by_column(self.instance.n)
+        return Family(self._handles, owners, self.nesting.by_column(len(self)))
 
     def right_hand_sides(self) -> Ints:
-        return np.array([row.rhs for row in self.rows], np.int64)
+        return self.sides.copy()
 
     def exact_prices(self, duals: BigInts) -> BigInts:
         """Return, for each edge, its coefficients in the whole inequalities times their duals."""
@@ -176,25 +189,32 @@ class CutPool:
             for row in reversed(self.rows):
                 for part in row.parts:
                     of_rows[part.index] += of_rows[row.index]
-        prices, entries = np.zeros(self.instance.m, object), self.matrix.tocoo()
-        np.add.at(prices, entries.col, entries.data * of_rows[entries.row])
+        prices, entries = np.zeros(self.instance.m, object), self.entries
+        np.add.at(prices, entries.column, entries.value * of_rows[entries.row])
         return prices
 
-    def _write(self, row: Row) -> None:
+    def _write(self, rows: Sequence[Row]) -> None:
+        """Work out the coefficients of rows that have no entries, and enter them."""
+        for row in rows:
+            row.edges, row.coefficients, row.rhs = self._written(row)
+        at = np.array([row.index for row in rows], np.int64)
+        edges, coefficients = [row.edges for row in rows], [row.coefficients for row in rows]
+        self.entries = self.entries.plus(at, edges, coefficients)
+        self.nesting = self.nesting.plus(at, [[part.index for part in row.parts] for row in rows])
+        self._own_vertices = self._own_vertices.plus(at, [row.own for row in rows])
+        self.sides = self.sides.copy()
+        self.sides[at] = [row.rhs for row in rows]
+        for name in ("matrix", "family"):
+            vars(self).pop(name, None)
+
+    def _written(self, row: Row) -> tuple[Ints, Ints, int]:
         reason = row.cut.reason
         if isinstance(reason, CombSide):
-            row.edges, row.coefficients, row.rhs = reason.written(self.writer)
-            return
+            return reason.written(self.writer)
         if isinstance(reason, Side):
-            row.edges, row.coefficients, row.rhs = side_on_core(reason, self.core)
-            return
+            return side_on_core(reason, self.core)
         parts: Any = [part.cut.reason for part in row.parts] if self.difference_rows else ()
-        row.edges, row.coefficients = self.writer.difference(reason, parts)
-        row.rhs = reason.rhs - sum(part.rhs for part in parts)
-
-    def _changed(self) -> None:
-        for name in ("matrix", "nesting", "family"):
-            self.__dict__.pop(name, None)
+        return *self.writer.difference(reason, parts), reason.rhs - sum(part.rhs for part in parts)
 
 
 def side_on_core(side: Side, core: Core) -> tuple[Ints, Ints, int]:

@@ -4,13 +4,13 @@ import math
 import time
 from collections import Counter, deque
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutplane.backends.program import Backend, Basis, LinearProgram, LpSolution
+from cutplane.backends.guard import Guarded
+from cutplane.backends.program import Basis, LinearProgram, LpSolution, Trial
 from cutplane.lp.change import Change
 from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.equations import Equations
@@ -27,13 +27,19 @@ from cutplane.verify.domain import Domain
 from cutplane.verify.program import IntegerProgram
 
 FAR = 100  # from the origin; beyond it, a solver that prints eight digits loses the tolerance
+MAX_MOVES = 4  # of the origin, in one round
 RHS_EPSILON, MAX_RHS_EPSILON = 1e-6, 0.05  # by which a blossom is loosened: a vertex, and in all
 FIXED = -1e200  # the reduced gain of an edge that is fixed at 0
 MAX_DROPS = 10  # of one cut by a user's part, while the bound stands still
 REMEMBERED_BOUNDS = 20
 
-# What is remembered between rounds of each column.
-COLUMN = np.dtype([("basic", bool), ("at_upper", bool), ("origin", np.int64)])
+
+class Solved(NamedTuple):
+    """An LP as the back end was given it, the answer, and the edges that are its first columns."""
+
+    program: LinearProgram
+    solution: LpSolution
+    edges: Ints
 
 
 class Relaxation:
@@ -59,21 +65,20 @@ class Relaxation:
         program: IntegerProgram,
         pool: CutPool,
         numerics: Numerics,
-        backend: Backend,
+        backend: Guarded,
         loosens: bool = False,
     ) -> None:
         self.pool, self.backend, self._loosens = pool, backend, loosens
         self.rounds, self.work = 0, 0.0
         self._equations = Equations(pool)
         self._first_cut = pool.instance.n + 1  # among the rows
-        self._active, self._edges = np.ones(0, bool), np.zeros(0, COLUMN)
-        self._least, self._most = no_ints(), no_ints()
-        self._slacks = np.zeros(len(self._equations.varying), COLUMN)  # the vertices', the pool's
-        self._basic_rows, self._age, self._is_warm = (
-            np.ones(self._first_cut, bool),
-            no_ints(),
-            False,
-        )
+        self._active, self._least, self._most = np.ones(0, bool), no_ints(), no_ints()
+        # These three are over the variables: the core's edges, and then the slacks.
+        self._basic, self._at_upper = np.zeros((2, len(self._equations.varying)), bool)
+        self._origin = np.zeros(len(self._basic), np.int64)
+        self._basic_rows, self._age = np.ones(self._first_cut, bool), no_ints()
+        self._is_warm = False
+        self._solved: Solved | None = None  # while nothing has changed since
         self._drops: Counter[Any] = Counter()
         self.restart(program, numerics)
 
@@ -98,14 +103,14 @@ class Relaxation:
         self._least[at] = domain.least[listed]
         self._most[at] = np.minimum(domain.most[listed], self.pool.limits[at])
         self._forget_bound()
-        self._round_at_node = 0
+        self._solved, self._round_at_node = None, 0
         self._first_bound: list[float] = []
         self._last_bounds: deque[float] = deque(maxlen=REMEMBERED_BOUNDS)
 
     def solve(self, deadline: Deadline) -> Point:
         """Return the LP's optimum, or its Farkas ray. Raises TimeoutError at the deadline."""
         started = time.perf_counter()
-        solution, columns = self._run(deadline)
+        _, solution, columns = self._run(deadline)
         is_feasible = solution.status == "optimal"
         found = self._optimum(solution, columns) if is_feasible else self._ray(solution)
         point = Point(
@@ -136,6 +141,7 @@ class Relaxation:
 
     def apply(self, change: Change) -> None:
         """Make the next LP."""
+        self._solved = None
         entering = self._list(change.columns, activate=True)
         self._active[entering] = self._active[change.spare_columns] = True
         self._active[change.dropped_columns] = False
@@ -145,21 +151,39 @@ class Relaxation:
         if change.dropped_rows:
             self._drop_rows(change.dropped_rows)
 
-    def probe(self, edge: int, least: int, most: int, deadline: Deadline) -> tuple[float, int]:
-        """Return the LP's value under other bounds on one edge, and the pivots that this took.
+    def probe(
+        self,
+        edges: int | Ints,
+        least: int | Ints,
+        most: int | Ints,
+        deadline: Deadline,
+        max_pivots: int | None = None,
+        cutoff: float = -math.inf,
+    ) -> tuple[float, int]:
+        """Return the LP's value under other bounds on some edges, and the pivots that this took.
 
-        The value is -inf if that LP is infeasible. This LP stays as it is.
+        The value is -inf if that LP is infeasible. It proves nothing, and this LP stays as it is.
+
+        Args:
+            edges: One or several, by the core's numbers. Those outside the LP stay at 0.
+            max_pivots, cutoff: The dual simplex method may stop after so many pivots, or once the
+                value is below the cutoff. What it has reached by then is above the true value.
         """
-        trial = copy(self)
-        trial._edges, trial._active = self._edges.copy(), self._active.copy()
-        trial._least, trial._most = self._least.copy(), self._most.copy()
-        trial._least[edge], trial._most[edge] = least, most
-        solution, columns = trial._run(deadline)
-        self.work = trial.work
-        if solution.status != "optimal":
-            return -math.inf, solution.pivots
-        x = trial._edges["origin"][columns] + solution.x[: len(columns)]
-        return float(self.pool.instance.float_gain[columns] @ x), solution.pivots
+        program, optimum, columns = self._solved or self._run(deadline)
+        if optimum.status != "optimal":
+            return -math.inf, 0
+        gain, origin = self.pool.instance.float_gain[columns], self._origin[columns]
+        lower, upper = np.full((2, len(self._active)), -1)
+        lower[edges], upper[edges] = least, most
+        at = np.flatnonzero(lower[columns] >= 0)
+        lower, upper = _bounds(lower[columns[at]], upper[columns[at]], origin[at])
+        room = gain @ (origin + optimum.x[: len(columns)]) - cutoff + self.pool.instance.step
+        trial = Trial(at, lower, upper, max_pivots, room / self.numerics.scale)
+        found = _answered(self.backend.probe(program, optimum, trial, deadline), deadline)
+        self._count_work(program, found, setup=0.25)
+        if found.status != "optimal":
+            return -math.inf, found.pivots
+        return float(gain @ (origin + found.x[: len(columns)])), found.pivots
 
     def _list(self, edges: Ints, activate: bool) -> Ints:
         """Add any of these edges that the core lacks, and return the core's number for each."""
@@ -174,13 +198,19 @@ class Relaxation:
 
     def _follow_pool(self, activate: bool) -> None:
         """Make room for the edges that the pool's instance has gained, and recompute the costs."""
-        known = len(self._edges)
+        known = len(self._active)
         new = self.pool.instance.m - known
-        self._edges = np.append(self._edges, np.zeros(new, COLUMN))
+        self._insert_variables(known, new, basic=False)
         self._active = np.append(self._active, np.full(new, activate))
         self._least = np.append(self._least, np.zeros(new, np.int64))
         self._most = np.append(self._most, self.pool.limits[known:] * (not self.domain.closed))
         self._set_numerics(self.numerics)
+
+    def _insert_variables(self, at: int, count: int, basic: bool) -> None:
+        self._basic, self._at_upper, self._origin = (
+            np.concatenate([old[:at], np.full(count, value, old.dtype), old[at:]])
+            for old, value in ((self._basic, basic), (self._at_upper, False), (self._origin, 0))
+        )
 
     def _set_numerics(self, numerics: Numerics) -> None:
         self.numerics, self._perturbation = numerics, numerics.perturbation(self.pool.instance)
@@ -207,10 +237,8 @@ class Relaxation:
                     constraints.append(reason.row)
                 row.cut = row.cut._replace(reason=replace(reason, number=len(constraints) - 1))
         self.pool.extend(rows)
-        slacks = np.zeros(len(rows), COLUMN)
-        slacks["basic"] = True
-        self._slacks = np.append(self._slacks, slacks)
-        self._basic_rows = np.append(self._basic_rows, ~slacks["basic"])
+        self._insert_variables(len(self._basic), len(rows), basic=True)
+        self._basic_rows = np.append(self._basic_rows, np.zeros(len(rows), bool))
         self._age = np.append(self._age, np.zeros(len(rows), np.int64))
 
     def _drop_rows(self, dropped: Mapping[Row, str]) -> None:
@@ -227,7 +255,9 @@ class Relaxation:
         kept = np.ones(len(self.pool), bool)
         kept[[row.index for row in dropped]] = False
         rows = np.append(np.ones(self._first_cut, bool), kept)
-        self._slacks = self._slacks[np.append(np.ones(len(self._equations.varying), bool), kept)]
+        variables = np.append(np.ones(len(self._basic) - len(kept), bool), kept)
+        self._basic, self._at_upper = self._basic[variables], self._at_upper[variables]
+        self._origin = self._origin[variables]
         self._basic_rows, self._age = self._basic_rows[rows], self._age[kept]
         self.pool.keep(kept)
         shift = self.numerics.shift
@@ -236,15 +266,16 @@ class Relaxation:
         if shift.values[~stays].any():
             self.gain = self.numerics.edge_gains(self.pool) + self._perturbation
 
-    def _run(self, deadline: Deadline) -> tuple[LpSolution, Ints]:
-        """Return the back end's answer, and the edges that are its first columns."""
-        self._active &= (self._most > 0) | self._edges["basic"] | (self._edges["origin"] != 0)
-        self._active |= self._least > 0
-        edges, pivots = self._equations.in_order(self._active), 0
-        columns = np.concatenate([self._edges.take(edges), self._slacks], dtype=COLUMN)
-        for _ in range(4):
-            start = Basis(columns["basic"], self._basic_rows, columns["at_upper"])
-            program = self._program(edges, columns["origin"])
+    def _run(self, deadline: Deadline) -> Solved:
+        """Solve the LP, and again from a new origin while x is far from it."""
+        m, active = len(self._active), self._active
+        active &= (self._most > 0) | self._basic[:m] | (self._origin[:m] != 0)
+        active |= self._least > 0
+        edges, pivots = self._equations.in_order(active), 0
+        variables = np.concatenate([edges, np.arange(m, len(self._basic))])
+        for moves in range(MAX_MOVES + 1):
+            start = Basis(self._basic[variables], self._basic_rows, self._at_upper[variables])
+            program = self._program(edges, self._origin[variables])
             if self._loosens and self._is_warm and len(self.pool):
                 lead = self._call(self._loosened(program), start, deadline)
                 start, pivots = lead.basis or start, pivots + lead.pivots
@@ -252,46 +283,40 @@ class Relaxation:
             pivots += solution.pivots
             if solution.status != "optimal":
                 break
-            self._remember(solution, columns)
-            if np.abs(solution.x[: len(edges)]).max(initial=0) <= FAR:
+            self._remember(solution, variables)
+            if moves == MAX_MOVES or np.abs(solution.x[: len(edges)]).max(initial=0) <= FAR:
                 break
-            whole = np.rint(solution.x)
-            columns["origin"] += whole.astype(np.int64)
-            solution = replace(solution, x=solution.x - whole)
-        self._edges[edges], self._slacks = columns[: len(edges)], columns[len(edges) :]
-        return replace(solution, pivots=pivots), edges
+            self._origin[variables] += np.rint(solution.x).astype(np.int64)
+        self._solved = Solved(program, replace(solution, pivots=pivots), edges)
+        return self._solved
 
     def _call(self, program: LinearProgram, start: Basis | None, deadline: Deadline) -> LpSolution:
         check_deadline(deadline)
-        solution = self.backend.solve(program, deadline, start)
-        if solution.status == "unbounded":
-            raise SolverError("the LP solver calls a bounded program unbounded")
-        if solution.status == "limit" or not len(solution.duals):
-            check_deadline(deadline)
-            raise SolverError("the LP solver has stopped with no answer, before the time limit")
-        size = program.matrix.nnz
-        self.work += 500 + size / 8 + solution.pivots * (10 + size / 500)
+        solution = _answered(self.backend.solve(program, deadline, start), deadline)
+        self._count_work(program, solution)
         return solution
 
+    def _count_work(self, program: LinearProgram, found: LpSolution, setup: float = 1) -> None:
+        size = program.matrix.nnz
+        self.work += setup * (500 + size / 8) + found.pivots * (10 + size / 500)
+
     def _program(self, edges: Ints, origin: Ints) -> LinearProgram:
-        instance, varying = self.pool.instance, self._equations.varying
-        matrix, sides, row_ids, column_ids = self._equations.on(edges)
-        rhs = (sides - (matrix @ origin if origin.any() else 0)).astype(float)
+        equations = self._equations
+        matrix, sides, row_ids, column_ids = equations.on(edges)
+        rhs = (sides - matrix.astype(np.int64) @ origin if origin.any() else sides).astype(float)
         # Dual simplex likes every column boxed. Where the degrees imply the bound anyway, the box
         # is one wider, so that it never takes a dual which belongs to the vertices.
         most = (self._most + self.pool.has_idle_bound(self._most))[edges]
-        room = np.where(instance.upper == UNBOUNDED, UNBOUNDED, instance.upper - instance.lower)
-        upper = np.concatenate([most, room[varying], np.full(len(self.pool), UNBOUNDED)])
-        lower = np.append(self._least[edges], np.zeros(len(self._slacks), int))
+        most = np.concatenate([most, equations.room, np.full(len(self.pool), UNBOUNDED)])
+        least = np.concatenate([self._least[edges], np.zeros(len(most) - len(edges), np.int64)])
         shifts = self.numerics.row_shifts(len(rhs))
-        gains = np.concatenate([self.gain[edges], shifts[varying], -shifts[self._first_cut :]])
+        gains = [self.gain[edges], shifts[equations.varying], -shifts[self._first_cut :]]
         return LinearProgram(
-            cost=self.numerics.costs(gains),
-            matrix=matrix,
-            row_lower=rhs,
-            row_upper=rhs,
-            lower=(lower - origin).astype(float),
-            upper=np.where(upper >= UNBOUNDED, np.inf, upper - origin),
+            self.numerics.costs(np.concatenate(gains)),
+            matrix,
+            rhs,
+            rhs,
+            *_bounds(least, most, origin),
             perturbed=self.numerics.is_perturbed,
             row_ids=row_ids,
             column_ids=column_ids,
@@ -303,18 +328,17 @@ class Relaxation:
         Nested blossoms leave the LP many optimal duals. This one's optimal basis has the one that
         puts least on large handles, and is nearly always optimal for the true sides as well.
         """
-        sizes = np.array([len(row.cut.handle) for row in self.pool.rows])
         epsilon = min(RHS_EPSILON, MAX_RHS_EPSILON / self.pool.instance.n)
         lower = program.lower.copy()
-        lower[len(lower) - len(sizes) :] -= sizes * epsilon
+        lower[len(lower) - len(self.pool) :] -= self.pool.sizes * epsilon
         return replace(program, lower=lower)
 
-    def _remember(self, solution: LpSolution, columns: Any) -> None:
+    def _remember(self, solution: LpSolution, variables: Ints) -> None:
         if basis := solution.basis:
-            columns["basic"], columns["at_upper"] = basis.columns, basis.at_upper
+            self._basic[variables], self._at_upper[variables] = basis.columns, basis.at_upper
             self._basic_rows, self._is_warm = basis.rows, True
         else:
-            columns["basic"] = solution.x + columns["origin"] > TOLERANCE
+            self._basic[variables] = solution.x + self._origin[variables] > TOLERANCE
 
     def _ray(self, solution: LpSolution) -> dict[str, Any]:
         """Return the fields of an infeasible `Point`."""
@@ -326,13 +350,13 @@ class Relaxation:
         instance, scale = self.pool.instance, self.numerics.scale
         duals, prices = self._read_duals(-solution.duals * scale)
         reduced = np.where(self._most > 0, self.gain - prices, FIXED)
-        origin, offset = self._edges["origin"].copy(), np.zeros(instance.m)
+        origin, offset = self._origin[: instance.m].copy(), np.zeros(instance.m)
         offset[columns] = solution.x[: len(columns)]
         x, gaining = (origin + offset)[columns], np.flatnonzero(~self._active & (reduced > 0))
         value = (instance.float_gain[columns] * x).sum()
         overlooked = (reduced[gaining] * self._most[gaining]).sum()
         shifts = self.numerics.row_shifts(len(duals))[self._first_cut :]
-        slacks = self._slacks["basic"][len(self._equations.varying) :]
+        slacks = self._basic[len(self._basic) - len(self.pool) :]
         is_idle = slacks & ~self._basic_rows[self._first_cut :] & (shifts == 0)
         self._age = np.where(is_idle, self._age + 1, 0)
         return {
@@ -354,17 +378,33 @@ class Relaxation:
         of_vertices, of_rows = duals[self._equations.row_of], duals[self._first_cut :]
         of_count = duals[instance.n : self._first_cut] * (instance.cardinality is not None)
         prices = of_vertices[instance.tail] + of_vertices[instance.head] + of_count
-        of_cuts = of_rows - of_rows @ pool.subtracted
-        return np.concatenate([of_vertices, of_count, of_cuts]), prices + of_rows @ pool.matrix
+        of_cuts = of_rows - pool.subtracted.weighted_sum(of_rows, len(pool))
+        prices += pool.entries.weighted_sum(of_rows, instance.m)
+        return np.concatenate([of_vertices, of_count, of_cuts]), prices
 
     def _has_moved(self, origin: Ints, offset: Floats, reduced: Floats) -> bool:
         """Tell whether the bound is the best yet. Huge totals are taken off before comparing."""
         if self._reference is None:
             self._reference = origin
         gains = self.pool.instance.float_gain + self._perturbation
-        overlooked = reduced[(reduced > 0) & ~self._edges["at_upper"]].sum()
+        overlooked = reduced[(reduced > 0) & ~self._at_upper[: len(reduced)]].sum()
         level = (gains * (origin - self._reference + offset)).sum() + overlooked
         if moved := level < self._best_level - TOLERANCE * self.numerics.scale:
             self._best_level = level
             self._drops.clear()
         return bool(moved)
+
+
+def _bounds(least: Ints, most: Ints, origin: Ints) -> tuple[Floats, Floats]:
+    """Return the bounds of some columns as a solver takes them, measured from the origin."""
+    return (least - origin).astype(float), np.where(most >= UNBOUNDED, np.inf, most - origin)
+
+
+def _answered(solution: LpSolution, deadline: Deadline) -> LpSolution:
+    """Return a solution that is optimal or infeasible. Otherwise raise, with the cause."""
+    if solution.status == "unbounded":
+        raise SolverError("the LP solver calls a bounded program unbounded")
+    if solution.status == "limit":
+        check_deadline(deadline)
+        raise SolverError("the LP solver has stopped with no answer, before the time limit")
+    return solution

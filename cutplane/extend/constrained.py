@@ -5,6 +5,7 @@ from typing import Any
 
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.rounds import finish
+from cutplane.lp.separators.conflicts import FAMILIES, families_named
 from cutplane.model.cuts.constraint import Constraint, Separator
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
@@ -32,9 +33,11 @@ def solve_constrained(
     options: LoopOptions | str | Mapping[str, Any] = "default",
     on_round: Callable[[Round], object] | None = None,
     start: Any = None,
-    branching: Any = "strong",
+    branching: Any = "pseudo-cost",
     node_choice: Any = "best-bound",
     on_progress: Callable[[Progress], object] | None = None,
+    cuts: Any = FAMILIES,
+    propagate: bool = True,
 ) -> ConstrainedResult:
     """Solve a problem under linear side constraints, which make it NP-hard.
 
@@ -71,8 +74,15 @@ def solve_constrained(
     for separator in separators:
         if not callable(separator):
             raise InputError(f"a separator must be a function, not {separator!r}")
+    if not isinstance(propagate, bool):
+        raise InputError(f"propagate is {propagate!r:.80}; it must be true or false")
     plan = Plan(
-        rules=rules if branch else None, separators=separators, start=start, on_progress=on_progress
+        rules=rules if branch else None,
+        separators=separators,
+        families=families_named(cuts),
+        propagates=propagate,
+        start=start,
+        on_progress=on_progress,
     )
     with run.deadline.catching_interrupt():
         return finish(solve_under(problem, rows, run, plan))

@@ -12,6 +12,7 @@ from cutplane.lp.branching.rules import Rule
 from cutplane.lp.branching.search import Branching, Search
 from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.heuristics.neighbourhood import NeighbourhoodSearch
+from cutplane.lp.heuristics.stable_set import StableSetSearch, is_stable_set_problem
 from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.loop import Method
 from cutplane.lp.methods.dual import dual_method, first_relaxation
@@ -19,6 +20,7 @@ from cutplane.lp.pricer import price_columns
 from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.lp.rounds import Rounds, finish
+from cutplane.lp.separators.conflicts import FAMILIES, ConflictSeparator, CoreConflicts
 from cutplane.lp.separators.constraints import SideConstraints
 from cutplane.lp.trace import Trace
 from cutplane.lp.user.parts import LazyConstraints
@@ -64,6 +66,8 @@ class Plan:
     Attributes:
         rules: The choice of the edge and of the node, or None to stop at the root's bound.
         separators: The user's functions that find further constraints.
+        families: The kinds of cut, by name or as a user's parts.
+        propagates: Whether a branch also fixes the edges that are in conflict with it.
         start: A known solution.
         on_progress: Is given a `Progress` after each node. Returning True stops the search.
         adapt: Returns the loop's method with any parts replaced.
@@ -75,6 +79,8 @@ class Plan:
 
     rules: tuple[Rule, Rule] | None = None
     separators: Sequence[Any] = ()
+    families: Sequence[Any] = FAMILIES
+    propagates: bool = True
     start: Any = None
     on_progress: Callable[[Progress], object] | None = None
     adapt: Callable[[Method], Method] = lambda method: method
@@ -84,7 +90,9 @@ class Plan:
     previous: ConstrainedResult | None = None
 
 
-def rules_named(branching: Any = "strong", node_choice: Any = "best-bound") -> tuple[Rule, Rule]:
+def rules_named(
+    branching: Any = "pseudo-cost", node_choice: Any = "best-bound"
+) -> tuple[Rule, Rule]:
     """Return the two rules of a tree, or raise InputError."""
     return Rule(branching, "branching"), Rule(node_choice, "node_choice")
 
@@ -115,7 +123,11 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     if CUTTING_PLANE.lacks_time_to_list(program.base, run):
         stopped = no_time_to_list(program.problem)
         return ConstrainedResult(**vars(stopped), is_tour=program.is_tour)
-    sides, separators = SideConstraints(program.rows), LazyConstraints(plan.separators, plan.asked)
+    exclusive = program.conflicts.exclusive
+    conflicts = CoreConflicts(program) if exclusive else None
+    pairs = {at for at in exclusive if len(program.rows[at].edges) == 2}
+    sides = SideConstraints(program.rows, pairs if "clique" in plan.families else ())
+    separators = LazyConstraints(plan.separators, plan.asked)
     lp, trace = _first_lp(program, run, plan, sides.first)
     incumbent = Incumbent(program, separators.against)
     if plan.start is not None:
@@ -124,7 +136,9 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     if plan.rules:
         own = plan.heuristic and plan.heuristic(lp.pool.core, incumbent)
         heuristic = own or NeighbourhoodSearch(trace.counts, deadline)
-        branching = Branching(*plan.rules, heuristic)
+        if conflicts and is_stable_set_problem(program):
+            heuristic = StableSetSearch(conflicts)
+        branching = Branching(*plan.rules, heuristic, plan.propagates)
 
     def lazy(point: Point) -> Change:
         violated = sides(point)
@@ -137,6 +151,7 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     method = dual_method(replace(run.options, incumbent=False), deadline)
     if run.options.price is None:  # a node needs the edges that the last one had fixed at 0
         method = replace(method, price=partial(price_columns, deadline=deadline))
+    method = replace(method, separate=ConflictSeparator(plan.families, method.separate, conflicts))
     method = plan.adapt(node_method(method, lazy, branching is not None))
     run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
     run.so_far = partial(_result, search, run, given, "callback")

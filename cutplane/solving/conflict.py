@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cutplane.model.arrays import magnitude
+from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.constraint import IntegerRow, describe_constraint
 from cutplane.model.cuts.reasons import premises_first
 from cutplane.model.deadline import Deadline
@@ -14,6 +15,7 @@ from cutplane.model.errors import SolverError
 from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.verify.conflicts import Conflicts
 from cutplane.verify.tree import verify_tree
 
 # Branch and cut with a checked result, which calls none of the user's functions. The last
@@ -128,9 +130,15 @@ def _rows_used(refutation: ConstrainedResult, rows: list[IntegerRow]) -> set[int
         return {empty[0]}
     assert refutation.tree is not None
     rays = [leaf.duals for leaf in refutation.tree.leaves if leaf.duals]
-    cuts = premises_first(cut for ray in rays for cut in ray.cuts)
-    sums = [ray.constraints for ray in rays] + [cut.constraints for cut in cuts]
-    return {at for multipliers in sums for at, value in multipliers.items() if value}
+    sums = [ray.constraints for ray in rays]
+    cliques = [pair for node in refutation.tree.nodes for pair in node.implied.tolist()]
+    for cut in premises_first(cut for ray in rays for cut in ray.cuts):
+        if isinstance(cut, Clique | OddCycle):
+            cliques += cut.cliques
+        else:
+            sums.append(cut.constraints)
+    used = {at for multipliers in sums for at, value in multipliers.items() if value}
+    return used.union(*map(Conflicts(refutation.problem, rows).constraints_behind, cliques))
 
 
 def _describe(rows: list[IntegerRow], blamed: list[int], assumes_others: bool) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from cutplane.model.arrays import Ints, no_ints
+from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.reasons import Derivation, premises_first
 from cutplane.model.errors import NotApplicableError
@@ -14,6 +15,7 @@ from cutplane.model.limits import UNBOUNDED
 from cutplane.model.numbers.weights import common_step
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import BlossomForest
+from cutplane.verify.conflicts import Conflicts
 from cutplane.verify.domain import Domain, own_limits
 from cutplane.verify.inequalities import Inequalities
 from cutplane.verify.pairs import BATCH
@@ -60,6 +62,11 @@ class IntegerProgram:
         """The ``base`` with all weights 0, which is what a Farkas ray bounds."""
         return self.base.with_constant_gain(0)
 
+    @cached_property
+    def conflicts(self) -> Conflicts:
+        """The conflict graph of the degrees, and of the constraints that are known by then."""
+        return Conflicts(self.problem, self.rows)
+
     def round_down(self, gain: Fraction) -> Fraction:
         """Return the greatest multiple of `step` that is at most this gain."""
         return gain // self.step * self.step
@@ -70,8 +77,14 @@ class IntegerProgram:
 
     def derived_row(self, derivation: Derivation) -> IntegerRow:
         """Return the cut that a derivation proves. Raises VerificationError if it proves none."""
+        if (known := self._derived.get(derivation)) is not None:
+            return known
         for each in premises_first([derivation], self._derived):
-            self._derived[each] = derive(each, self.problem, self.rows, self._derived, self.is_tour)
+            if isinstance(each, Clique | OddCycle):
+                row = self.conflicts.checked_row(each)
+            else:
+                row = derive(each, self.problem, self.rows, self._derived, self.is_tour)
+            self._derived[each] = row
         return self._derived[derivation]
 
     def subtours(self, forest: BlossomForest) -> Ints:

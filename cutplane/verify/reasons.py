@@ -21,7 +21,7 @@ from cutplane.verify.domain import own_limits
 
 
 def derive(
-    derivation: Derivation,
+    derivation: ChvatalGomory | Comb,
     problem: Problem,
     constraints: Sequence[IntegerRow],
     earlier: Mapping[Derivation, IntegerRow],

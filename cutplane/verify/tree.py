@@ -2,8 +2,8 @@
 
 Invariant of the walk: every solution that beats the result's own lies in the domain of a node that
 is still to be visited, or of a leaf whose bound has been counted. A split keeps that, since x is
-whole. A fixing keeps it if the node's duals bound all that it takes away. The time is that of one
-pricing of the edges for each leaf and for each node that fixes.
+whole. A fixing keeps it if the node's duals bound all that it takes away, or if it follows from a
+conflict. The time is that of one pricing of the edges for each leaf and for each node that fixes.
 """
 
 import math
@@ -13,7 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.model.cuts.constraint import Constraint, IntegerRow, constraint_name, describe_sides
+from cutplane.model.cuts.constraint import (
+    Constraint,
+    IntegerRow,
+    broken_rows,
+    constraint_name,
+    describe_sides,
+)
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.problem import Problem
@@ -127,10 +133,9 @@ def prove_tree(program: IntegerProgram, x: Any, tree: Tree | None) -> tuple[Any,
 def checked_constrained(program: IntegerProgram, x: Any) -> Solution:
     """Return x as a solution, if it keeps the constraints too, and is a tour if one is asked."""
     solution = checked_solution(program.problem, x)
-    for number, row in enumerate(program.rows):
-        if not row.holds_for(solution.used, solution.counts):
-            name = constraint_name(row.constraint, number)
-            raise VerificationError("constraint", f"the solution breaks {name}")
+    for number in broken_rows(program.rows, solution.used, solution.counts):
+        name = constraint_name(program.rows[number].constraint, number)
+        raise VerificationError("constraint", f"the solution breaks {name}")
     if (
         program.is_tour
         and len(cycle_through_first(program.problem, solution.used)) < program.problem.n
@@ -187,7 +192,7 @@ def _leaf_bounds(program: IntegerProgram, tree: Tree, gain: Fraction | None) -> 
     while waiting:
         number, domain = waiting.pop()
         node = tree.nodes[number]
-        if domain.is_empty:
+        if domain.is_empty or (domain := _propagated(program, node, number, domain)).is_empty:
             continue
         if node.edge is not None:
             halves = _fixed(program, node, number, domain, gain).split(
@@ -223,6 +228,21 @@ def _dual_bound(program: IntegerProgram, node: Node, number: int, domain: Domain
     if not isinstance(node.duals, Multipliers):
         raise VerificationError("certificate", f"node {number} has no duals")
     return Lagrangian(program, node.duals, domain)
+
+
+def _propagated(program: IntegerProgram, node: Node, number: int, domain: Domain) -> Domain:
+    """Return the domain without the node's implied edges, if each conflicts with one in use."""
+    if not len(node.implied):
+        return domain
+    for pair in node.implied.tolist():
+        program.conflicts.check_clique(pair[::-1], "fixing")
+    edges, causes = node.implied.T
+    for cause in causes[domain.bounds(causes)[0] < 1][:1]:
+        name = program.problem.edge_name(cause)
+        raise VerificationError(
+            "fixing", f"node {number} takes {name} for used, and it need not be"
+        )
+    return domain.without(edges)
 
 
 def _fixed(

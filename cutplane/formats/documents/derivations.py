@@ -10,6 +10,7 @@ from cutplane.formats.documents.certificate import indices
 from cutplane.formats.documents.values import exact, expect, expect_keys, items
 from cutplane.formats.errors import shown
 from cutplane.model.arrays import INT64_SAFE, Vertices
+from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.comb import Comb
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, OddSet, SetInequality, Subtour
 from cutplane.model.errors import InputError
@@ -21,6 +22,10 @@ SET_KEYS = ("reason", "multiplier", "handle", "teeth", "slack_teeth")
 
 def encode_derivation(cut: Derivation, numbers: Mapping[Derivation, int]) -> dict[str, Any]:
     """Return a cut's entry. ``numbers`` gives the positions of the cuts that it rests on."""
+    if isinstance(cut, Clique):
+        return {"reason": "clique", "edges": list(cut.edges)}
+    if isinstance(cut, OddCycle):
+        return {"reason": "odd-cycle", "cliques": list(map(list, cut.cliques))}
     if isinstance(cut, Comb):
         teeth = [tooth.tolist() for tooth in cut.teeth]
         return {"reason": "comb", "handle": cut.handle.tolist(), "teeth": teeth}
@@ -39,22 +44,34 @@ def decode_derivations(entries: list[Any]) -> list[Derivation]:
     """Return the cuts of a tree, each of which may rest on earlier ones only."""
     cuts: list[Derivation] = []
     for entry in entries:
-        if (reason := expect(entry, dict, "each of cuts").get("reason")) == "comb":
-            cuts.append(_decode_comb(entry))
-            continue
-        if reason != "chvatal-gomory":
-            raise InputError(f"a cut has the unknown reason {shown(reason)}")
-        expect_keys(entry, KEYS, "a cut")
-        cut = ChvatalGomory(
-            degrees=decode_multipliers(entry, "degrees"),
-            cardinality=exact(entry.get("cardinality", 0), "a multiplier"),
-            sets=tuple(map(_decode_set, items(entry, "sets"))),
-            constraints=decode_multipliers(entry, "constraints"),
-            cuts=decode_multipliers(entry, "cuts", cuts),
-            complemented=indices(entry.get("complemented", []), "complemented"),
-        )
-        cuts.append(cut)
+        cuts.append(_decode_derivation(expect(entry, dict, "each of cuts"), cuts))
     return cuts
+
+
+def _decode_derivation(entry: dict[str, Any], earlier: list[Derivation]) -> Derivation:
+    match reason := entry.get("reason"):
+        case "clique":
+            expect_keys(entry, ("reason", "edges"), "a clique")
+            return Clique(tuple(indices(entry.get("edges"), "a clique's edges").tolist()))
+        case "odd-cycle":
+            expect_keys(entry, ("reason", "cliques"), "an odd cycle")
+            cliques = (indices(each, "a clique's edges") for each in items(entry, "cliques"))
+            return OddCycle(tuple(tuple(edges.tolist()) for edges in cliques))
+        case "comb":
+            expect_keys(entry, ("reason", "handle", "teeth"), "a comb")
+            teeth = (_vertices({"teeth": tooth}, "teeth") for tooth in items(entry, "teeth"))
+            return Comb(_vertices(entry, "handle"), tuple(teeth))
+        case "chvatal-gomory":
+            expect_keys(entry, KEYS, "a cut")
+            return ChvatalGomory(
+                degrees=decode_multipliers(entry, "degrees"),
+                cardinality=exact(entry.get("cardinality", 0), "a multiplier"),
+                sets=tuple(map(_decode_set, items(entry, "sets"))),
+                constraints=decode_multipliers(entry, "constraints"),
+                cuts=decode_multipliers(entry, "cuts", earlier),
+                complemented=indices(entry.get("complemented", []), "complemented"),
+            )
+    raise InputError(f"a cut has the unknown reason {shown(reason)}")
 
 
 def encode_multipliers(multipliers: Mapping[int, Fraction]) -> list[list[Any]]:
@@ -75,12 +92,6 @@ def decode_multipliers(
             raise InputError(f"{key} names {shown(at)}, and no such row comes before it")
         found[at if rows is None else rows[at]] = exact(pair[1], "a multiplier")
     return found
-
-
-def _decode_comb(entry: dict[str, Any]) -> Comb:
-    expect_keys(entry, ("reason", "handle", "teeth"), "a comb")
-    teeth = (_vertices({"teeth": tooth}, "teeth") for tooth in items(entry, "teeth"))
-    return Comb(_vertices(entry, "handle"), tuple(teeth))
 
 
 def _encode_set(inequality: SetInequality) -> dict[str, Any]:

@@ -13,13 +13,14 @@ from cutplane.formats.documents.derivations import (
 )
 from cutplane.formats.documents.values import decode_number, encode_label, expect, expect_keys
 from cutplane.formats.errors import shown
+from cutplane.model.arrays import Ints
 from cutplane.model.cuts.constraint import Constraint, IntegerRow
 from cutplane.model.cuts.reasons import Derivation, premises_first
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.results.tree import ConstrainedResult, Multipliers, Node, Tree
 
 FORMAT, VERSION = "cutplane-tree", 2
-NODE_KEYS = ("duals", "edge", "at", "down", "up", "fixings", "listed")
+NODE_KEYS = ("duals", "edge", "at", "down", "up", "fixings", "listed", "implied")
 
 
 def tree_fields(result: ConstrainedResult) -> dict[str, Any]:
@@ -123,6 +124,8 @@ def _encode_tree(tree: Tree) -> dict[str, Any]:
             entry |= {"edge": node.edge, "at": node.at, "down": node.down, "up": node.up}
             entry["fixings"] = node.fixings.tolist()
             entry["listed"] = None if node.listed is None else node.listed.tolist()
+        if len(node.implied):
+            entry["implied"] = node.implied.tolist()
         nodes.append(entry)
     duals = [
         {
@@ -139,7 +142,7 @@ def _encode_tree(tree: Tree) -> dict[str, Any]:
 
 
 def _decode_tree(value: Any) -> Tree:
-    """Return the tree. Version 1 is version 2 without derived cuts and ``largest``."""
+    """Return the tree. Version 1 is version 2 without cuts, ``implied`` and ``largest``."""
     version = expect(value, dict, "tree").get("version")
     if value.get("format") != FORMAT or version not in range(1, VERSION + 1):
         found = shown(version)
@@ -173,12 +176,17 @@ def _decode_node(value: Any, shared: list[Multipliers]) -> Node:
     )
     if duals is not None and not 0 <= duals < len(shared):
         raise InputError(f"a node names the duals {duals}, which the tree lacks")
-    rows = items(value, "fixings")
-    if any(type(row) is not list or len(row) != 3 for row in rows):
-        raise InputError("each fixing must be an edge, its least count and its greatest")
     listed = value.get("listed")
     return Node(
         *(None if duals is None else shared[duals], edge, at or 0, down, up),
-        fixings=indices([entry for row in rows for entry in row], "fixings").reshape(-1, 3),
+        fixings=_table(value, "fixings", 3, "an edge, its least count and its greatest"),
+        implied=_table(value, "implied", 2, "an edge and its cause"),
         listed=None if listed is None else indices(listed, "listed"),
     )
+
+
+def _table(node: dict[str, Any], key: str, width: int, meaning: str) -> Ints:
+    rows = items(node, key)
+    if any(type(row) is not list or len(row) != width for row in rows):
+        raise InputError(f"each of {key} must be {meaning}")
+    return indices([entry for row in rows for entry in row], key).reshape(-1, width)

@@ -222,6 +222,10 @@ class Prover:
 
     def _settle(self, node: Node, bounds: Bounds) -> Row | None:
         """Return a node's bound, or None if it must be split. Its fixings narrow ``bounds``."""
+        for edge, cause in node.implied.tolist():
+            pair = Combination([(self.rows.clique((edge, cause)), 1)])
+            row = self.derivations.linear("implied", pair, single(edge), bounds)
+            bounds.narrow(UPPER, edge, int(row.rhs), row.number)
         for edge in np.flatnonzero(bounds.values[LOWER] > bounds.values[UPPER])[:1].tolist():
             return self.derivations.contradiction(edge, bounds)
         if node.edge is not None and not len(node.fixings) and node.listed is None:

@@ -1,7 +1,7 @@
 """The rows that multipliers refer to. Each that the problem does not state is derived."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
 from typing import Any
@@ -19,6 +19,7 @@ from cutplane.formats.vipr.lines import (
 )
 from cutplane.formats.vipr.statement import Statement
 from cutplane.model.arrays import Ints, locate, magnitude, widened
+from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, SetInequality, premises_first
 from cutplane.model.limits import UNBOUNDED
@@ -26,6 +27,7 @@ from cutplane.model.numbers.rationals import Exact
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.tree import Multipliers
+from cutplane.verify.conflicts import Conflicts
 from cutplane.verify.domain import own_limits
 from cutplane.verify.inequalities import Inequalities
 from cutplane.verify.prices import Prices
@@ -53,6 +55,8 @@ class Rows:
         self._sides: dict[tuple[int, int], Row] = {}
         self._blossoms: dict[object, Row] = {}
         self._cuts: dict[Derivation, Row] = {}
+        self._conflicts = Conflicts(self.problem, constraints)
+        self._cliques: dict[frozenset[int], Row] = {}
 
     def of_node(self, duals: Multipliers) -> Terms:
         """Yield the rows that the duals of a tree's node multiply."""
@@ -101,7 +105,7 @@ class Rows:
 
     def of_cuts(self, multipliers: Mapping[Derivation, Fraction]) -> Terms:
         for cut in premises_first(multipliers, self._cuts):
-            self._cuts[cut] = DERIVE[type(cut)](self, cut)
+            self._cuts[cut] = self._derived(cut)
         return [(self._cuts[cut], multiplier) for cut, multiplier in multipliers.items()]
 
     def degree(self, vertex: int, sign: int, without: Sequence[int] = ()) -> Row:
@@ -142,6 +146,22 @@ class Rows:
             counts = counts + ((rests != 0) & locate(np.sort(complemented), edges)[1])
         return self.derivations.rounded(name, total, nonzero(edges, counts), self.bounds)
 
+    def clique(self, edges: Sequence[int]) -> Row:
+        """Return Σ x[edges] ≤ 1, for edges that are all in conflict.
+
+        Those that one stated row covers are rounded from it. The others join one at a time: k - 1
+        times the clique of k edges, plus the new edge's pair with each of them, is k Σ x ≤ 2k - 1.
+        """
+        if (row := self._cliques.get(frozenset(edges))) is None:
+            stated, inside = self._covering_row(edges)
+            row = self._at_most_one(Combination([stated]), inside)
+            for new in (edge for edge in edges if edge not in inside):
+                terms = [(row, len(inside) - 1), *((self.clique((new, e)), 1) for e in inside)]
+                total = Combination(terms, Fraction(1, len(inside)))
+                row = self._at_most_one(total, inside := [*inside, new])
+            self._cliques[frozenset(edges)] = row
+        return row
+
     def derive_limits(self, problem: Problem, edges: Ints) -> Row | None:
         """Narrow the `bounds` of these edges to what the degrees and the cardinality imply.
 
@@ -154,6 +174,43 @@ class Rows:
             if absurd := self.derivations.propagate(Combination([(row, 1)]), self.bounds, edges):
                 return absurd
         return None
+
+    def _derived(self, cut: Derivation) -> Row:
+        """Write the lines that derive a cut whose premises are known, and return its row."""
+        if isinstance(cut, Clique):
+            return self.clique(cut.edges)
+        if isinstance(cut, OddCycle):
+            return self.cut("cycle", Combination((self.clique(q), HALF) for q in cut.cliques))
+        assert isinstance(cut, ChvatalGomory)  # a comb belongs to a tour, which is refused
+        terms = chain(
+            self.of_degrees(cut.degrees),
+            self.of_cardinality(cut.cardinality),
+            self.of_blossoms(cut.sets),
+            self.of_constraints(cut.constraints),
+            self.of_cuts(cut.cuts),
+        )
+        return self.cut("cut", Combination(terms), cut.complemented)
+
+    def _covering_row(self, edges: Sequence[int]) -> tuple[tuple[Row, Exact], list[int]]:
+        """Return the degree or constraint that excludes most of a clique's edges, and those.
+
+        It comes with the multiplier that makes its least coefficient 1.
+        """
+        conflicts, groups = self._conflicts, defaultdict(list)
+        for edge in edges:
+            for vertex in conflicts.exclusive_ends(edge):
+                groups["degree", vertex].append(edge)
+            for number in conflicts.exclusive_at.get(edge, ()):
+                groups["constraint", number].append(edge)
+        (kind, number), inside = max(groups.items(), key=lambda group: len(group[1]))
+        if kind == "degree":
+            return (self.degree(number, 1), 1), inside
+        least = int(np.abs(self.constraints[number].counts).min())
+        return (self.constraint(number, conflicts.exclusive[number]), Fraction(1, least)), inside
+
+    def _at_most_one(self, total: Combination, edges: list[int]) -> Row:
+        left = nonzero(np.array(sorted(edges), np.int64), np.ones(len(edges), np.int64))
+        return self.derivations.rounded("clique", total, left, self.bounds)
 
     def _blossom(self, blossom: SetInequality, without: Sequence[int] = ()) -> Row:
         """Return a blossom inequality, which is the cut of half the degrees of its handle."""
@@ -177,21 +234,6 @@ class Rows:
             for end in base.graph.ends(np.array([edge])):
                 shares[int(end[0])][edge] = 1 - gain / (price * certificate.unit)
         return shares
-
-
-def _chvatal_gomory(rows: Rows, cut: ChvatalGomory) -> Row:
-    terms = chain(
-        rows.of_degrees(cut.degrees),
-        rows.of_cardinality(cut.cardinality),
-        rows.of_blossoms(cut.sets),
-        rows.of_constraints(cut.constraints),
-        rows.of_cuts(cut.cuts),
-    )
-    return rows.cut("cut", Combination(terms), cut.complemented)
-
-
-# For each kind of derivation, the function that writes its lines and returns its row.
-DERIVE: dict[type, Callable[[Rows, Any], Row]] = {ChvatalGomory: _chvatal_gomory}
 
 
 def _vertex_duals(certificate: Certificate) -> dict[int, Fraction]:

@@ -15,6 +15,8 @@ from cutplane.model.arrays import Ints, no_ints
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.tree import Multipliers
 from cutplane.verify.bound import Lagrangian
+from cutplane.verify.domain import Domain
+from cutplane.verify.program import IntegerProgram
 
 # Cutting ends once so many rounds have closed less than this share of the gap.
 AT_THE_ROOT, BELOW_THE_ROOT = (15, 0.01), (2, 0.1)
@@ -56,6 +58,13 @@ def bound_without_lp(point: Point, best: Best) -> Lagrangian | None:
             attempts.append(Multipliers(nothing, {number: sign * step / row.unit}, ray=True))
     bounds = (Lagrangian(program, duals, point.domain) for duals in attempts)
     return next((bound for bound in bounds if bound.cuts_off(best)), None)
+
+
+def implied_zeros(program: IntegerProgram, domain: Domain, used: Ints) -> Ints:
+    """Return rows (edge, cause) for the usable edges that constraints set against these ones."""
+    causes = {edge: cause for cause in used.tolist() for edge in program.conflicts.opposed(cause)}
+    pairs = np.array(list(causes.items()), np.int64).reshape(-1, 2)
+    return pairs[domain.bounds(pairs[:, 0])[1] > 0] if causes else pairs
 
 
 def fixings(bound: Lagrangian, gain: Fraction) -> Ints:

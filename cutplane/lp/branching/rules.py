@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.options import built_in_part, check_part
 from cutplane.lp.relaxation.point import Point
 from cutplane.lp.user.parts import UsersPart
 from cutplane.lp.user.state import State
@@ -17,6 +16,38 @@ from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 
 PROBED = 8  # edges, in strong branching
+RELIABLE = 1  # records in each direction, from which an edge's pseudo-costs are believed
+LOOKAHEAD, MOST_PROBED = 4, 20  # edges in a row that are no better, and edges in all
+
+
+class PseudoCosts:
+    """By how much the LP's value has worsened, for each unit that an edge was rounded down or up.
+
+    Attributes:
+        last_probes: The last answer of `Fork.probe` for each edge.
+    """
+
+    def __init__(self) -> None:
+        self.last_probes: dict[int, tuple[float, float]] = {}
+        # The total and the number of the losses, by edge and direction. None stands for all edges.
+        self._seen: dict[tuple[int | None, bool], tuple[float, int]] = {}
+
+    def record(self, edge: int, is_up: bool, fraction: float, loss: float) -> None:
+        """Note the loss from rounding an edge whose x had this fractional part."""
+        for key in ((edge, is_up), (None, is_up)) if loss < math.inf else ():
+            total, count = self._seen.get(key, (0.0, 0))
+            self._seen[key] = total + loss / (1 - fraction if is_up else fraction), count + 1
+
+    def estimate(self, edge: int, fraction: float) -> tuple[float, float]:
+        """Return the expected losses down and up. An edge with no record gets the mean of all."""
+        seen = self._seen
+        down, downs = seen.get((edge, False)) or seen.get((None, False), (1.0, 1))
+        up, ups = seen.get((edge, True)) or seen.get((None, True), (1.0, 1))
+        return fraction * down / downs, (1 - fraction) * up / ups
+
+    def is_reliable(self, edge: int) -> bool:
+        """Tell whether the edge has enough records in both directions."""
+        return all(self._seen.get((edge, up), (0, 0))[1] >= RELIABLE for up in (False, True))
 
 
 class Fork:
@@ -34,13 +65,13 @@ class Fork:
         point: Point,
         depth: int,
         room: float,
-        history: dict[int, tuple[float, float]],
-        value_with: Callable[[int, int, int], float],
+        costs: PseudoCosts,
+        value_with: Callable[[Point, int, int, int], float],
     ) -> None:
-        """``value_with(edge, least, most)`` returns the LP's value under other bounds."""
+        """``value_with(point, edge, least, most)`` returns the LP's value under other bounds."""
         self._point, self._value_with, self._unit = point, value_with, abs(point.core.lift_gain(1))
-        self.state, self.depth, self.history = State(point), depth, history
-        self.room = room * self._unit
+        self.state, self.depth, self.history = State(point), depth, costs.last_probes
+        self.room, self._costs = room * self._unit, costs
 
     @cached_property
     def fractional(self) -> dict[int, float]:
@@ -53,11 +84,18 @@ class Fork:
         """Return by how much the LP's value worsens with a fractional edge rounded down, and up."""
         point, (at, whole) = self._point, self._rounded_down(edge)
         down, up = (
-            max(point.value - self._value_with(at, least, most), 0) * self._unit
+            max(point.value - self._value_with(point, at, least, most), 0) * self._unit
             for least, most in ((point.least[at], whole), (whole + 1, point.most[at]))
         )
         self.history[edge] = down, up
+        for is_up, loss in (False, down), (True, up):
+            self._costs.record(edge, is_up, self.fractional[edge] % 1, loss)
         return down, up
+
+    def _score(self, losses: tuple[float, float]) -> float:
+        """Return the product of the two halves' losses, none counting beyond what closes one."""
+        down, up = (min(loss, self.room, 1e100) + 1e-6 * min(self.room, 1) for loss in losses)
+        return down * up
 
     def _rounded_down(self, edge: int) -> tuple[int, int]:
         """Return a fractional edge's number in the core, and its count rounded down."""
@@ -88,10 +126,7 @@ def strong(fork: Fork) -> int:
     """
 
     def score(edge: int) -> float:
-        down, up = (
-            min(loss, fork.room, 1e100) + 1e-6 * min(fork.room, 1) for loss in fork.history[edge]
-        )
-        return down * up
+        return fork._score(fork.history[edge])
 
     edges = np.array(list(fork.fractional))
     distance = np.abs(np.array(list(fork.fractional.values())) % 1 - 0.5).round(1)
@@ -106,6 +141,28 @@ def strong(fork: Fork) -> int:
     return max(candidates, key=score)
 
 
+def pseudo_cost(fork: Fork) -> int:
+    """Return the best edge by reliability branching (Achterberg, Koch and Martin, 2005).
+
+    The edges are ranked by their pseudo-costs. Those with too few records are probed instead, in
+    that order, until a few in a row have not changed the choice.
+    """
+    costs = fork._costs
+    scores = {edge: fork._score(costs.estimate(edge, x % 1)) for edge, x in fork.fractional.items()}
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    best, best_score, in_vain = ranked[0], -1.0, 0
+    for edge in ranked[:MOST_PROBED]:
+        if not costs.is_reliable(edge):
+            if min(losses := fork.probe(edge)) >= fork.room:  # both halves will close
+                return edge
+            scores[edge] = fork._score(losses)
+        if scores[edge] > best_score:
+            best, best_score, in_vain = edge, scores[edge], 0
+        elif (in_vain := in_vain + 1) == LOOKAHEAD:
+            break
+    return best
+
+
 def best_bound(nodes: Sequence[OpenNode]) -> OpenNode:
     """Return the node with the greatest bound; among equals, the newest."""
     return max(nodes, key=lambda node: (node.bound, node.number))
@@ -116,11 +173,9 @@ def depth_first(nodes: Sequence[OpenNode]) -> OpenNode:
     return max(nodes, key=lambda node: (node.depth, node.number))
 
 
-BUILT_IN: dict[str, Callable[..., Any]] = {
-    "strong": strong,
-    "most-fractional": most_fractional,
-    "best-bound": best_bound,
-    "depth-first": depth_first,
+BUILT_IN: dict[str, dict[str, Callable[..., Any]]] = {
+    "branching": {"pseudo-cost": pseudo_cost, "strong": strong, "most-fractional": most_fractional},
+    "node_choice": {"best-bound": best_bound, "depth-first": depth_first},
 }
 
 
@@ -128,8 +183,10 @@ class Rule:
     """The part ``branching`` or ``node_choice``, whose answer must be one of those offered."""
 
     def __init__(self, given: Any, option: str) -> None:
-        check_part(given, option)
-        self.built_in = BUILT_IN[given] if built_in_part(given, option) else None
+        self.built_in = BUILT_IN[option].get(given) if isinstance(given, str) else None
+        if not (self.built_in or callable(given) or (isinstance(given, str) and ":" in given)):
+            choices = f"a function, module:function, or one of {', '.join(BUILT_IN[option])}"
+            raise InputError(f"unknown {option} {given!r:.80}; give {choices}")
         self.part = UsersPart(self.built_in or given, option)
 
     def __call__(self, argument: Any, offered: Any, point: Point, deadline: Deadline) -> Any:

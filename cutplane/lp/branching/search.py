@@ -9,6 +9,7 @@ of nodes may be exponential.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -16,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.lp.branching.node import bound_without_lp, fixings, unfixed_edges
-from cutplane.lp.branching.rules import Fork, OpenNode, Rule
+from cutplane.lp.branching.node import bound_without_lp, fixings, implied_zeros, unfixed_edges
+from cutplane.lp.branching.rules import Fork, OpenNode, PseudoCosts, Rule
 from cutplane.lp.certifier import cutoff
 from cutplane.lp.change import NO_CHANGE, Change, Check
 from cutplane.lp.incumbent import Incumbent
@@ -46,11 +47,13 @@ class Branching:
         edge_choice, node_choice: Where to split a node, and which node to take next.
         heuristic: Yields solutions near a node's last point, as counts for the problem's edges.
             The incumbent has been offered each before the next is asked for.
+        propagates: Whether a node that uses an edge does without those in conflict with it.
     """
 
     edge_choice: Rule
     node_choice: Rule
     heuristic: Callable[[Point, Incumbent], Iterable[Any]]
+    propagates: bool = True
 
 
 @dataclass(eq=False)
@@ -62,6 +65,7 @@ class SearchNode:
     depth: int = 0
     bound: Fraction | None = None
     proof: Node = field(default_factory=Node)
+    split_at: tuple[float, float] | None = None  # its LP's value, and the edge's fractional part
 
 
 class Search:
@@ -102,7 +106,7 @@ class Search:
         self.root_bound: Lagrangian | None = None
         self._root_domain = lp.program.root  # after the root's fixings
         self._pruned_for: Fraction | None = None
-        self._probes: dict[int, tuple[float, float]] = {}
+        self._costs = PseudoCosts()
 
     def run(self) -> Rounds[None]:
         """Search until the tree is closed or the deadline comes. Yields the root's rounds."""
@@ -118,8 +122,9 @@ class Search:
                     list(self.open), self.open, point, self.deadline
                 )
                 node = self.open[chosen]
-                if not (domain := self._domain(node)).is_empty:
+                if not (domain := self._enter(node)).is_empty:
                     point, check = self._solve(domain)
+                    self._record_loss(node, point)
                     self._settle(node, point, check, chosen)
                 self.open.pop(chosen, None)
         except TimeoutError:
@@ -169,7 +174,7 @@ class Search:
             simple = bound_without_lp(point, self.incumbent.best)
             bound, closed = simple or bound, simple is not None
         if bound is not None:
-            node.proof = Node(bound.duals)
+            node.proof = replace(node.proof, duals=bound.duals)
         if view is not None:
             del self.open[view]
         if not closed:
@@ -195,7 +200,7 @@ class Search:
         if (chosen := self._branching_edge(node, point, rules.edge_choice)) is None:
             return False
         first = len(self.nodes)
-        node.proof = Node(bound.duals, *chosen, first, first + 1)
+        node.proof = Node(bound.duals, *chosen, first, first + 1, implied=node.proof.implied)
         if node.parent and incumbent.best:
             node.proof = replace(node.proof, fixings=fixings(bound, incumbent.best.gain))
         for is_up in False, True:
@@ -209,12 +214,30 @@ class Search:
         if point.is_integral:
             return _any_free_edge(point)
         room = max(point.bound - cutoff(point, self.incumbent.best), 0)
-        fork = Fork(point, node.depth, room, self._probes, self._probe)
+        fork = Fork(point, node.depth, room, self._costs, self._probe)
         edge = rule(fork, fork.fractional, point, self.deadline)
+        node.split_at = point.value, fork.fractional[edge] % 1
         return int(edge), fork._rounded_down(edge)[1]
 
-    def _probe(self, edge: int, least: int, most: int) -> float:
-        value, pivots = self.lp.probe(edge, least, most, self.deadline)
+    def _record_loss(self, node: SearchNode, point: Point) -> None:
+        """Add to the pseudo-costs what the branch into this node has cost."""
+        parent = node.parent
+        if parent and parent.split_at and parent.proof.edge is not None and point.is_feasible:
+            value, fraction = parent.split_at
+            loss = abs(point.core.lift_gain(max(value - point.value, 0)))
+            self._costs.record(parent.proof.edge, node.is_up, fraction, loss)
+
+    def _probe(self, point: Point, edge: int, least: int, most: int) -> float:
+        """Return the LP's value with other bounds on an edge of the core, and what they imply."""
+        bounds = np.array([[edge], [least], [most]])
+        if least > 0 and self._propagates:
+            opposed = point.program.conflicts.opposed(int(point.core.lift_edges(bounds[0])[0]))
+            others = point.core.numbers(np.fromiter(opposed, np.int64))
+            others = others[(others >= 0) & (others < point.instance.m)]
+            if point.least[others].any():
+                return -math.inf
+            bounds = np.hstack([bounds, [others, 0 * others, 0 * others]])
+        value, pivots = self.lp.probe(*bounds, self.deadline)
         self.trace.counts.update(probes=1, pivots=pivots)
         return value
 
@@ -232,16 +255,33 @@ class Search:
                 self._root_domain = domain.narrowed(rows)
         return bool(self.open)
 
+    @property
+    def _propagates(self) -> bool:
+        rules = self.branching
+        return bool(rules and rules.propagates and self.lp.program.conflicts.exclusive)
+
+    def _enter(self, node: SearchNode) -> Domain:
+        """Return a node's domain after propagation, and put what that has fixed in its proof."""
+        domain = self._domain(node)
+        if domain.is_empty or not self._propagates:
+            return domain
+        implied = implied_zeros(self.lp.program, domain, domain.edges[domain.least > 0])
+        node.proof = replace(node.proof, implied=implied)
+        self.trace.counts["propagated"] += len(implied)
+        return domain.without(implied[:, 0])
+
     def _domain(self, node: SearchNode) -> Domain:
         """Return the bounds that the branches and fixings above a node put on the edges."""
         rows: list[Ints] = []
+        implied: list[Ints] = []
         while parent := node.parent:
             edge, at = parent.proof.edge, parent.proof.at
             rows.append(np.array([[edge, at + 1, UNBOUNDED] if node.is_up else [edge, 0, at]]))
             if parent.parent:
                 rows.append(parent.proof.fixings)
+            implied.append(parent.proof.implied[:, 0])
             node = parent
-        return self._root_domain.narrowed(np.concatenate(rows))
+        return self._root_domain.narrowed(np.concatenate(rows)).without(np.concatenate(implied))
 
 
 def _any_free_edge(point: Point) -> tuple[int, int] | None:

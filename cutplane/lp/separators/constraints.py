@@ -1,6 +1,6 @@
 """The part that brings the user's side constraints into the LP, once they are violated."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -19,15 +19,19 @@ SOURCE = "constraints"
 class SideConstraints:
     """The part ``lazy`` for constraints that are known in advance.
 
+    Args:
+        in_cliques: The positions of constraints that cliques replace at a fractional point.
+
     Attributes:
         first: The rows for the first LP.
     """
 
-    def __init__(self, rows: Sequence[IntegerRow]) -> None:
+    def __init__(self, rows: Sequence[IntegerRow], in_cliques: Collection[int] = ()) -> None:
         sides = [Given(row, *side, at) for at, row in enumerate(rows) for side in row.sides()]
         are_few = len(rows) <= FEW
         self.first = Change(rows=[Row(Cut(side, SOURCE)) for side in sides if are_few])
         self._sides = [] if are_few else sides
+        self._is_replaced = np.array([side.number in in_cliques for side in self._sides], bool)
         self._written_for: Instance | None = None
 
     def __call__(self, point: Point) -> Change:
@@ -37,6 +41,8 @@ class SideConstraints:
         if self._written_for is not point.instance:
             self._write(point)
         excess = (self._matrix @ point.x - self._limits) / self._largest
+        if not point.is_integral:
+            excess[self._is_replaced] = 0
         violated = np.flatnonzero(excess > TOLERANCE).tolist()
         in_lp = {row.cut.reason for row in point.rows if not row.is_set} if violated else set()
         cuts = (Cut(self._sides[at], SOURCE, excess[at]) for at in violated)

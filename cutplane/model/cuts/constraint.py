@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cutplane.model.arrays import (
+    SHORT,
     BigInts,
     Floats,
     Ints,
@@ -153,8 +154,21 @@ class IntegerRow(NamedTuple):
 
     def holds_for(self, used: Ints, counts: Ints) -> bool:
         """Return whether the row holds, if these edges are used so many times."""
-        activity = self.activity(used, counts)
-        return all(sign * activity <= limit for sign, limit in self.sides())
+        return not list(broken_rows([self], used, counts))
+
+
+def broken_rows(rows: Iterable[IntegerRow], used: Ints, counts: Ints) -> Iterator[int]:
+    """Yield the positions of the rows that fail, if these edges are used so many times."""
+    x: dict[int, int] | None = None
+    for number, row in enumerate(rows):
+        if len(row.edges) > SHORT:
+            activity = row.activity(used, counts)
+        else:
+            x = dict(zip(used.tolist(), counts.tolist(), strict=True)) if x is None else x
+            terms = zip(row.edges.tolist(), row.counts.tolist(), strict=True)
+            activity = sum([count * x[edge] for edge, count in terms if edge in x])
+        if any(sign * activity > limit for sign, limit in row.sides()):
+            yield number
 
 
 def exact_sides(constraint: Constraint) -> tuple[Fraction | None, Fraction | None]:

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cutplane.model.arrays import Ints, Vertices, no_ints
+from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.comb import Comb
 
 NO_VERTICES, NO_EDGES = np.zeros(0, np.int32), no_ints()
@@ -79,7 +80,7 @@ class ChvatalGomory:
 
 
 # The reason for a cut that is written out as a row of coefficients.
-Derivation: TypeAlias = ChvatalGomory | Comb
+Derivation: TypeAlias = ChvatalGomory | Comb | Clique | OddCycle
 
 
 def premises_first(
@@ -96,5 +97,6 @@ def premises_first(
         if is_ready:
             ordered[derivation] = None
         elif derivation not in ordered and derivation not in (known or ()):
-            stack += [(derivation, True), *((premise, False) for premise in derivation.cuts)]
+            premises = derivation.cuts if isinstance(derivation, ChvatalGomory) else ()
+            stack += [(derivation, True), *((premise, False) for premise in premises)]
     return list(ordered)

@@ -15,7 +15,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.markup import html_table
 from cutplane.model.numbers.rationals import plain
 from cutplane.model.problems.problem import Problem
-from cutplane.model.results.certificate import Certificate
+from cutplane.model.results.certificate import Certificate, no_pairs
 from cutplane.model.results.result import Result
 
 USE_HEADER = ("constraint", "limit", "use", "slack")
@@ -51,6 +51,8 @@ class Node:
         fixings: Rows (e, least, most), each of which narrows an edge's bounds before branching.
         listed: If it is given, every edge is fixed at 0 that is not in it, and is not named by a
             fixing or by a node above.
+        implied: Rows (e, cause). The edge e is set to 0 on entering the node, before its duals
+            count, because it is in conflict with an edge that the bounds force to be used.
     """
 
     duals: Multipliers | None = None
@@ -60,6 +62,7 @@ class Node:
     up: int | None = None
     fixings: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64), repr=False)
     listed: Ints | None = field(default=None, repr=False)
+    implied: Ints = field(default_factory=no_pairs, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

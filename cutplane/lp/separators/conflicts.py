@@ -1,0 +1,181 @@
+"""The parts that find cuts in the conflict graph: cliques and odd cycles."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from cutplane.lp.change import Change
+from cutplane.lp.relaxation.point import TOLERANCE, Point
+from cutplane.lp.separators.conflict_graph import ConflictGraph
+from cutplane.lp.user.cuts import unseen
+from cutplane.lp.user.parts import UsersPart
+from cutplane.model.arrays import no_ints
+from cutplane.model.cuts.cliques import Clique, OddCycle
+from cutplane.model.cuts.cut import Cut, Derived, Trusted
+from cutplane.model.errors import InputError, VerificationError
+from cutplane.model.problems.instance import Instance
+from cutplane.verify.conflicts import conflict_row
+from cutplane.verify.program import IntegerProgram
+
+FAMILIES = ("blossom", "clique", "odd-cycle")
+LEAST_VIOLATION = 0.02  # of an odd cycle
+LONGEST_WALK = 1.0
+
+
+def families_named(cuts: Any) -> list[str | UsersPart]:
+    """Return the families of cuts that a list, or text with commas, names; or raise InputError."""
+    if isinstance(cuts, str):
+        cuts = [name.strip() for name in cuts.split(",") if name.strip()]
+    families: list[str | UsersPart] = []
+    for each in cuts if isinstance(cuts, Iterable) else [cuts]:
+        if callable(each) or (isinstance(each, str) and ":" in each):
+            families.append(UsersPart(each, "cuts"))
+        elif isinstance(each, str) and each in FAMILIES:
+            families.append(each)
+        else:
+            choices = f"a function, module:function, or one of {', '.join(FAMILIES)}"
+            raise InputError(f"unknown kind of cut {each!r:.80}; give {choices}")
+    return families
+
+
+class CoreConflicts:
+    """The conflict graph on the edges of a point's core. It is rebuilt when the core grows."""
+
+    def __init__(self, program: IntegerProgram) -> None:
+        self.program = program
+        self._built_for: Instance | None = None
+        rows = [program.rows[number].edges for number in program.conflicts.exclusive]
+        self._edges, self._sizes = np.concatenate([no_ints(), *rows]), list(map(len, rows))
+        self._reasons: dict[Clique | OddCycle, Derived] = {}
+
+    def graph(self, point: Point) -> ConflictGraph:
+        """Return the graph, whose nodes are the core's numbers."""
+        if (instance := point.instance) is not self._built_for:
+            ends, edges = np.append(instance.tail, instance.head), np.tile(np.arange(instance.m), 2)
+            exclusive = np.flatnonzero(self.program.problem.upper_degrees[ends] <= 1)
+            stars = edges[exclusive[np.argsort(ends[exclusive], kind="stable")]]
+            members = np.append(point.core.numbers(self._edges), stars)
+            members[members >= instance.m] = -1
+            sizes = np.append(self._sizes, np.bincount(ends[exclusive])).astype(np.int64)
+            self._graph, self._built_for = ConflictGraph(instance.m, members, sizes), instance
+            self._positions = point.core.lift_edges(np.arange(instance.m)).tolist()
+            self._neighbours = cache(lambda node: frozenset(self._graph.neighbours(node)))
+        return self._graph
+
+    def cliques(self, point: Point) -> list[Cut]:
+        """Return violated maximal cliques. There is one if any pair in conflict is violated."""
+        x = point.x
+        # Among the edges that x does not use, those are preferred that are nearest to being used.
+        priority = np.where(x > TOLERANCE, x, np.minimum(point.reduced, 0))
+        found = self.graph(point).cliques(x, priority, 1 + 10 * TOLERANCE)
+        cliques = dict.fromkeys(tuple(sorted(clique)) for clique in found)
+        return [
+            self._cut(Clique(self._lifted(clique)), "clique", x[list(clique)].sum() - 1)
+            for clique in cliques
+        ]
+
+    def odd_cycles(self, point: Point) -> list[Cut]:
+        """Return violated odd cycles, each lifted."""
+        x, cuts = point.x.tolist(), []
+        for cycle in map(_odd_cycle_in, self.graph(point).odd_walks(point.x, LONGEST_WALK)):
+            cliques = self._enlarged_pairs(cycle, x)
+            coefficients, rhs = OddCycle(cliques).inequality()
+            violation = sum(x[node] * each for node, each in coefficients.items()) - rhs
+            if violation > LEAST_VIOLATION:
+                reason = OddCycle(tuple(map(self._lifted, cliques)))
+                cuts.append(self._cut(reason, "odd-cycle", violation))
+        return cuts
+
+    def derived_if_possible(self, cut: Cut) -> Cut:
+        """Return a user's cut with its derivation, if it is a clique or an odd cycle, or as it is.
+
+        A cycle is known by the order of the edges in the constraint's mapping.
+        """
+        if not isinstance(side := cut.reason, Trusted) or len(side.row.sides()) > 1:
+            return cut
+        edges, given = side.row.edges.tolist(), side.row.constraint.coefficients
+        if isinstance(given, Mapping):
+            edges = self.program.problem._positions(list(given), "coefficients").tolist()
+        pairs = tuple(zip(edges, edges[1:] + edges[:1], strict=True))
+        with suppress(VerificationError):
+            row = self.program.derived_row(
+                Clique(tuple(edges)) if side.rhs == 1 else OddCycle(pairs)
+            )
+            if (derived := Derived(row, *row.sides()[0])).key() == side.key():
+                return cut._replace(reason=derived)
+        return cut
+
+    def _enlarged_pairs(self, cycle: list[int], x: list[float]) -> tuple[tuple[int, ...], ...]:
+        """Return a clique around each pair of the cycle. Any further node is in two of them."""
+        cliques = [[*pair] for pair in zip(cycle, cycle[1:] + cycle[:1], strict=True)]
+        common = [self._neighbours(u) & self._neighbours(v) for u, v in cliques]
+        once, twice = set[int](), set[int]()
+        for nodes in common:
+            twice |= once & nodes
+            once |= nodes
+        for node in sorted(twice, key=lambda node: (-x[node], node)):
+            fitting = [at for at, nodes in enumerate(common) if node in nodes]
+            for at in fitting[: len(fitting) & ~1]:
+                cliques[at].append(node)
+                common[at] &= self._neighbours(node)
+        return tuple(map(tuple, cliques))
+
+    def _lifted(self, nodes: Sequence[int]) -> tuple[int, ...]:
+        return tuple([self._positions[node] for node in nodes])
+
+    def _cut(self, derivation: Clique | OddCycle, source: str, violation: float) -> Cut:
+        if (reason := self._reasons.get(derivation)) is None:  # a tree finds most cuts many times
+            row = conflict_row(derivation, self.program.problem)
+            reason = self._reasons[derivation] = Derived(row, *row.sides()[0])
+        return Cut(reason, source, float(violation))
+
+
+class ConflictSeparator:
+    """The part ``separate`` under side constraints: all the chosen families, in each round.
+
+    Args:
+        blossoms: The part that finds the family ``"blossom"``.
+    """
+
+    def __init__(
+        self,
+        families: Sequence[str | UsersPart],
+        blossoms: Callable[[Point, Any], Change],
+        conflicts: CoreConflicts | None,
+    ) -> None:
+        self.families, self.blossoms, self.conflicts = families, blossoms, conflicts
+
+    def __call__(self, point: Point, best: Any) -> Change:
+        """Return the rows of the violated cuts."""
+        change = Change()
+        if "blossom" in self.families:
+            change = self.blossoms(point, best)
+        cuts = unseen([*self._cuts(point)], ())
+        return change + Change(rows=point.pool.rows_for(cuts))
+
+    def _cuts(self, point: Point) -> Iterator[Cut]:
+        conflicts = self.conflicts
+        for family in self.families:
+            if isinstance(family, UsersPart):
+                cuts = family.separate(point)
+                yield from map(conflicts.derived_if_possible, cuts) if conflicts else cuts
+            elif conflicts and family == "clique":
+                yield from conflicts.cliques(point)
+            elif conflicts and family == "odd-cycle":
+                yield from conflicts.odd_cycles(point)
+
+
+def _odd_cycle_in(walk: list[int]) -> list[int]:
+    """Return an odd cycle that is a part of this closed odd walk."""
+    path: list[int] = []
+    for node in walk:
+        if node in path:
+            loop = path[path.index(node) :]
+            if len(loop) % 2:
+                return loop
+            del path[-len(loop) :]
+        path.append(node)
+    return path

@@ -5,7 +5,7 @@ from typing import Any
 
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.rounds import finish
-from cutplane.lp.separators.conflicts import FAMILIES, families_named
+from cutplane.lp.separators.conflicts import families_named
 from cutplane.model.cuts.constraint import Constraint, Separator
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
@@ -36,14 +36,14 @@ def solve_constrained(
     branching: Any = "pseudo-cost",
     node_choice: Any = "best-bound",
     on_progress: Callable[[Progress], object] | None = None,
-    cuts: Any = FAMILIES,
+    cuts: Any = None,
     propagate: bool = True,
 ) -> ConstrainedResult:
     """Solve a problem under linear side constraints, which make it NP-hard.
 
     The cutting-plane loop optimises over the b-matching polytope cut by the constraints. Where its
     solution is fractional the problem is split, and the loop runs on each half. That tree is the
-    proof, and is checked exactly. At a limit the result has the best solution and a proved bound.
+    proof, and is checked exactly.
 
     Args:
         problem: Every edge must be limited by a capacity, a b or the cardinality.
@@ -51,13 +51,29 @@ def solve_constrained(
         separators: Functions that find further ones, asked in every round and about every
             solution. What they find is taken on trust.
         branch: False stops at the root's bound.
-        time_limit, lp, options: As for `cutplane.solve`.
+        time_limit: In seconds.
+        lp: The LP solver, as for `cutplane.solve`.
+        options: The loop's options, as for `cutplane.solve`.
         on_round: Is given the root's rounds. Returning True stops the search.
         start: A known solution, as one count for each edge or as a result.
-        branching: The part ``f(fork) -> edge``: ``"strong"``, ``"most-fractional"`` or your own.
+        branching: The part ``f(fork) -> edge``: ``"pseudo-cost"``, ``"strong"``,
+            ``"most-fractional"`` or your own.
         node_choice: The part ``f(nodes) -> node``: ``"best-bound"``, ``"depth-first"`` or your own.
         on_progress: Is given the nodes, the best objective, the bound and the gap after each
             node. Returning True stops the search.
+        cuts: The families of cuts to separate at a fractional point, as a list or as text with
+            commas: ``"blossom"``, ``"clique"``, ``"odd-cycle"`` and your own parts ``f(x) -> cuts``.
+            The default is those three; but blossoms alone if the ``options`` are ``"paper"``, or
+            name their own separators.
+        propagate: Whether a branch that uses an edge also fixes at 0 those in conflict with it.
+
+    Returns:
+        The optimum or the proof that there is no solution. At a limit, the best solution so far
+        and a proved bound.
+
+    Raises:
+        InputError: If a constraint, an option or the start is not valid, or a part fails.
+        NotApplicableError: If an edge has no limit.
 
     >>> path = Problem([("a", "b"), ("b", "c"), ("c", "d")], [5, 8, 5])
     >>> result = solve_constrained(path, [Constraint([4, 1, 4], at_most=7)])
@@ -79,7 +95,7 @@ def solve_constrained(
     plan = Plan(
         rules=rules if branch else None,
         separators=separators,
-        families=families_named(cuts),
+        families=None if cuts is None else families_named(cuts),
         propagates=propagate,
         start=start,
         on_progress=on_progress,

@@ -20,7 +20,7 @@ from cutplane.lp.pricer import price_columns
 from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.relaxation import Relaxation
 from cutplane.lp.rounds import Rounds, finish
-from cutplane.lp.separators.conflicts import FAMILIES, ConflictSeparator, CoreConflicts
+from cutplane.lp.separators.conflicts import ConflictSeparator, CoreConflicts, default_families
 from cutplane.lp.separators.constraints import SideConstraints
 from cutplane.lp.trace import Trace
 from cutplane.lp.user.parts import LazyConstraints
@@ -66,7 +66,7 @@ class Plan:
     Attributes:
         rules: The choice of the edge and of the node, or None to stop at the root's bound.
         separators: The user's functions that find further constraints.
-        families: The kinds of cut, by name or as a user's parts.
+        families: The kinds of cut, by name or as a user's parts. None lets the options decide.
         propagates: Whether a branch also fixes the edges that are in conflict with it.
         start: A known solution.
         on_progress: Is given a `Progress` after each node. Returning True stops the search.
@@ -79,7 +79,7 @@ class Plan:
 
     rules: tuple[Rule, Rule] | None = None
     separators: Sequence[Any] = ()
-    families: Sequence[Any] = FAMILIES
+    families: Sequence[Any] | None = None
     propagates: bool = True
     start: Any = None
     on_progress: Callable[[Progress], object] | None = None
@@ -123,10 +123,11 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     if CUTTING_PLANE.lacks_time_to_list(program.base, run):
         stopped = no_time_to_list(program.problem)
         return ConstrainedResult(**vars(stopped), is_tour=program.is_tour)
+    families = default_families(run.options) if plan.families is None else plan.families
     exclusive = program.conflicts.exclusive
     conflicts = CoreConflicts(program) if exclusive else None
     pairs = {at for at in exclusive if len(program.rows[at].edges) == 2}
-    sides = SideConstraints(program.rows, pairs if "clique" in plan.families else ())
+    sides = SideConstraints(program.rows, pairs if "clique" in families else ())
     separators = LazyConstraints(plan.separators, plan.asked)
     lp, trace = _first_lp(program, run, plan, sides.first)
     incumbent = Incumbent(program, separators.against)
@@ -151,7 +152,7 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     method = dual_method(replace(run.options, incumbent=False), deadline)
     if run.options.price is None:  # a node needs the edges that the last one had fixed at 0
         method = replace(method, price=partial(price_columns, deadline=deadline))
-    method = replace(method, separate=ConflictSeparator(plan.families, method.separate, conflicts))
+    method = replace(method, separate=ConflictSeparator(families, method.separate, conflicts))
     method = plan.adapt(node_method(method, lazy, branching is not None))
     run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
     run.so_far = partial(_result, search, run, given, "callback")

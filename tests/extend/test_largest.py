@@ -108,8 +108,8 @@ def test_a_constraint_that_is_added_while_stepping(given, stage):
 def test_without_branching_an_unproved_size_gives_no_bound():
     given = [Constraint([4, 4, 4, 4, 4], at_least=5, at_most=7), HOURS]
     for result in (
-        Loop(PATH, constraints=given).result,
-        solve_constrained(PATH, given, branch=False),
+        Loop(PATH, "paper", constraints=given).result,
+        solve_constrained(PATH, given, branch=False, cuts="blossom"),
     ):
         assert (result.status, result.stopped, result.bound) == ("limit", "no cuts", None)
         assert "greatest cardinality is not proved" in result.message

@@ -16,6 +16,7 @@ from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 
 PROBED = 8  # edges, in strong branching
+PROBE_PIVOTS = 40
 RELIABLE = 1  # records in each direction, from which an edge's pseudo-costs are believed
 LOOKAHEAD, MOST_PROBED = 4, 20  # edges in a row that are no better, and edges in all
 
@@ -66,7 +67,7 @@ class Fork:
         depth: int,
         room: float,
         costs: PseudoCosts,
-        value_with: Callable[[Point, int, int, int], float],
+        value_with: Callable[..., float],
     ) -> None:
         """``value_with(point, edge, least, most)`` returns the LP's value under other bounds."""
         self._point, self._value_with, self._unit = point, value_with, abs(point.core.lift_gain(1))
@@ -81,11 +82,29 @@ class Fork:
         return dict(zip(positions, point.x[point.fractional].tolist(), strict=True))
 
     def probe(self, edge: int) -> tuple[float, float]:
-        """Return by how much the LP's value worsens with a fractional edge rounded down, and up."""
+        """Solve the LP with a fractional edge rounded down, and with it rounded up.
+
+        Args:
+            edge: Its position in ``problem.edges``.
+
+        Returns:
+            By how much the LP's value worsens each time; infinite where the LP is infeasible.
+
+        Raises:
+            InputError: If the edge is not among the `fractional` ones.
+        """
+        return self._probe(edge)
+
+    def _quick_probe(self, edge: int) -> tuple[float, float]:
+        """Return lower bounds on what `probe` gives, from LPs that stop early."""
+        cutoff = self._point.value - self.room / self._unit
+        return self._probe(edge, max_pivots=PROBE_PIVOTS, cutoff=cutoff)
+
+    def _probe(self, edge: int, **limits: Any) -> tuple[float, float]:
         point, (at, whole) = self._point, self._rounded_down(edge)
         down, up = (
-            max(point.value - self._value_with(point, at, least, most), 0) * self._unit
-            for least, most in ((point.least[at], whole), (whole + 1, point.most[at]))
+            max(point.value - self._value_with(point, at, *bounds, **limits), 0) * self._unit
+            for bounds in ((point.least[at], whole), (whole + 1, point.most[at]))
         )
         self.history[edge] = down, up
         for is_up, loss in (False, down), (True, up):
@@ -153,7 +172,7 @@ def pseudo_cost(fork: Fork) -> int:
     best, best_score, in_vain = ranked[0], -1.0, 0
     for edge in ranked[:MOST_PROBED]:
         if not costs.is_reliable(edge):
-            if min(losses := fork.probe(edge)) >= fork.room:  # both halves will close
+            if min(losses := fork._quick_probe(edge)) >= fork.room:  # both halves will close
                 return edge
             scores[edge] = fork._score(losses)
         if scores[edge] > best_score:

@@ -227,7 +227,7 @@ class Search:
             loss = abs(point.core.lift_gain(max(value - point.value, 0)))
             self._costs.record(parent.proof.edge, node.is_up, fraction, loss)
 
-    def _probe(self, point: Point, edge: int, least: int, most: int) -> float:
+    def _probe(self, point: Point, edge: int, least: int, most: int, **limits: Any) -> float:
         """Return the LP's value with other bounds on an edge of the core, and what they imply."""
         bounds = np.array([[edge], [least], [most]])
         if least > 0 and self._propagates:
@@ -237,7 +237,7 @@ class Search:
             if point.least[others].any():
                 return -math.inf
             bounds = np.hstack([bounds, [others, 0 * others, 0 * others]])
-        value, pivots = self.lp.probe(*bounds, self.deadline)
+        value, pivots = self.lp.probe(bounds[0], bounds[1], bounds[2], self.deadline, **limits)
         self.trace.counts.update(probes=1, pivots=pivots)
         return value
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cutplane.lp.change import Change
+from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.separators.conflict_graph import ConflictGraph
 from cutplane.lp.user.cuts import unseen
@@ -23,6 +24,12 @@ from cutplane.verify.program import IntegerProgram
 FAMILIES = ("blossom", "clique", "odd-cycle")
 LEAST_VIOLATION = 0.02  # of an odd cycle
 LONGEST_WALK = 1.0
+
+
+def default_families(options: LoopOptions) -> Sequence[str]:
+    """Return all families, unless the options are the paper's or choose their own separators."""
+    is_paper = options == LoopOptions.preset("paper", snapshots=options.snapshots)
+    return ["blossom"] if is_paper or options.separators is not None else FAMILIES
 
 
 def families_named(cuts: Any) -> list[str | UsersPart]:

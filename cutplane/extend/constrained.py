@@ -62,7 +62,7 @@ def solve_constrained(
         on_progress: Is given the nodes, the best objective, the bound and the gap after each
             node. Returning True stops the search.
         cuts: The families of cuts to separate at a fractional point, as a list or as text with
-            commas: ``"blossom"``, ``"clique"``, ``"odd-cycle"`` and your own parts ``f(x) -> cuts``.
+            commas: ``"blossom"``, ``"clique"``, ``"odd-cycle"`` and parts ``f(x) -> cuts``.
             The default is those three; but blossoms alone if the ``options`` are ``"paper"``, or
             name their own separators.
         propagate: Whether a branch that uses an edge also fixes at 0 those in conflict with it.

@@ -195,9 +195,15 @@ class Point:
             if isinstance(side, CombSide):
                 cuts[side.comb] = cuts.get(side.comb, 0) + dual * certificate.unit
             elif isinstance(side, Side):
-                value = side.sign * dual * certificate.unit / (side.row.unit * side.row.divisor)
+                row, unit = side.row, certificate.unit  # a Fraction's own operators are slow
+                value = Fraction(
+                    side.sign * dual * unit.numerator * row.unit.denominator,
+                    unit.denominator * row.unit.numerator * row.divisor,
+                )
                 if isinstance(side, Derived):
-                    cuts[side.row.constraint.derivation] = value
+                    cuts[row.constraint.derivation] = value
+                elif side.number in constraints:
+                    constraints[side.number] += value
                 else:
-                    constraints[side.number] = constraints.get(side.number, 0) + value
+                    constraints[side.number] = value
         return Multipliers(certificate, {at: z for at, z in constraints.items() if z}, ray, cuts)

@@ -17,7 +17,7 @@ from cutplane.lp.relaxation.equations import Equations
 from cutplane.lp.relaxation.numerics import Numerics
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import CutPool, Row
-from cutplane.model.arrays import Floats, Ints, no_ints
+from cutplane.model.arrays import Floats, Ints, Mask, no_ints
 from cutplane.model.cuts.cut import Trusted
 from cutplane.model.cuts.reasons import OddSet
 from cutplane.model.deadline import Deadline, check_deadline
@@ -72,7 +72,8 @@ class Relaxation:
         self.rounds, self.work = 0, 0.0
         self._equations = Equations(pool)
         self._first_cut = pool.instance.n + 1  # among the rows
-        self._active, self._least, self._most = np.ones(0, bool), no_ints(), no_ints()
+        self._active, self._in_lp = np.zeros((2, 0), bool)
+        self._least, self._most = no_ints(), no_ints()
         # These three are over the variables: the core's edges, and then the slacks.
         self._basic, self._at_upper = np.zeros((2, len(self._equations.varying)), bool)
         self._origin = np.zeros(len(self._basic), np.int64)
@@ -202,6 +203,7 @@ class Relaxation:
         new = self.pool.instance.m - known
         self._insert_variables(known, new, basic=False)
         self._active = np.append(self._active, np.full(new, activate))
+        self._in_lp = np.append(self._in_lp, np.zeros(new, bool))
         self._least = np.append(self._least, np.zeros(new, np.int64))
         self._most = np.append(self._most, self.pool.limits[known:] * (not self.domain.closed))
         self._set_numerics(self.numerics)
@@ -268,11 +270,8 @@ class Relaxation:
 
     def _run(self, deadline: Deadline) -> Solved:
         """Solve the LP, and again from a new origin while x is far from it."""
-        m, active = len(self._active), self._active
-        active &= (self._most > 0) | self._basic[:m] | (self._origin[:m] != 0)
-        active |= self._least > 0
-        edges, pivots = self._equations.in_order(active), 0
-        variables = np.concatenate([edges, np.arange(m, len(self._basic))])
+        edges, pivots = self._equations.in_order(self._columns()), 0
+        variables = np.concatenate([edges, np.arange(len(self._active), len(self._basic))])
         for moves in range(MAX_MOVES + 1):
             start = Basis(self._basic[variables], self._basic_rows, self._at_upper[variables])
             program = self._program(edges, self._origin[variables])
@@ -289,6 +288,19 @@ class Relaxation:
             self._origin[variables] += np.rint(solution.x).astype(np.int64)
         self._solved = Solved(program, replace(solution, pivots=pivots), edges)
         return self._solved
+
+    def _columns(self) -> Mask:
+        """Return marks for the edges of the next LP: the active ones, but few that are fixed at 0.
+
+        A tree fixes and frees edges at every node. While they stay in the LP, only bounds change.
+        """
+        m = len(self._active)
+        self._active |= self._least > 0
+        is_needed = (self._most > 0) | self._basic[:m] | (self._origin[:m] != 0)
+        needed, is_spare = self._active & is_needed, self._active & self._in_lp & ~is_needed
+        are_few = np.count_nonzero(is_spare) <= np.count_nonzero(needed)
+        self._in_lp = needed | is_spare if are_few else needed
+        return self._in_lp
 
     def _call(self, program: LinearProgram, start: Basis | None, deadline: Deadline) -> LpSolution:
         check_deadline(deadline)

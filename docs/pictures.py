@@ -38,7 +38,8 @@ def rounds_picture(result: Result) -> str:
     rounds = [*result.trace[:2], result.trace[-1]]
     for axes, round in zip(figure.subplots(1, 3, gridspec_kw=grid), rounds, strict=True):
         assert round.bound
-        draw(result, round=round.number, ax=axes).set_xlim(70, 690)  # the points fill a square
+        width = draw(result, round=round.number, ax=axes).get_xlim()[1]
+        axes.set_xlim(0.09 * width, 0.91 * width)  # the points fill a square
         found = counted(round.cuts_added, "blossom") if round.cuts_added else "proved optimal"
         axes.set_title(f"Round {round.number}: LP {number(round.bound)}, {found}", size=14)
     lines = [Line2D([], [], label=words, **look) for words, look in KEY.items()]

@@ -16,35 +16,41 @@ STYLE = """
 .chart .left{text-anchor:end}
 .chart .name{text-anchor:start}
 .chart .grid{stroke:#e9edf2}
-.chart .optimum{stroke:#23855a;stroke-dasharray:6 4}
+.chart .optimum{stroke:#23855a;stroke-dasharray:6 4;pointer-events:none}
 .chart .bound{stroke:#2a6fb0;fill:#2a6fb0;stroke-width:2}
 .chart .solution{stroke:#e2620f;fill:none;stroke-width:2}
 .chart path.bound{fill:none}
 """
 
+Series = dict[str, list[tuple[float, float]]]  # (round, value), for each name in KEY
 
-def bound_chart(result: Result) -> str:
-    """Return a chart of the LP values and the incumbents near them, or "" if no LP had a value."""
+
+def bound_series(result: Result) -> Series:
+    """Return the LP values, the incumbents near them and the optimum; nothing without LP values."""
     rounds = [round for round in _weighing_rounds(result) if round.bound is not None]
     if not rounds or result.status in ("infeasible", "unbounded"):
-        return ""
-    bounds = [(round.number, round.bound or 0.0) for round in rounds]
+        return {}
+    series: Series = {"bound": [(round.number, round.bound or 0.0) for round in rounds]}
     optimum = [float(result.objective or 0)] * (result.status == "optimal")
-    heights = [*(bound for _, bound in bounds), *optimum]
+    heights = [*(bound for _, bound in series["bound"]), *optimum]
     reach, last = 1.5 * (max(heights) - min(heights)), heights[-1]
-    solutions = [
-        (round.number, round.incumbent)
-        for round in rounds
-        if round.incumbent is not None and abs(round.incumbent - last) <= reach
-    ]
-    if len(solutions) < 2:  # no line, and its one point is the bound's last
-        solutions = []
-    scales = Scales([at for at, _ in bounds], heights + [value for _, value in solutions])
+    near = [r for r in rounds if r.incumbent is not None and abs(r.incumbent - last) <= reach]
+    if len(near) > 1:  # a single one would be the bound's last point
+        series["solution"] = [(round.number, round.incumbent or 0.0) for round in near]
+    if optimum:
+        series["optimum"] = [(rounds[0].number - 0.5, last), (rounds[-1].number + 0.5, last)]
+    return series
+
+
+def bound_chart(result: Result) -> str:
+    """Return the chart of `bound_series` as SVG, or "" if there is nothing to show."""
+    if not (series := bound_series(result)):
+        return ""
+    values = [value for points in series.values() for _, value in points]
+    scales = Scales([round for round, _ in series["bound"]], values)
     parts = [f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img">', *scales.axes()]
-    parts += [f'<path class="optimum" d="M{LEFT} {scales.y(y):.1f}H{RIGHT}"/>' for y in optimum]
-    parts += [*scales.series("bound", bounds), *scales.series("solution", solutions)]
-    drawn = {"bound": bounds, "solution": solutions, "optimum": optimum}
-    for at, kind in enumerate(kind for kind in KEY if drawn[kind]):
+    for at, (kind, points) in enumerate(series.items()):
+        parts += scales.line(kind, points)
         parts.append(f'<path class="{kind}" d="M{LEFT + 200 * at} 18h26"/>')
         parts.append(f'<text class="name" x="{LEFT + 200 * at + 34}" y="22">{KEY[kind]}</text>')
     return "".join(parts) + "</svg>"
@@ -53,7 +59,7 @@ def bound_chart(result: Result) -> str:
 class Scales:
     """The scales of a chart that holds these rounds and values."""
 
-    def __init__(self, rounds: Sequence[int], values: Sequence[float]) -> None:
+    def __init__(self, rounds: Sequence[float], values: Sequence[float]) -> None:
         self.first, self.last = min(rounds), max(rounds)
         low, high = min(values), max(values)
         padding = max(0.06 * (high - low), 1e-9 * abs(high)) if high > low else abs(high) / 10 or 1
@@ -69,16 +75,16 @@ class Scales:
         for value in _ticks(self.low, self.high, 6):
             y = self.y(value)
             yield f'<path class="grid" d="M{LEFT} {y:.1f}H{RIGHT}"/>'
-            yield f'<text class="left" x="{LEFT - 8}" y="{y + 4:.1f}">{value:.12g}</text>'
+            yield f'<text class="left" x="{LEFT - 8}" y="{y + 4:.1f}">{value:,.12g}</text>'
         for round in _ticks(self.first, self.last, 16, least_step=1):
             yield f'<text x="{self.x(round):.1f}" y="{BOTTOM + 18}">{round:.0f}</text>'
         yield f'<text x="{(LEFT + RIGHT) / 2}" y="{BOTTOM + 38}">round</text>'
 
-    def series(self, kind: str, points: Sequence[tuple[int, float]]) -> Iterator[str]:
-        if not points:
-            return
+    def line(self, kind: str, points: Sequence[tuple[float, float]]) -> Iterator[str]:
         places = [(f"{self.x(round):.1f}", f"{self.y(value):.1f}") for round, value in points]
         yield f'<path class="{kind}" d="M{"L".join(map(" ".join, places))}"/>'
+        if kind == "optimum":
+            return
         radius = (4 if len(points) < 80 else 2) * (1.6 if kind == "solution" else 1)
         for (round, value), (x, y) in zip(points, places, strict=True):
             yield f'<circle class="{kind}" data-round="{round}" cx="{x}" cy="{y}" r="{radius}">'

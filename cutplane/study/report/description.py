@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from cutplane.formats.errors import counted
 from cutplane.model.arrays import Ints
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round
+from cutplane.model.wording import counted
 
 
 def describe_problem(problem: Problem, neighbors: int | None = None) -> str:

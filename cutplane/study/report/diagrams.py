@@ -47,8 +47,9 @@ class Diagram:
         self.places, self.size = _in_rows(shapes)
         self.capacities, self.names = self._place_labels()
 
-    def svg(self, kind: str, body: Iterable[str]) -> str:
-        width = max(self.size[0], LEAST_WIDTH, self.size[1] * ASPECT)
+    def svg(self, kind: str, body: Iterable[str], scale: float = 1) -> str:
+        """Return the picture. At a ``scale`` below 1, a small graph has less space around it."""
+        width = max(self.size[0], scale * LEAST_WIDTH, self.size[1] * ASPECT)
         height = width / ASPECT
         left, top = (self.size - [width, height]) / 2
         view = f"{left:.0f} {top:.0f} {width:.0f} {height:.0f}"
@@ -127,20 +128,21 @@ class Diagram:
         return f"{node[1]}–S" if kind == "slack" else str(node)
 
 
-def graph_diagram(cuts: OddCuts) -> str:
+def graph_diagram(cuts: OddCuts, scale: float = 1) -> str:
     """Return the labelled graph as SVG. Its integral components are faint."""
     shapes = [_by_springs(subgraph(cuts.graph, nodes)) for nodes in cuts.fractional + cuts.integral]
     diagram = Diagram(cuts, cuts.graph, shapes)
     fractional = diagram.part(list(chain(*cuts.fractional)))
     faint = ['<g class="faint">', *diagram.part(list(chain(*cuts.integral))), "</g>"]
-    return diagram.svg("labelled", [*diagram.sides(), *fractional, *faint])
+    return diagram.svg("labelled", [*diagram.sides(), *fractional, *faint], scale)
 
 
-def tree_diagram(cuts: OddCuts) -> str:
+def tree_diagram(cuts: OddCuts, scale: float = 1) -> str:
     """Return the cut tree as SVG, with its odd cuts below 1 in red."""
     nodes = list(cuts.tree)
     diagram = Diagram(cuts, cuts.tree, [_in_rings(cuts.tree)] if nodes else [])
-    return diagram.svg("cut-tree", [*diagram.sides(), *diagram.part(nodes, cuts.light_odd_edges())])
+    tree = diagram.part(nodes, cuts.light_odd_edges())
+    return diagram.svg("cut-tree", [*diagram.sides(), *tree], scale)
 
 
 def _by_springs(component: Any) -> Places:

@@ -12,7 +12,9 @@ from scipy.spatial import KDTree
 from cutplane.model.arrays import Floats, Ints, Mask, Vertices, no_ints
 from cutplane.model.cuts.cut import Cut
 from cutplane.model.markup import as_text
+from cutplane.model.numbers.counts import support
 from cutplane.model.problems.problem import Problem
+from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Snapshot
 from cutplane.study.report.labels import Label, Placed, place, shortened
 from cutplane.study.report.layout import HEIGHT, MOST_POINTS, WIDTH, Layout
@@ -47,14 +49,18 @@ Pair = tuple[int, int]
 class Drawing:
     """Draws any of some ``snapshots`` on one background, with labels placed once for them all.
 
-    Only what lies wholly among the layout's vertices is drawn, and of a handle that part.
+    Only what lies wholly among the layout's vertices is drawn, and of a handle that part. A
+    ``scale`` below 1 shrinks the canvas and not the text, for a picture that is printed small.
     """
 
-    def __init__(self, problem: Problem, layout: Layout, snapshots: Sequence[Snapshot]) -> None:
-        self.problem, self.layout, self.places = problem, layout, layout.places
+    def __init__(
+        self, problem: Problem, layout: Layout, snapshots: Sequence[Snapshot], scale: float = 1
+    ) -> None:
+        self.problem, self.layout, self.places = problem, layout, scale * layout.places
+        self.canvas = scale * np.array([WIDTH, HEIGHT])
         self.visible = ~np.isnan(layout.places[:, 0])
         self.few = len(layout.shown) <= FEW_VERTICES
-        self.crowding = max(1, math.sqrt(len(layout.shown) / ROOMY_VERTICES))
+        self.crowding = max(1, math.sqrt(len(layout.shown) / ROOMY_VERTICES) / scale)
         edges = np.unique(
             np.concatenate([no_ints(), layout.backdrop, *(s.edges for s in snapshots)])
         )
@@ -67,10 +73,10 @@ class Drawing:
             f'<path class="vertex" d="{self._dots([v])}"><title>{as_text(name)}</title></path>'
             for v, name in self._names()
         )
-        pen = max(0.35, 1 / self.crowding)
+        pen, (width, height) = max(0.35, 1 / self.crowding), self.canvas
         return (
-            f'<svg class="graph{" few" * self.few}" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
-            f'style="--pen:{pen:.2f};--type:1">'
+            f'<svg class="graph{" few" * self.few}" viewBox="0 0 {width:g} {height:g}" '
+            f'role="img" style="--pen:{pen:.2f};--type:1">'
             f"{self._lines('idle', self.edges)}{frames}{''.join(vertices)}{self.labels}</svg>"
         )
 
@@ -121,10 +127,8 @@ class Drawing:
                 self._edge_label(pair, text, size, away)._replace(clearance=10 * (pair in values))
                 for pair, text in texts.items()
             ]
-        dots, canvas = self.places[shown], np.array([WIDTH, HEIGHT])
-        placed = place(
-            [*values.values(), *names, *weights], dots, np.full(len(dots), radius), canvas
-        )
+        labels, radii = [*values.values(), *names, *weights], np.full(len(shown), radius)
+        placed = place(labels, self.places[shown], radii, self.canvas)
         kinds = ["label"] * len(names) + ["weight"] * len(weights)
         fixed = map(Placed.svg, placed[len(values) :], kinds)
         return dict(zip(values, placed, strict=False)), "".join(fixed)
@@ -137,8 +141,7 @@ class Drawing:
         normal *= 1 if normal @ away[list(pair)].sum(axis=0) >= 0 else -1  # the less crowded side
         label = Label(middle, shortened(text, 24), size, direction=normal)
         fits = (label.width + size) / (math.hypot(dx, dy) or math.inf)
-        roomy = math.sqrt(len(self.layout.shown) / FEW_VERTICES)
-        return label._replace(least_zoom=max(1, fits, roomy))
+        return label._replace(least_zoom=max(fits, 1 if self.few else 1.4 * self.crowding))
 
     def _values(self, snapshot: Snapshot) -> dict[Pair, str]:
         """Return x as text for each pair of vertices whose edges are not simply used once."""
@@ -205,6 +208,19 @@ class Drawing:
     def _at(self, vertex: int) -> str:
         x, y = self.places[vertex]
         return f"{x:.2f} {y:.2f}"
+
+
+def graph_picture(problem: Problem, layout: Layout, snapshot: Snapshot, scale: float = 1) -> str:
+    """Return the graph with one snapshot, as SVG."""
+    drawing = Drawing(problem, layout, [snapshot], scale)
+    return drawing.svg(drawing.frame(snapshot))
+
+
+def solution_of(result: Result) -> Snapshot:
+    """Return a result's solution as a snapshot with no cuts."""
+    assert result.x is not None
+    edges, counts = support(result.x)
+    return Snapshot(edges, counts.astype(float), ())
 
 
 def _path(kind: str, steps: str) -> str:

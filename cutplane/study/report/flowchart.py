@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from cutplane.formats.errors import counted
 from cutplane.lp.options import EXACT_SEPARATORS
 from cutplane.model.markup import as_text
 from cutplane.model.results.result import Result
+from cutplane.model.wording import counted
 from cutplane.study.report.description import cuts_by_source
 
 CAPTION = (

@@ -14,8 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cutplane.model.arrays import Floats
-from cutplane.model.markup import as_text
-from cutplane.study.journal import printable
+from cutplane.model.markup import as_text, visible
 
 MOST_ZOOM = 64
 LINE = 1.25  # the height of text, in ems
@@ -38,7 +37,7 @@ class Label(NamedTuple):
     @property
     def width(self) -> float:
         """An estimate that is not too small in the common sans-serif fonts."""
-        return self.size * sum(map(_ems, printable(self.text)))
+        return self.size * sum(map(_ems, visible(self.text)))
 
 
 class Placed(NamedTuple):

@@ -51,6 +51,7 @@ function enableStepping(slider) {
 }
 
 // Pointing at an inequality picks out its blossom in the pictures, and choosing it goes there.
+// Choosing a blossom goes to its inequality.
 function enablePicking(section, showBox) {
   function pick(cut) {
     section.classList.toggle("picking", Boolean(cut));
@@ -66,6 +67,10 @@ function enablePicking(section, showBox) {
     cut.addEventListener("blur", () => pick(null));
     cut.addEventListener("click", jump);
     cut.addEventListener("keydown", (event) => event.key === "Enter" && jump());
+  }
+  for (const blossom of all(".blossom")) {
+    const inequality = `.story.current .cut[data-cut="${blossom.dataset.cut}"]`;
+    blossom.addEventListener("click", () => section.querySelector(inequality)?.focus());
   }
 }
 

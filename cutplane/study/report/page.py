@@ -11,7 +11,7 @@ from pathlib import Path
 from string import Template
 
 from cutplane import __version__
-from cutplane.formats.errors import FilePath, counted
+from cutplane.formats.errors import FilePath
 from cutplane.formats.output import writing
 from cutplane.formats.writing import output_suffix
 from cutplane.model.cuts.cut import Cut
@@ -21,11 +21,12 @@ from cutplane.model.numbers.counts import support
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import SKETCHED, Round, Snapshot
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.model.wording import counted
 from cutplane.solving.compare import Comparison
 from cutplane.study.report import diagrams, pictures
 from cutplane.study.report.chart import bound_chart
 from cutplane.study.report.description import cuts_by_source, describe_problem, describe_sources
-from cutplane.study.report.drawing import Drawing
+from cutplane.study.report.drawing import Drawing, graph_picture, solution_of
 from cutplane.study.report.flowchart import flowchart
 from cutplane.study.report.layout import Layout, is_tour, lay_out
 from cutplane.study.report.lesson import OddCuts, odd_cuts_of
@@ -38,7 +39,8 @@ from cutplane.study.report.walk import (
     snapshot_of,
 )
 
-MOST_ROUNDS, MOST_CUTS, MOST_TERMS, MOST_ROWS = 60, 40, 21, 5000
+MOST_ROUNDS, MOST_TERMS, MOST_ROWS = 60, 21, 5000
+MOST_CUTS = 2400  # that are written out, shared equally among the rounds
 NO_ROUNDS = "<p>No cutting-plane loop solved an LP in this run, so there are no rounds to show.</p>"
 NO_SNAPSHOTS = (
     f"<p>This run kept no snapshots of its rounds, since the problem has over {SKETCHED} vertices "
@@ -46,9 +48,9 @@ NO_SNAPSHOTS = (
     "<code>options={'snapshots': True}</code>.</p>"
 )
 SEPARATION_KEY = (
-    "Dark nodes are odd, and the figures are capacities. S takes up each vertex's slack, and a "
-    "small square divides an edge into capacity − x and x. x violates a blossom exactly if a cut "
-    "below 1 has an odd number of odd nodes on each side; the tree's red edges are such cuts. "
+    "Dark nodes are odd, and the figures are capacities. The LP solution violates a blossom "
+    "exactly if a cut below 1 has an odd number of odd nodes on each side; the tree's red edges "
+    "are such cuts. "
     "Blue is the handle's side of each cut that the loop chose, and yellow the edges that it "
     "crosses. Point at an inequality to see its cut alone."
 )
@@ -69,6 +71,14 @@ def write_report(result: Result | Comparison, path: FilePath) -> None:
 
     Raises:
         InputError: If there is no result to report, or the file cannot be written.
+
+    >>> import tempfile
+    >>> from cutplane import Problem, solve
+    >>> triangle = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(solve(triangle), page := Path(folder, "triangle.html"))
+    ...     "The duals prove 10 optimal" in page.read_text("utf-8")
+    True
     """
     rows = result.rows if isinstance(result, Comparison) else [result]
     if not rows:
@@ -124,12 +134,13 @@ def _solution(result: Result, layout: Layout) -> str:
     weights = result.problem.graph.weights(first).numbers().tolist()
     rows = zip(result.problem.pairs(first), weights, counts.tolist(), strict=False)
     table = html_table(("u", "v", "weight", "count"), [(*ends, w, k) for ends, w, k in rows])
+    picture = graph_picture(result.problem, layout, solution_of(result))
     notes = [f"It uses {counted(len(used), 'edge')}.", *_layout_notes(result, layout)]
     if len(used) > MOST_ROWS:
         notes.append(f"The table has the first {MOST_ROWS:,}; <code>-o</code> writes them all.")
     return (
         f'<section id="{title}"><h2>The {title}</h2><p class="quiet">{" ".join(notes)}</p>'
-        f'<div class="walk">{_figure(title, pictures.solution_picture(result, layout))}'
+        f'<div class="walk">{_figure(title, picture)}'
         f'<div class="stories"><div class="edges">{table}</div></div></div></section>'
     )
 
@@ -174,7 +185,8 @@ def _rounds(result: Result, layout: Layout | None) -> str:
         if snapshot := snapshot_of(round):
             cuts = picture.cuts_in_view(snapshot)
             odd_cuts = odd_cuts_of(result.problem, snapshot, cuts)
-            story += _inequalities(cuts[:MOST_CUTS], snapshot, notation, odd_cuts)
+            listed = cuts[: MOST_CUTS // len(shown)]
+            story += _inequalities(listed, snapshot, notation, odd_cuts)
             frames.append(_of_round("g", "frame", round, picture.frame(snapshot)))
             lessons.append(
                 _of_round("div", "lesson", round, _separation(odd_cuts)) if odd_cuts else ""
@@ -255,11 +267,16 @@ def _separation(cuts: OddCuts) -> str:
     """Return the labelled graph and its cut tree, side by side above their key."""
     if not cuts.fractional:
         return '<p class="quiet">The labelled graph of this round is too large to draw.</p>'
-    divided = any(kind in ("edge", "slack") for _, kind in cuts.graph.nodes(data="kind"))
+    kinds = {kind for _, kind in cuts.graph.nodes(data="kind")}
+    divided = bool(kinds & {"edge", "slack"})
     title = f"The labelled graph G(x̄{',d' * divided})"
     pair = _figure("labelled-graph", diagrams.graph_diagram(cuts), title)
     pair += _figure("cut-tree", diagrams.tree_diagram(cuts), "Its cut tree, on the odd nodes")
     notes = [SEPARATION_KEY]
+    if "special" in kinds:
+        notes.append("S takes up each vertex's slack.")
+    if divided:
+        notes.append("A small square divides an edge into capacity − x and x.")
     if cuts.integral:
         notes.append("Components where x is integral are faint, and left out of the tree.")
     if cuts.integral_left_out:

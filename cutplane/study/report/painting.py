@@ -15,7 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import BoxStyle, FancyArrowPatch, PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
+from cutplane.study.report.chart import KEY, Series
+
+LINES = {"bound": "C0o-", "solution": "C1s:", "optimum": "C2--"}
 NUMBER = r"-?\d*\.?\d+"
 Style = dict[str, str]  # an element's attributes and CSS properties together
 Rule = tuple[set[str], Style]  # the classes and tags that it needs on the way to an element
@@ -27,8 +31,7 @@ def paint(svg: str, stylesheet: str, axes: Axes) -> None:
     left, top, width, height = map(float, root.attrib["viewBox"].split())
     axes.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal")
     axes.set_axis_off()
-    box = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
-    points = 72 / axes.figure.dpi * min(box.width / width, box.height / height)  # in one unit
+    points = points_per_unit(axes, width, height)
     rules = [
         (set(re.findall(r"[\w-]+", selector)), _declarations(body))
         for selectors, body in re.findall(r"([^{}]+)\{(.*?)\}", stylesheet, re.DOTALL)
@@ -39,6 +42,21 @@ def paint(svg: str, stylesheet: str, axes: Axes) -> None:
             _paint_text(axes, text, style, points)
         else:
             _paint_shape(axes, _outline(tag, style), style, points)
+
+
+def points_per_unit(axes: Axes, width: float, height: float) -> float:
+    """Return the printed length of one unit of a picture that is fitted into the axes."""
+    box = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
+    return 72 / axes.figure.dpi * min(box.width / width, box.height / height)
+
+
+def plot_bounds(series: Series, axes: Axes) -> None:
+    """Plot the chart of the bound as ordinary lines, which the caller can restyle."""
+    for kind, points in series.items():
+        axes.plot(*zip(*points, strict=True), LINES[kind], label=KEY[kind], markersize=4)
+    axes.set(xlabel="round", ylabel="objective")
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.legend(frameon=False)
 
 
 def _elements(

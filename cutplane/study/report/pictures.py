@@ -3,14 +3,12 @@
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from cutplane.formats.errors import listed, shown
 from cutplane.model.errors import InputError
-from cutplane.model.numbers.counts import support
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Snapshot
+from cutplane.model.wording import listed, shown
 from cutplane.study.report import chart, diagrams, drawing, flowchart
-from cutplane.study.report.drawing import Drawing
-from cutplane.study.report.layout import Layout, lay_out
+from cutplane.study.report.layout import HEIGHT, WIDTH, lay_out
 from cutplane.study.report.lesson import odd_cuts_of
 from cutplane.study.report.walk import snapshot_of
 
@@ -20,6 +18,7 @@ if TYPE_CHECKING:
 STYLE = drawing.STYLE + diagrams.STYLE + chart.STYLE + flowchart.STYLE
 DIAGRAMS = {"labelled-graph": diagrams.graph_diagram, "cut-tree": diagrams.tree_diagram}
 PICTURES = ("graph", *DIAGRAMS, "bound", "flowchart")
+LEAST_POINTS_PER_UNIT = 0.6  # so that the graph's smallest labels are printed in 6 points
 
 
 def draw(
@@ -27,7 +26,8 @@ def draw(
 ) -> "Axes":
     """Draw one of the report's pictures with Matplotlib.
 
-    Lines and text are scaled to the size that the axes have now, so size the figure first.
+    The picture is made for the size that the axes have now, so size the figure first. In small
+    axes a graph keeps its labels legible, and leaves out those that have no room.
 
     Args:
         result: What `solve` returned.
@@ -42,6 +42,13 @@ def draw(
 
     Raises:
         InputError: If Matplotlib is missing, or the result has no such picture or round.
+
+    >>> from matplotlib.figure import Figure
+    >>> from cutplane import Problem, solve
+    >>> triangle = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
+    >>> axes = draw(solve(triangle), ax=Figure((3.4, 2.8)).subplots())
+    >>> sorted(text.get_text() for text in axes.texts)
+    ['10', '6', '8', 'a', 'b', 'c']
     """
     if not isinstance(result, Result):
         raise InputError(f"a picture is of a Result, not {type(result).__name__}")
@@ -49,45 +56,35 @@ def draw(
         raise InputError(f"the picture is {shown(picture)}, not {listed(PICTURES, 'or')}")
     if find_spec("matplotlib") is None:
         raise InputError("drawing needs matplotlib: install cutplane's extra 'plot'")
-    from cutplane.study.report.painting import paint
+    from cutplane.study.report import painting
 
-    svg = _picture(result, picture, round)
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca()
-    paint(svg, STYLE, ax)
+    if picture == "bound":
+        if not (series := chart.bound_series(result)):
+            raise InputError("this result has no LP value to chart")
+        painting.plot_bounds(series, ax)
+    else:
+        scale = min(1, painting.points_per_unit(ax, WIDTH, HEIGHT) / LEAST_POINTS_PER_UNIT)
+        painting.paint(_svg(result, picture, round, scale), STYLE, ax)
     return ax
 
 
-def solution_picture(result: Result, layout: Layout) -> str:
-    """Return the graph with the edges that a result uses, as SVG."""
-    assert result.x is not None
-    edges, counts = support(result.x)
-    solution = Snapshot(edges, counts.astype(float), ())
-    picture = Drawing(result.problem, layout, [solution])
-    return picture.svg(picture.frame(solution))
-
-
-def _picture(result: Result, name: str, round: int | None) -> str:
+def _svg(result: Result, name: str, round: int | None, scale: float) -> str:
     if name == "flowchart":
         return flowchart.flowchart(result)
-    if name == "bound":
-        if not (svg := chart.bound_chart(result)):
-            raise InputError("this result has no LP value to chart")
-        return svg
-    if name == "graph" and round is None:
-        if result.x is None or not result.problem.n:
-            raise InputError("this result has no solution to draw")
-        return solution_picture(result, lay_out(result))
-    snapshot = _snapshot(result, round := 1 if round is None else round)
     if name == "graph":
-        picture = Drawing(result.problem, lay_out(result), [snapshot])
-        return picture.svg(picture.frame(snapshot))
+        if round is None and (result.x is None or not result.problem.n):
+            raise InputError("this result has no solution to draw")
+        snapshot = drawing.solution_of(result) if round is None else _snapshot(result, round)
+        return drawing.graph_picture(result.problem, lay_out(result), snapshot, scale)
+    snapshot = _snapshot(result, round := 1 if round is None else round)
     cuts = odd_cuts_of(result.problem, snapshot, snapshot.cuts)
     if not (cuts and cuts.fractional):
         raise InputError(f"round {round} is integral, or its labelled graph is too large to draw")
-    return DIAGRAMS[name](cuts)
+    return DIAGRAMS[name](cuts, scale)
 
 
 def _snapshot(result: Result, round: int) -> Snapshot:

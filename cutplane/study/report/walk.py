@@ -1,4 +1,4 @@
-"""The rounds in words, with each blossom inequality written out."""
+"""The rounds in words, with each blossom inequality written out, for the page and the terminal."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from itertools import combinations
 
 import numpy as np
 
-from cutplane.formats.errors import counted
 from cutplane.model.arrays import Ints, Mask, Vertices
 from cutplane.model.cuts.cut import Cut
 from cutplane.model.cuts.reasons import Subtour
@@ -16,9 +15,13 @@ from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round, Snapshot
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.model.wording import counted
 from cutplane.study.report.description import describe_sources
 
 TOLERANCE = 1e-6
+EXPLAINED_ROUNDS, EXPLAINED_CUTS, EXPLAINED_TERMS = 40, 40, 120  # the most that --explain prints
+
+Line = tuple[int, str]  # depth of indentation, and text
 
 
 @dataclass(frozen=True)
@@ -164,6 +167,42 @@ def sample_rounds(rounds: Sequence[Round], most: int) -> list[Round]:
         return list(rounds)
     later = np.linspace(most // 2, len(rounds) - 1, most - most // 2).round().astype(int)
     return [*rounds[: most // 2], *(rounds[at] for at in later)]
+
+
+def explanation(result: Result) -> Iterator[Line]:
+    """Yield the lines of ``--explain``, for a result whose rounds have snapshots."""
+    if not result.trace:
+        yield 0, "No LP was solved, so there are no rounds to explain."
+    notation = Notation(result.problem, EXPLAINED_TERMS)
+    rounds = sample_rounds(result.trace, EXPLAINED_ROUNDS)
+    if len(rounds) < len(result.trace):
+        yield 0, f"This is a large problem: {len(rounds)} of its {len(result.trace)} rounds follow."
+    for round in rounds:
+        yield 0, f"Round {round.number}: {headline(round)}"
+        if round.snapshot and round.bound is not None:
+            yield from _solution_lines(round.snapshot, notation)
+        yield from ((1, sentence) for sentence in consequences(round, result))
+        yield from _cut_lines(round, notation)
+
+
+def _solution_lines(snapshot: Snapshot, notation: Notation) -> Iterator[Line]:
+    is_fractional = fractional(snapshot)
+    for name, which in ("Whole", ~is_fractional), ("Fractional", is_fractional):
+        if which.any():
+            yield 1, f"{name}: {notation.values(snapshot, which)}"
+
+
+def _cut_lines(round: Round, notation: Notation) -> Iterator[Line]:
+    if round.snapshot is None:
+        return
+    for cut in round.snapshot.cuts[:EXPLAINED_CUTS]:
+        written = notation.inequality(cut, round.snapshot)
+        teeth = f", teeth T = {{{written.teeth}}}" * bool(written.teeth)
+        yield 1, f"{written.name} with handle W = {{{written.handle}}}{teeth}, from {cut.source}"
+        yield 2, written.formula
+        yield 2, f"Here {written.violation}."
+    if (left_out := len(round.snapshot.cuts) - EXPLAINED_CUTS) > 0:
+        yield 1, f"And {counted(left_out, 'more blossom')}."
 
 
 def _ending(round: Round, result: Result) -> str:

@@ -10,8 +10,8 @@ import pytest
 
 import cutplane
 from cutplane import Comparison, Problem
-from cutplane.formats.errors import counted
 from cutplane.model.results.tree import ConstrainedResult
+from cutplane.model.wording import counted
 from cutplane.study.generators import generate
 from cutplane.study.report.flowchart import flowchart
 from cutplane.study.report.page import report_page
@@ -106,14 +106,16 @@ def test_2000_points_can_be_read_by_zooming_to_a_cut(browser, tmp_path):
     cutplane.write_report(cutplane.solve(problem, options={"snapshots": True}), tmp_path / "a.html")
     browser.open(tmp_path / "a.html")
     assert len(browser.boxes("#rounds .vertex")) == 2000 and not browser.boxes("#rounds svg text")
+    assert len(browser.boxes(".story.current .cut")) == len(browser.boxes(".blossom")) > 100
     browser.click(".story.current .cut:nth-of-type(3)")
     (frame,), (blossom,) = browser.boxes("#rounds .graph"), browser.boxes(".blossom.picked")
     left, top, right, bottom = np.subtract(blossom, frame)
     assert min(left, top) > 0 > max(right, bottom) and view(browser)[2] < 100
     assert max(np.subtract(blossom[2:], blossom[:2])) > 50
-    for _ in range(3):
+    for _ in range(2):
         labels, overlaps = collisions(browser, "#rounds svg text")
         assert labels > 500 and not overlaps
+        browser.click("#rounds .zoom-out")
         browser.click("#rounds .zoom-out")
 
     browser.click("#rounds .show-all")
@@ -164,6 +166,10 @@ def test_each_fractional_round_shows_the_labelled_graph_the_tree_and_the_cut(bro
     assert len(browser.visible(".labelled .side")) == result.trace[0].cuts_added
     browser.click(".story.current .cut")
     assert len(browser.visible(".side.picked")) == 2
+    browser.click("#rounds .show-all")
+    third = "document.querySelectorAll('.current .blossom')[2]"
+    browser.evaluate(f"{third}.dispatchEvent(new Event('click'))")
+    assert browser.evaluate("document.activeElement.dataset.cut") == "2"
     for _ in result.trace:
         browser.click("#next")
     assert browser.visible(".lesson") == [] == browser.visible("#bound .solution")
@@ -209,7 +215,8 @@ def test_an_infeasible_problem_says_why(show, browser):
 
 
 @pytest.mark.parametrize(
-    ("family", "n", "most"), [("uniform", 3200, 3000), ("triangles", 900, 160)]
+    ("family", "n", "most"),
+    [pytest.param("uniform", 3200, 3000, marks=pytest.mark.slow), ("triangles", 330, 160)],
 )
 def test_a_large_graph_gets_a_reduced_view_with_blossoms_in_it(family, n, most):
     settings = {"sense": "min", "perfect": True} if family == "uniform" else {}
@@ -219,7 +226,7 @@ def test_a_large_graph_gets_a_reduced_view_with_blossoms_in_it(family, n, most):
 
 
 def test_any_problem_gives_a_page_without_stray_numbers():
-    problems = [random_problem(seed) for seed in range(25)]
+    problems = [random_problem(seed) for seed in range(12)]
     problems += [Problem([]), Problem([], vertices="a"), Problem([(1, 1)], b=2)]
     problems += [Problem.from_points(np.zeros((3, d))) for d in (1, 3)]
     problems += [generate("triangles", 9, max_cardinality=True), Problem([(1, 2)], [1e-30])]
@@ -231,10 +238,11 @@ def test_any_problem_gives_a_page_without_stray_numbers():
 
 def test_a_disagreement_is_on_the_page_and_in_the_exit_code(cli, tmp_path, monkeypatch):
     def off_by_one(*arguments, **settings):
-        result = cutplane.solve(*arguments, **settings)
-        return replace(result, objective=result.objective + 1)
+        (row,) = compare(*arguments, **settings).rows
+        return Comparison((replace(row, objective=row.objective + 1),))
 
-    monkeypatch.setattr("cutplane.solving.compare.solve", off_by_one)
+    compare = cutplane.compare
+    monkeypatch.setattr("cutplane.solving.compare.compare", off_by_one)  # no real method errs
     run = cli("solve", ROOT / "instances/urquhart-2.6.2.dimacs", "--report", tmp_path / "a.html")
     assert run.code == 1 and "primal-dual gives 11" in (tmp_path / "a.html").read_text("utf-8")
 

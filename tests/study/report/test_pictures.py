@@ -1,4 +1,5 @@
 import io
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -39,11 +40,25 @@ def test_a_round_and_the_solution_are_drawn_with_labels_and_weights():
     (edge,) = lines(final, "#27364b")
     (ten,) = (text for text in final.texts if text.get_text() == "10")
     assert ten.get_position() == pytest.approx(np.mean(edge, axis=0), abs=6)
-    twice = drawn(result, size=12).texts[0].get_size()
-    assert twice == pytest.approx(2 * final.texts[0].get_size())
+    large, twice = (drawn(result, size=size).texts[0].get_size() for size in (10, 20))
+    assert twice == pytest.approx(2 * large)
 
 
-@pytest.mark.parametrize("picture", PICTURES)
+@pytest.mark.parametrize("n", [9, 50])
+def test_in_one_column_the_labels_are_legible_and_apart(n):
+    axes = drawn(cutplane.solve(generate("uniform", n)), size=4.4)  # axes 3.4 inches wide
+    axes.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert len(boxes) >= 0.8 * n and min(text.get_size() for text in axes.texts) >= 6 - 1e-9
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_the_bound_is_an_ordinary_plot():
+    bound, optimum = drawn(cutplane.solve(TRIANGLE, options="paper"), "bound").lines
+    assert bound.get_xydata().tolist() == [[1, 12], [2, 10]] and optimum.get_ydata()[0] == 10
+
+
+@pytest.mark.parametrize("picture", sorted(set(PICTURES) - {"bound"}))
 def test_each_picture_is_painted_within_its_axes(picture):
     problem = generate("uniform", 40, 13, b=2, sense="min", perfect=True)
     axes = drawn(cutplane.solve(problem, options="pure"), picture)

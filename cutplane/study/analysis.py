@@ -6,15 +6,16 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from statistics import linear_regression, median, pvariance
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from cutplane.model.arrays import Floats
+from cutplane.model.markup import visible
 from cutplane.study.jobs import Job
-from cutplane.study.journal import CUTS_FROM, STOPPED, Journal, Row, printable
+from cutplane.study.journal import CUTS_FROM, STOPPED, Journal, Row
 from cutplane.verify.checks import FLOAT_GAP
 
 SOLVED = ("optimal", "infeasible", "unbounded")
@@ -28,7 +29,10 @@ Key = TypeVar("Key", bound=Hashable)
 
 @dataclass(frozen=True)
 class Run:
-    """A job that has ended, with its row and each round's LP bound. Its names are `printable`."""
+    """A job that has ended, with its row and each round's LP bound.
+
+    Its names are safe to print: a control character in one is spelled out.
+    """
 
     job: Job
     row: Row
@@ -36,15 +40,15 @@ class Run:
 
     @property
     def method(self) -> str:
-        return printable(self.job.solver.name)
+        return visible(self.job.solver.name)
 
     @property
     def instance(self) -> str:
-        return printable(self.job.case.name)
+        return visible(self.job.case.name)
 
     @property
     def series(self) -> str:
-        return printable(self.job.case.series)
+        return visible(self.job.case.series)
 
     @property
     def status(self) -> str:
@@ -114,16 +118,16 @@ def ended_runs(jobs: Iterable[Job], journal: Journal) -> list[Run]:
     ]
 
 
+def measure_name(runs: Sequence[Run], measure: str) -> str:
+    """Return a measure's name for a reader, in which seconds say if they are CPU time."""
+    return "CPU seconds" if measure == "seconds" and runs[0].job.clock == "cpu" else measure
+
+
 def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
     groups = defaultdict(list)
     for run in runs:
         groups[key(run)].append(run)
     return dict(groups)
-
-
-def by_problem(runs: Iterable[Run]) -> dict[str, Run]:
-    """Return one method's runs by their problem, less the problems that it does not fit."""
-    return {run.problem: run for run in runs if run.status != "skipped"}
 
 
 def common_problems(runs: Sequence[Run]) -> list[Run]:
@@ -155,19 +159,35 @@ def median_of(runs: Sequence[Run], measure: str) -> float | None:
     return None if middle == math.inf else middle
 
 
+def shifted_mean(values: Floats, shift: float, axis: int = -1) -> Floats:
+    """Return the shifted geometric mean, exp(mean(log(value + shift))) - shift."""
+    return shift * np.expm1(np.log1p(values / shift).mean(axis))
+
+
+def ranked_methods(runs: Sequence[Run], measure: str, shift: float) -> list[str]:
+    """Return the methods from the best down: by the problems solved, and then by their mean."""
+
+    def score(own: list[Run]) -> tuple[int, float]:
+        costs = [cost for run in own if 0 <= (cost := _charged(run, measure)) < math.inf]
+        mean = shifted_mean(np.array(costs), shift) if costs else math.inf
+        return -sum(run.solved for run in own), float(mean)
+
+    methods = grouped(runs, lambda run: run.method)
+    return sorted(methods, key=lambda name: score(methods[name]))
+
+
 def paired(pairs: Sequence[tuple[Run, Run]], measure: str, shift: float) -> Paired:
     """Compare a method's runs with a baseline's, given as a pair for each problem.
 
-    The means are shifted geometric means, exp(mean(log(value + shift))) - shift. The interval
-    holds the middle 95% of their ratio over bootstrap samples of the pairs.
+    The interval holds the middle 95% of the ratio of their shifted geometric means, over
+    bootstrap samples of the pairs (Efron's percentile method).
     """
     from scipy.stats import bootstrap
 
-    def mean(values: Floats, axis: int = -1) -> Floats:
-        return shift * np.expm1(np.log1p(values / shift).mean(axis))
+    mean = partial(shifted_mean, shift=shift)
 
     def ratio(ours: Floats, theirs: Floats, axis: int = -1) -> Floats:
-        return mean(ours, axis) / mean(theirs, axis)
+        return mean(ours, axis=axis) / mean(theirs, axis=axis)
 
     signs = [_winner(ours, theirs, measure) for ours, theirs in pairs]
     score = signs.count(1), signs.count(-1)

@@ -1,17 +1,18 @@
-"""The families by name, as problems on the vertices 1 … n with integer weights."""
+"""The families by name, as problems on the vertices 1 … n with integer weights, and as text."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from cutplane.formats.errors import listed, shown
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.errors import InputError
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.limits import MAX_EDGES, MAX_VERTICES, MAX_WEIGHT
 from cutplane.model.problems.problem import DEFAULTS, Problem
+from cutplane.model.wording import listed, shown
 from cutplane.study import families
 from cutplane.study.families import SIDE
 
@@ -134,6 +135,26 @@ def check_settings(family: str, settings: Mapping[str, Any]) -> None:
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:  # type: ignore[operator]
             what = "an integer" if kind is int else "a number"
             raise InputError(f"{name} is {shown(value)}; it must be {what} from {least} to {most}")
+
+
+def text_suffix(problem: Problem) -> str:
+    """Return the suffix of a file of `text_lines`."""
+    return ".tsp" if isinstance(problem.graph, CompleteGraph) else ".dimacs"
+
+
+def text_lines(problem: Problem, name: str) -> Iterator[str]:
+    """Yield a problem as TSPLIB if it is points with integer coordinates, and else as DIMACS."""
+    graph = problem.graph
+    if isinstance(graph, CompleteGraph):
+        yield f"NAME : {name}\nTYPE : TSP\nDIMENSION : {graph.n}\n"
+        yield f"EDGE_WEIGHT_TYPE : {graph.metric.name}\nNODE_COORD_SECTION\n"
+        for number, (x, y) in enumerate(graph.coordinates.T.astype(int).tolist(), 1):
+            yield f"{number} {x} {y}\n"
+        yield "EOF\n"
+    else:
+        yield f"c {name}\np edge {graph.n} {graph.m}\n"
+        for (u, v), weight in zip(problem.edges, problem.weights.tolist(), strict=True):
+            yield f"e {u} {v} {weight}\n"
 
 
 def _edge_count(m: float) -> int:

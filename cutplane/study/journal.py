@@ -5,7 +5,6 @@ so a kill can leave only a torn last line or surplus rounds at the end, and open
 """
 
 import csv
-import html
 import io
 import os
 from collections import defaultdict
@@ -17,7 +16,7 @@ from typing import Any
 
 from cutplane.formats.errors import FileError, blaming
 from cutplane.formats.output import inert, replacing
-from cutplane.model.markup import as_text
+from cutplane.model.markup import visible
 from cutplane.study.jobs import Job
 
 RUNS, ROUNDS, SUMMARY = "runs.csv", "rounds.csv", "summary.md"
@@ -167,19 +166,10 @@ def open_journal(folder: Path, keep_rounds: bool = True, fresh: bool = False) ->
         yield Journal(runs, CsvLog(folder / ROUNDS, ROUND_FORMATS) if keep_rounds else None)
 
 
-def printable(text: str) -> str:
-    r"""Return a user's text with its control characters spelled out, as the report does.
-
-    >>> print(printable("a\x1b[2J\n"))
-    a\x1b[2J\n
-    """
-    return html.unescape(as_text(text))
-
-
 def _cell(record: Record, column: str) -> str:
     value = record.get(column)
     if isinstance(value, str) and column != "counts":  # JSON, which must stay whole
-        value = printable(value[:MAX_TEXT])
+        value = visible(value[:MAX_TEXT])
     return "" if value is None else str(inert(value))
 
 

@@ -12,22 +12,21 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from cutplane.formats.errors import shown
 from cutplane.formats.reading import read_with_notes
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, NotApplicableError, VerificationError
 from cutplane.model.plugins import function_named
 from cutplane.model.process import in_fork
 from cutplane.model.results.result import Answer
+from cutplane.model.wording import shown
 from cutplane.solving.methods import METHODS
 from cutplane.solving.solve import solve
-from cutplane.study.environment import environment
+from cutplane.study.environment import MIB, cpu_seconds, environment, peaks, usage_of
 from cutplane.study.generators import generate
 from cutplane.study.jobs import Job, is_function, search_first
 from cutplane.study.journal import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
 from cutplane.study.report.description import cuts_by_source
 from cutplane.study.spec import solve_keywords
-from cutplane.study.usage import MIB, cpu_seconds, peaks, usage_of
 
 PARTS = ("separators", "select", "keep", "first_edges", "price")  # options that can be a user's
 ROUND_TIMES = ("lp_seconds", "separation_seconds", "proof_seconds")
@@ -95,14 +94,22 @@ def times(job: Job, wall: float, cpu: float) -> Record:
 
 
 def _timed(job: Job, method: Callable[[], Any]) -> Record:
-    """Call a method, and return its figures with the time that it and its children took."""
+    """Call a method, and return its figures with the time that it and its children took.
+
+    A method that makes its own `Answer` may time itself by the job's clock, to omit its setup.
+    """
     cpu = cpu_seconds(usage_of(os.getpid())[1:]) + _own_cpu_seconds()
     start = time.perf_counter()
     answer = method()
     wall, cpu = time.perf_counter() - start, _own_cpu_seconds() - cpu
     usage, record = usage_of(os.getpid()), _figures(answer)
-    wall = getattr(answer, "seconds", 0) or wall
-    return record | peaks(usage) | times(job, wall, cpu + cpu_seconds(usage[1:]))
+    cpu += cpu_seconds(usage[1:])
+    reported = getattr(answer, "seconds", 0)
+    if job.clock == "cpu" and type(answer) is Answer:  # a result's own seconds are wall time
+        cpu = reported or cpu
+    else:
+        wall = reported or wall
+    return record | peaks(usage) | times(job, wall, cpu)
 
 
 def _own_cpu_seconds() -> float:
@@ -157,8 +164,7 @@ def _figures(answer: Any) -> Record:
             "trace": [[getattr(each, name) for name in ROUND_FIELDS] for each in trace],
         }
         for name in ROUND_TIMES:
-            if hasattr(trace[0], name):
-                record[name] = round(sum(getattr(each, name) for each in trace), 6)
+            record[name] = round(sum(getattr(each, name) for each in trace), 6)
     return record
 
 

@@ -16,16 +16,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from cutplane.formats.output import replacing
+from cutplane.model.markup import visible
 from cutplane.study.analysis import (
     Run,
     exponent,
     grouped,
     growth,
+    measure_name,
     median_of,
     performance_ratios,
     power_law,
 )
-from cutplane.study.journal import printable
 from cutplane.study.spec import UNNAMED_FILES, PlotSpec
 
 COLOURS = "#0072b2 #d55e00 #009e73 #222222 #cc79a7 #c98a00 #3f9fd6 #7b3294 #8c6d31 #808080"
@@ -105,9 +106,12 @@ def styles_of(runs: Sequence[Run], chosen: Sequence[Run]) -> Styles:
 
 def figure_of(plot: PlotSpec, runs: Sequence[Run], styles: Styles) -> Figure | None:
     """Return a plot's panels in a grid, or None if it has none."""
-    panels = list(KINDS[plot.kind](plot, runs, styles).items())[:MAX_PANELS]
+    panels = list(KINDS[plot.kind](plot, runs, styles).items())
     if not panels:
         return None
+    if len(panels) > MAX_PANELS:
+        warnings.warn(f"only {MAX_PANELS} of its {len(panels)} series are drawn", stacklevel=2)
+        del panels[MAX_PANELS:]
     width = plot.size[0] if plot.size else COLUMN if len(panels) == 1 else PAGE
     rows = math.ceil(len(panels) / max(1, width // LEAST_PANEL))
     columns = math.ceil(len(panels) / rows)
@@ -117,9 +121,9 @@ def figure_of(plot: PlotSpec, runs: Sequence[Run], styles: Styles) -> Figure | N
         if len(panels) > 1 or plot.title is None:
             axes.set_title(_wrapped(heading, 0.8 * width / columns))
         for axis, label in (axes.xaxis, plot.xlabel), (axes.yaxis, plot.ylabel):
-            axis.set_label_text(printable(axis.get_label_text() if label is None else label))
+            axis.set_label_text(visible(axis.get_label_text() if label is None else label))
     if plot.title:
-        figure.suptitle(_wrapped(printable(plot.title), 0.8 * width), fontsize=9)
+        figure.suptitle(_wrapped(visible(plot.title), 0.8 * width), fontsize=9)
     note = _wrapped(NOTES.get(plot.kind, ""), width) if plot.title is None else ""
     figure.text(0.5, 0.004, note, ha="center", va="bottom", fontsize=6.5, color="#444444")
     bottom = 0.03 + 0.11 * len(note.splitlines())
@@ -139,7 +143,9 @@ def growth_panels(plot: PlotSpec, runs: Sequence[Run], styles: Styles) -> Panels
     def draw(methods: dict[str, list[Run]], axes: Axes) -> None:
         for method, own in methods.items():
             _draw_growth(axes, own, plot, styles[method])
-        axes.set(xscale="log", yscale="log", xlabel="size n", ylabel=_measure_name(plot, runs))
+        axes.set(
+            xscale="log", yscale="log", xlabel="size n", ylabel=measure_name(runs, plot.measure)
+        )
         _plain_log_ticks(axes.xaxis, 3)
         _plain_log_ticks(axes.yaxis, 7)
 
@@ -192,7 +198,7 @@ def profile_panels(plot: PlotSpec, runs: Sequence[Run], styles: Styles) -> Panel
             style: Any = styles[method] | {"markevery": (1 + at % every, every)}
             axes.step([1, *own, end], shares, where="post", label=_label(method), **style)
         axes.set(xscale="log", xlim=(0.97, end), ylim=(-0.02, 1.02))
-        axes.set_xlabel(f"{_measure_name(plot, runs)}, as a multiple of the best")
+        axes.set_xlabel(f"{measure_name(runs, plot.measure)}, as a multiple of the best")
         axes.set_ylabel("share of problems solved")
         _plain_log_ticks(axes.xaxis, 7)
 
@@ -266,11 +272,6 @@ def _series_name(runs: Sequence[Run]) -> str:
     if first.job.case.file and first.series.split(" ")[0] == UNNAMED_FILES:
         return f"{first.instance} and {others} more"
     return first.series
-
-
-def _measure_name(plot: PlotSpec, runs: Sequence[Run]) -> str:
-    is_cpu = plot.measure == "seconds" and runs[0].job.clock == "cpu"
-    return "CPU seconds" if is_cpu else plot.measure
 
 
 def _plain_log_ticks(axis: Any, most: int) -> None:

@@ -13,10 +13,10 @@ from threading import TIMEOUT_MAX, Lock
 from cutplane.model.errors import InputError
 from cutplane.model.process import Worker
 from cutplane.study.analysis import Run
+from cutplane.study.environment import cpu_seconds, peaks, usage_of
 from cutplane.study.jobs import Job
 from cutplane.study.journal import Journal, Record
 from cutplane.study.measuring import measure_in_worker, times
-from cutplane.study.usage import cpu_seconds, peaks, usage_of
 
 CONNECT_SECONDS = 10
 SAMPLE_SECONDS = 0.1

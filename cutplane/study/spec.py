@@ -13,17 +13,18 @@ from pathlib import Path
 from typing import Any
 
 from cutplane.backends.names import backend_named
-from cutplane.formats.errors import blaming, listed, shown
+from cutplane.formats.errors import blaming
 from cutplane.formats.source import load
 from cutplane.lp.options import LoopOptions
 from cutplane.model.errors import InputError
 from cutplane.model.plugins import function_named
+from cutplane.model.wording import listed, shown
 from cutplane.solving.methods import method_named
 from cutplane.study.analysis import ANSWERS
+from cutplane.study.environment import HAS_PROC
 from cutplane.study.generators import check_settings, generate
 from cutplane.study.jobs import Case, Job, Solver, is_function, search_first
 from cutplane.study.journal import ROUNDS, RUNS, SUMMARY
-from cutplane.study.usage import HAS_PROC
 
 VERSION = 1
 PLOT_KINDS = ("bound", "growth", "profile")
@@ -60,6 +61,7 @@ class TableSpec:
     by: str = "instance"
     common: bool = False
     shift: float = 0.01
+    medians: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -268,24 +270,23 @@ def _plot(table: dict[str, Any], jobs: list[Job]) -> PlotSpec:
 def _table(table: dict[str, Any], jobs: list[Job]) -> TableSpec:
     section = Section(table, "[[tables]]")
     file = _output_file(section.one("file", str, ""), (".tex", ".md", ".csv"))
-    kind = section.choice("kind", ["paired", "medians"])
+    kind = section.choice("kind", ["paired", "best", "medians"])
     measure, series, methods = _selection(section, jobs)
-    pairing = {}
+    pairing: dict[str, Any] = {}
     if kind == "paired":
         names = [job.solver.name for job in jobs if not series or job.case.series in series]
-        baseline = section.one("baseline", str, (methods or names)[0])
+        pairing["baseline"] = baseline = section.one("baseline", str, (methods or names)[0])
         _expect_among("method", [baseline], names)
+        methods += (baseline,) * bool(methods)
+        pairing["common"] = section.one("common", bool, False)
+    if kind != "medians":
         if measure in ANSWERS:
             raise InputError(f'a smaller {measure} is not a better one; use kind = "medians"')
-        if math.isinf(shift := section.positive("shift", default_shift(measure))):
+        pairing["shift"] = section.positive("shift", default_shift(measure))
+        if math.isinf(pairing["shift"]):
             raise InputError("the shift of a geometric mean must be finite")
-        methods += (baseline,) * bool(methods)
-        pairing = {
-            "baseline": baseline,
-            "by": section.choice("by", ["instance", "series", "all"]),
-            "common": section.one("common", bool, False),
-            "shift": shift,
-        }
+        pairing["by"] = section.choice("by", ["instance", "series", "all"])
+        pairing["medians"] = tuple(section.many("medians", str))
     section.finish()
     return TableSpec(file, kind, measure, series, methods, **pairing)
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from cutplane.formats.errors import counted
 from cutplane.formats.output import writing
+from cutplane.model.wording import counted
 from cutplane.study import tables
 from cutplane.study.analysis import ANSWERS, WORKING_EDGES, Run, disagreements
 from cutplane.study.journal import SUMMARY
@@ -20,9 +20,14 @@ def write_findings(
     """Write the summary, the tables and the plots, and return the names of their files."""
     with writing(folder / SUMMARY) as file:
         print(*_summary(spec, runs), sep="\n\n", file=file)
+    written = [SUMMARY]
     for table in spec.tables:
-        tables.write_table(_table(_chosen(runs, table), table), folder / table.file)
-    written = [SUMMARY, *(table.file for table in spec.tables)]
+        if chosen := _chosen(runs, table):
+            tables.write_table(tables.table_of(chosen, table), folder / table.file)
+            written.append(table.file)
+        for measure in table.measure, *table.medians:
+            if all(run.value(measure) is None for run in chosen):
+                note(f"the runs hold no {measure} for {table.file} to show")
     if find_spec("matplotlib") is None:
         note("the plots need matplotlib: install cutplane's extra 'plot', and run this again")
         return written
@@ -58,12 +63,6 @@ def _chosen(runs: Sequence[Run], output: PlotSpec | TableSpec) -> list[Run]:
         if (not output.series or run.job.case.series in output.series)
         and (not output.methods or run.job.solver.name in output.methods)
     ]
-
-
-def _table(runs: Sequence[Run], spec: TableSpec) -> Table:
-    if spec.kind == "medians":
-        return tables.median_table(runs, spec.measure)
-    return tables.paired_table(runs, spec)
 
 
 def _summary(spec: Spec, runs: Sequence[Run]) -> Iterator[str]:

@@ -1,24 +1,26 @@
 """A study's tables, and their text as Markdown, LaTeX or CSV."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from statistics import fmean
 
 from cutplane.formats.output import write_csv, writing
+from cutplane.model.markup import visible
 from cutplane.study.analysis import (
     ANSWERS,
     TIMES,
     Run,
-    by_problem,
     common_problems,
     exponent,
     grouped,
+    measure_name,
     median_of,
     paired,
+    ranked_methods,
 )
-from cutplane.study.journal import printable
 from cutplane.study.spec import TableSpec
 
 Cell = str | int | float
@@ -53,49 +55,96 @@ class Table:
         return [list(map(_written, row)) for row in (self.header, *self.rows)]
 
 
+def table_of(runs: Sequence[Run], spec: TableSpec) -> Table:
+    """Return the table that a ``[[tables]]`` entry asks for."""
+    if spec.kind == "medians":
+        return median_table(runs, spec.measure)
+    return best_table(runs, spec) if spec.kind == "best" else paired_table(runs, spec)
+
+
 def paired_table(runs: Sequence[Run], spec: TableSpec) -> Table:
     """Compare each method with the baseline, on the problems that both ran.
 
     A baseline's row comes before the methods that share its problems, so each ratio is that of
     two means in the table. A method that has no problem in common with it is left out.
     """
-    baseline = printable(spec.baseline or runs[0].method)
-    groups = grouped(runs, lambda run: "all" if spec.by == "all" else getattr(run, spec.by))
-    rows = [
-        [name, *row]
-        for name, group in groups.items()
-        for row in _paired_rows(common_problems(group) if spec.common else group, baseline, spec)
+    baseline, rows = visible(spec.baseline or runs[0].method), []
+    for group, own in _groups(runs, spec).items():
+        methods = _by_method(common_problems(own) if spec.common else own)
+        base = methods.pop(baseline, {})
+        blocks: dict[tuple[Cell, ...], list[list[Cell]]] = {}
+        for name, ours in (methods or {baseline: base}).items():
+            if ours.keys() & base.keys():
+                figures, of_baseline = _compared(ours, base, spec)
+                block = blocks.setdefault(tuple(of_baseline), [[group, baseline, *of_baseline]])
+                block += [[group, name, *figures]] * (name != baseline)
+        rows += [row for block in blocks.values() for row in block]
+    who = "all methods" if spec.common else "both"
+    note = f"Each method is paired with {baseline} on the problems that {who} ran. "
+    note += _pairing_note(runs, spec, "the method's mean over the baseline's")
+    return Table(["instances", "method", *PAIRED_HEADER, *spec.medians], rows, note, names=2)
+
+
+def best_table(runs: Sequence[Run], spec: TableSpec) -> Table:
+    """Name the best method for each group of problems, and compare it with the runner-up."""
+    rows: list[list[Cell]] = []
+    for group, own in _groups(runs, spec).items():
+        methods = _by_method(common := common_problems(own))
+        if len(methods) > 1:
+            best, second, *_ = ranked_methods(common, spec.measure, spec.shift)
+            rows.append([group, best, second, *_compared(methods[best], methods[second], spec)[0]])
+    note = "On the problems that all ran, the best method solved the most, and then took least. "
+    note += _pairing_note(runs, spec, "its mean over the runner-up's")
+    header = ["instances", "best", "runner-up", *PAIRED_HEADER, *spec.medians]
+    return Table(header, rows, note, names=3)
+
+
+def _groups(runs: Sequence[Run], spec: TableSpec) -> dict[str, list[Run]]:
+    return grouped(runs, lambda run: "all" if spec.by == "all" else getattr(run, spec.by))
+
+
+def _by_method(runs: Sequence[Run]) -> dict[str, dict[str, Run]]:
+    """Return each method's runs by their problem, less the problems that it does not fit."""
+    methods = grouped((run for run in runs if run.status != "skipped"), lambda run: run.method)
+    return {name: {run.problem: run for run in own} for name, own in methods.items()}
+
+
+def _compared(
+    method: dict[str, Run], baseline: dict[str, Run], spec: TableSpec
+) -> tuple[list[Cell], list[Cell]]:
+    """Return the figures of a method's row and of the baseline's, on the problems of both."""
+
+    def row(runs: Sequence[Run], *figures: float | None) -> list[Cell]:
+        medians = (median_of(runs, measure) for measure in spec.medians)
+        cells = len(runs), sum(run.solved for run in runs), *figures, *medians
+        return ["" if cell is None else cell for cell in cells]
+
+    pairs = [(run, baseline[problem]) for problem, run in method.items() if problem in baseline]
+    found, (ours, theirs) = paired(pairs, spec.measure, spec.shift), zip(*pairs, strict=True)
+    return (
+        row(ours, found.mean, found.ratio, *found.interval, found.wins, found.losses),
+        row(theirs, found.baseline_mean, *[None] * 5),
+    )
+
+
+def _pairing_note(runs: Sequence[Run], spec: TableSpec, ratio: str) -> str:
+    """Return the sentences that define a paired table's columns, and say how timeouts count."""
+    limits = " or ".join(f"{limit:g}" for limit in sorted({run.job.time_limit for run in runs}))
+    sentences = [
+        f"The mean is the geometric mean of {measure_name(runs, spec.measure)}, shifted by "
+        f"{spec.shift:g}. The ratio is {ratio}, with a bootstrap interval from three problems up.",
+        f"A run that did not finish counts as its time limit, {limits} s, which understates it."
+        if spec.measure in TIMES and limits != "inf"
+        else "A problem is left out of both means if either run did not finish.",
+        "A method wins a problem if it alone solved it, or took less; two unfinished runs tie.",
     ]
-    unfinished = (
-        "A run that did not finish counts as its time limit, which understates its time."
-        if spec.measure in TIMES
-        else "A problem is left out of both means if either run did not finish."
-    )
-    note = (
-        f"Each method is paired with {baseline} on the problems that "
-        f"{'all methods' if spec.common else 'both'} ran. The mean is the geometric mean of "
-        f"{spec.measure}, shifted by {spec.shift:g}. The ratio is the method's mean over the "
-        f"baseline's, with a bootstrap interval from three problems up. {unfinished} A method "
-        "wins a problem if it alone solved it, or took less; two unfinished runs tie."
-    )
-    return Table(["instances", "method", *PAIRED_HEADER], rows, note, names=2)
-
-
-def _paired_rows(runs: Sequence[Run], baseline: str, spec: TableSpec) -> Iterator[list[Cell]]:
-    methods = {name: by_problem(own) for name, own in grouped(runs, lambda r: r.method).items()}
-    base = methods.pop(baseline, {})
-    blocks: dict[tuple[Cell, ...], list[list[Cell]]] = {}
-    for name, own in (methods or {baseline: base}).items():
-        if pairs := [(run, base[problem]) for problem, run in own.items() if problem in base]:
-            found = paired(pairs, spec.measure, spec.shift)
-            ours, theirs = (sum(run.solved for run in side) for side in zip(*pairs, strict=True))
-            block = blocks.setdefault((len(pairs), theirs, _or_blank(found.baseline_mean)), [])
-            figures = map(_or_blank, [found.mean, found.ratio, *found.interval])
-            if name != baseline:
-                block.append([name, len(pairs), ours, *figures, found.wins, found.losses])
-    for figures_of_baseline, block in blocks.items():
-        yield [baseline, *figures_of_baseline, *[""] * 5]
-        yield from block
+    if any(run.finished and not run.solved for run in runs):
+        sentences.append("A run that found no more cuts is finished, though not solved.")
+    if spec.medians:
+        sentences.append(
+            "The columns after the losses are medians, with an unfinished run as the greatest."
+        )
+    return " ".join(sentences)
 
 
 def median_table(runs: Sequence[Run], measure: str) -> Table:
@@ -135,11 +184,8 @@ def source_table(runs: Sequence[Run]) -> Table:
 def write_table(table: Table, path: Path) -> None:
     """Write a table in the format of the path's suffix. A CSV file has the note as a column."""
     if path.suffix == ".csv":
-        rows: list[list[Cell]] = [
-            [*table.header, "note"],
-            *([*row, table.note] for row in table.rows),
-        ]
-        header, *cells = ([printable(c) if isinstance(c, str) else c for c in row] for row in rows)
+        rows = [[*table.header, "note"], *([*row, table.note] for row in table.rows)]
+        header, *cells = ([visible(c) if isinstance(c, str) else c for c in row] for row in rows)
         write_csv(path, list(map(str, header)), cells)
     else:
         with writing(path) as file:
@@ -155,13 +201,19 @@ def markdown(table: Table) -> str:
 
 def latex(table: Table) -> str:
     """Return a ``tabular`` for the booktabs package, with its note beneath and as wide."""
-    header, *rows = (" & ".join(map(escape_latex, row)) + r" \\" for row in table.as_text())
+    header, *body = ([*map(escape_latex, row)] for row in table.as_text())
+    # Rows that begin with one name form a block, which shows it once.
+    blocks = [
+        "\n".join(_latex_row([name * (at == 0), *row[1:]]) for at, row in enumerate(block))
+        for name, block in groupby(body, lambda row: row[0])
+    ]
+    between = "\n\\addlinespace\n" if len(blocks) < len(body) else "\n"
     columns = "l" * table.names + "r" * (len(table.header) - table.names)
     lines = [
         r"% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to fit.",
         r"\begingroup\setlength{\tabcolsep}{3pt}%",
         rf"\setbox0=\hbox{{\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
-        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        *(r"\toprule", _latex_row(header), r"\midrule", between.join(blocks), r"\bottomrule"),
         r"\end{tabular}}%",
         r"\ifdim\wd0>\linewidth\ifdefined\resizebox",
         r"\setbox0=\hbox{\resizebox{\linewidth}{!}{\copy0}}\fi\fi",
@@ -171,9 +223,13 @@ def latex(table: Table) -> str:
     return "\n".join(lines)
 
 
+def _latex_row(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
 def escape_markdown(text: str) -> str:
     """Return text that Markdown shows as it is. An underscore inside a word needs no escape."""
-    return re.sub(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_", r"\\\g<0>", printable(text))
+    return re.sub(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_", r"\\\g<0>", visible(text))
 
 
 def escape_latex(text: str) -> str:
@@ -182,7 +238,7 @@ def escape_latex(text: str) -> str:
     >>> print(escape_latex("50% of é_1 in 東"))
     50\% of é\_1 in U+6771
     """
-    escaped = "".join(LATEX.get(c, c) for c in printable(text))
+    escaped = "".join(LATEX.get(c, c) for c in visible(text))
     return LATEX_LACKS.sub(lambda found: f"U+{ord(found[0]):04X}", escaped)
 
 
@@ -195,11 +251,8 @@ def _crossed(cells: dict[tuple[str, str], Cell], note: str = "") -> Table:
     return Table(["", *across], rows, note)
 
 
-def _or_blank(value: float | None) -> Cell:
-    return "" if value is None else value
-
-
 def _written(cell: Cell) -> str:
+    """Write a number whole, or else to three significant digits."""
     if isinstance(cell, str):
         return cell
-    return f"{cell:,.0f}" if abs(cell) >= 100 else f"{cell:.3g}"
+    return f"{cell:,.0f}" if abs(cell) >= 99.95 or cell % 1 == 0 else f"{cell:#.3g}"

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from cutplane import Answer, LoopOptions, NotApplicableError, VerificationError, solve
@@ -146,6 +147,19 @@ def scripted(problem, time_limit, factor, fails_at=None):
     if problem.n == fails_at:
         return Answer(status="limit", seconds=time_limit)
     return Answer(status="optimal", objective=1, seconds=problem.n * factor)
+
+
+def self_timed(problem, time_limit):
+    return Answer(status="optimal", objective=right(problem, time_limit), seconds=0.25)
+
+
+def slow_result(problem, time_limit):
+    """A result whose wall time is far above its CPU time."""
+    return replace(solve(problem, "primal-dual"), seconds=99)
+
+
+def first_two(state, cuts):
+    return cuts[:2]
 
 
 class Backend(Highs):

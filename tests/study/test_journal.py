@@ -20,15 +20,15 @@ def complete(folder):
     return len(missing), (folder / RUNS).read_bytes(), (folder / ROUNDS).read_bytes()
 
 
-def test_a_kill_at_any_byte_loses_and_repeats_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr("os.fsync", lambda file: None)
+@pytest.mark.parametrize("step", [17, pytest.param(1, marks=pytest.mark.slow)])
+def test_a_kill_at_any_byte_loses_and_repeats_nothing(tmp_path, step):
     _, runs, rounds = complete(tmp_path)
     run_lines, round_lines = runs.splitlines(True), rounds.splitlines(True)
     files = {RUNS: b"", ROUNDS: b""}
     writes = [(RUNS, run_lines[0]), (ROUNDS, b"".join(round_lines[:3])), (RUNS, run_lines[1])]
     for name, data in [*writes, (ROUNDS, b"".join(round_lines[3:])), (RUNS, run_lines[2])]:
-        for byte in data:
-            files[name] += bytes([byte])
+        for start in range(0, len(data), step):
+            files[name] += data[start : start + step]
             for each, content in files.items():
                 (tmp_path / each).write_bytes(content)
             redone, new_runs, new_rounds = complete(tmp_path)

@@ -26,6 +26,7 @@ def jobs_of(name):
     return read_spec(RESULTS / name / "spec.toml", DATA / "tsplib").jobs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", list(studies()))
 def test_each_method_finishes_the_smallest_problem_that_it_is_given(name):
     def size(job):

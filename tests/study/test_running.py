@@ -26,7 +26,7 @@ NO_FORK = """
 import multiprocessing, os, sys
 multiprocessing.set_start_method("spawn")
 del os.fork, os.killpg, os.setpgid, os.setsid
-sys.modules["resource"] = sys.modules["fcntl"] = None
+sys.modules["resource"] = None
 """
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc")
 SIZES, STALL_AT = [4, 6, 8, 10, 12, 14], 8
@@ -121,19 +121,7 @@ def test_a_study_writes_a_row_a_run_with_summary_and_plots(cli, spec, tmp_path):
     assert "| triangles n=18 |" in (tmp_path / "spec-results" / "summary.md").read_text()
 
 
-def test_the_manuals_selection_rule_runs_in_a_study(cli, tmp_path):
-    page = (ROOT / "docs/cutting-planes/studies.md").read_text("utf-8")
-    files = dict(re.findall(r"^# (my_rules.py|selection.toml)\n(.*?)^```", page, re.M | re.S))
-    assert sum(text.count("\n") + 1 for text in files.values()) <= 15
-    (tmp_path / "my_rules.py").write_text(files["my_rules.py"])
-    (tmp_path / "spec.toml").write_text(files["selection.toml"])
-    assert cli("study", tmp_path / "spec.toml").code == 0
-    runs, rounds = rows(tmp_path / "spec.toml"), rows(tmp_path / "spec.toml", "rounds.csv")
-    own = [row["run"] for row in runs if "my_rules:smallest" in row["method"]]
-    assert len(own) == 2 and {row["status"] for row in runs} == {"optimal"}
-    assert max(int(row["cuts_added"]) for row in rounds if row["run"] in own) == 5
-
-
+@pytest.mark.slow
 def test_the_tutorials_study_runs(cli, tmp_path):
     page = (ROOT / "docs/start/tutorial.md").read_text("utf-8")
     (tmp_path / "first_rules.py").write_text(re.search(r"def one_smallest.*\n.*", page)[0])
@@ -148,6 +136,8 @@ def test_sources_stops_and_a_methods_own_counts_reach_the_summary(cli, spec, tmp
         methods = [
             { name = "own", method = "plugins:counting" },
             { name = "one", options = { separators = ["odd-components", "padberg-rao"] } },
+            { name = "lp", options.lp = ["highs:ipm", "plugins:Backend"], max_n = 6 },
+            { name = "rule", options = { preset = "paper", select = "plugins:first_two" } },
             { name = "axis", options = { moats = false, separators = [[], ["padberg-rao"]] } },
         ]
         instances = [{ family = "triangles", n = [6, 12, 18, 24] }]
@@ -155,8 +145,17 @@ def test_sources_stops_and_a_methods_own_counts_reach_the_summary(cli, spec, tmp
     """)
     assert cli("study", file).code == 0
     table = {row["method"]: row for row in rows(file) if row["size"] == "24"}
-    assert list(table) == ["own", "one", "axis separators=none", "axis separators=padberg-rao"]
+    assert list(table) == [
+        "own",
+        "one",
+        "rule",
+        "axis separators=none",
+        "axis separators=padberg-rao",
+    ]
+    assert [row["status"] for row in rows(file) if "lp=" in row["method"]] == ["optimal"] * 2
     assert (table["own"]["rounds"], table["own"]["cuts"]) == ("24", "576")
+    own_rounds = (row for row in rows(file, "rounds.csv") if row["run"] == table["rule"]["run"])
+    assert max(int(row["cuts_added"]) for row in own_rounds) == 2
     exact = table["axis separators=padberg-rao"]
     assert json.loads(exact["counts"])["cuts from padberg-rao"] == int(exact["cuts"])
     summary = (tmp_path / "spec-results" / "summary.md").read_text()
@@ -187,6 +186,7 @@ def test_the_cpu_clock_counts_child_processes_and_not_waiting(cli, spec):
         plots = [{ kind = "profile", file = "a.svg" }]
         methods = [
             "plugins:nap", "plugins:deaf", "plugins:endless_loop",
+            "plugins:self_timed", "plugins:slow_result",
             { name = "brief", method = "plugins:burn", options = {seconds=0.2, wait=[true,false]} },
             { name = "endless", method = "plugins:burn", options = { seconds = 600 } },
         ]
@@ -197,6 +197,8 @@ def test_the_cpu_clock_counts_child_processes_and_not_waiting(cli, spec):
         "nap": ("optimal", 0, 0.2),
         "brief wait=true": ("optimal", 0.18, 0.4),
         "brief wait=false": ("optimal", 0.18, 0.4),
+        "self_timed": ("optimal", 0.25, 0.2501),
+        "slow_result": ("optimal", 0, 0.2),
         "endless": ("timeout", 0.4, 1.4),
         "endless_loop": ("limit", 0.38, 1.4),
         "deaf": ("timeout", 1.4, 3),
@@ -206,6 +208,7 @@ def test_the_cpu_clock_counts_child_processes_and_not_waiting(cli, spec):
         assert row["status"] == status and least <= float(row["seconds"]) < most, name
         assert row["seconds"] == row["cpu_seconds"] and row["clock"] == "cpu"
     assert float(table["nap"]["wall_seconds"]) >= 1.5
+    assert table["slow_result"]["wall_seconds"] == "99"
     assert table["endless_loop"]["bound"] and "stopped: time" in table["endless_loop"]["counts"]
     assert "CPU seconds" in file.with_name("spec-results").joinpath("a.svg").read_text()
 
@@ -221,13 +224,6 @@ def test_a_run_records_its_threads_and_memory_and_leaves_no_process(cli, spec, t
     assert int(threaded["peak_mib"]) > int(plain["peak_mib"]) + 150
 
 
-def test_a_spec_names_any_back_end(cli, spec):
-    file = spec(
-        f"methods = [{{ options.lp = ['highs:ipm', 'plugins:Backend'] }}]\n{GRID}{ONE_PLOT}"
-    )
-    assert "2 optimal" in cli("study", file).out
-
-
 def test_no_plot_is_titled_files(cli, spec, tmp_path):
     for n in 4, 6:
         cutplane.write(generate("grid", n), tmp_path / f"g{n}.json")
@@ -237,7 +233,7 @@ def test_no_plot_is_titled_files(cli, spec, tmp_path):
     assert ">g4.json and 1 more<" in titled and ">files" not in titled + bare and "g4" not in bare
 
 
-def test_a_control_character_in_a_name_stays_text(spec, tmp_path):
+def test_a_control_character_in_a_name_stays_text(cli, spec, tmp_path):
     name = r"\u001b[2J\u0007\u202e\n"
     file = spec(f"""
         title = "t{name}"
@@ -248,18 +244,19 @@ def test_a_control_character_in_a_name_stays_text(spec, tmp_path):
         plots = [{{ kind = "growth", file = "a.svg", title = "{name}" }},
                  {{ kind = "profile", file = "b.svg" }}]
     """)
-    command = [sys.executable, "-m", "cutplane", "study", file]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    run = cli("study", file)
+    assert run.code == 0
     written = {path.name: path.read_text("utf-8") for path in tmp_path.glob("spec-results/*")}
     del written["rounds.csv"]
     assert len(written) == 7
-    for name, text in (written | {"terminal": run.stdout + run.stderr}).items():
+    for name, text in (written | {"terminal": run.out + run.err}).items():
         assert not re.search("[\x1b\x07\u202e]", text), name
         assert re.search(r"m(\\+|\\textbackslash\{\})x1b", text), name
         assert not name.endswith(".svg") or ElementTree.fromstring(text).tag.endswith("svg")
     assert rows(file)[0]["method"] == r"'=m\x1b[2J\x07\u202e\n"
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_every_file_whole_and_no_scratch_file(cli, spec, tmp_path):
     resource = pytest.importorskip("resource")
     text = "methods = 'primal-dual'\n[[instances]]\nfamily = 'grid'\nn = [4, 6, 8]\n"
@@ -294,7 +291,9 @@ def test_a_disagreement_fails_the_study_every_time(cli, spec):
     assert "4 to run, 0 done" in cli("study", file, "--fresh").out and len(rows(file)) == 4
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize(
+    "how", [pytest.param(signal.SIGKILL, marks=pytest.mark.slow), signal.SIGINT]
+)
 def test_a_killed_study_leaves_no_process_and_resumes(cli, start, stalling, how):
     file, log, stalled = stalling
     study = start("cutplane", "study", file)
@@ -307,6 +306,7 @@ def test_a_killed_study_leaves_no_process_and_resumes(cli, start, stalling, how)
     assert_each_ran_once(file, log)
 
 
+@pytest.mark.slow
 def test_without_fork_each_run_is_spawned(start, spec, without_fork):
     expected = {"chatty": "optimal", "hang": "timeout", "die": "crash", "fail": "error"}
     methods = ["cutting-plane", *(f"plugins:{name}" for name in expected)]
@@ -318,6 +318,7 @@ def test_without_fork_each_run_is_spawned(start, spec, without_fork):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_without_fork_a_run_ends_with_its_study(start, stalling, without_fork, how):
     file, _, stalled = stalling
     file.write_text(file.read_text().replace(str(SIZES), str(STALL_AT)))
@@ -345,6 +346,7 @@ def test_a_terminal_gets_a_progress_bar(cli, spec, monkeypatch):
     assert "━━━" in run.err and "1/1" in run.err and "[1/1]" not in run.err
 
 
+@pytest.mark.slow
 def test_dask_carries_on_when_a_worker_is_killed(start, stalling, tmp_path):
     distributed = pytest.importorskip("distributed")
     file, log, stalled = stalling

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 import shutil
 import subprocess
 
@@ -11,14 +12,15 @@ from scipy.stats import gmean
 
 from cutplane.study.analysis import paired
 from cutplane.study.spec import TableSpec
-from cutplane.study.tables import Table, median_table, paired_table, write_table
+from cutplane.study.tables import Table, latex, median_table, paired_table, table_of, write_table
 from tests.study.test_analysis import run
 
+GRID = [(1, 0), (1, 1), (2, 0), (2, 1)]
 NAMES = [r"a_b & 50% #1 {x} $y$ ~^ \end", "[1] <b>|c|", "*star* _u_", "=é Ð 東\x1b\n"]
 
 
 def rows_of(runs, **settings):
-    table = paired_table(runs, TableSpec("t.md", **{"by": "all", "baseline": "a"} | settings))
+    table = table_of(runs, TableSpec("t.md", **{"by": "all", "baseline": "a"} | settings))
     return [dict(zip(table.header, row, strict=True)) for row in table.rows]
 
 
@@ -55,6 +57,31 @@ def test_an_unfinished_run_counts_as_its_limit_and_loses(status):
     assert rows_of(runs, measure="rounds")[1]["ratio"] == pytest.approx(0.5)
 
 
+def test_the_best_method_solves_the_most_and_then_takes_least():
+    times = {"a": 3, "b": 2, "c": 0.001}
+    runs = [run(name, n=n, seed=k, seconds=t) for name, t in times.items() for n, k in GRID]
+    runs[-1] = run("c", "crash", n=2, seed=1)
+    runs += [run("a", n=3, seconds=1), run("d", "skipped", n=1)]
+    first, second = rows_of(runs, kind="best", by="instance")
+    assert (first["best"], first["runner-up"], first["wins"]) == ("c", "b", 2)
+    assert (second["best"], second["runner-up"]) == ("b", "a")
+    assert second["ratio"] == pytest.approx(2 / 3)
+
+
+def test_further_measures_stand_beside_the_paired_one():
+    runs = [run("a", seed=k, seconds=1, rounds=k, pivots=7) for k in (1, 2, 6, 99)]
+    runs += [run("b", seed=k, seconds=1, rounds=10 * k) for k in (2, 6)]
+    runs.append(run("b", "limit", seed=1, seconds=1, rounds=1))
+    figures = [(r["rounds"], r["pivots"]) for r in rows_of(runs, medians=("rounds", "pivots"))]
+    assert figures == [(2, 7), (60, "")]
+
+
+def test_a_table_keeps_three_digits_and_names_each_block_once():
+    table = Table(["", "x"], [["g", 0.9], ["g", 4.0], ["h", 99.97], ["h", 12345.6]])
+    assert [row[1] for row in table.as_text()[1:]] == ["0.900", "4", "100", "12,346"]
+    assert "g & 0.900 \\\\\n & 4 \\\\\n\\addlinespace\nh & 100" in latex(table)
+
+
 def test_one_timeout_does_not_hide_a_median():
     runs = [run("a", seed=k, seconds=k) for k in (1, 2)] + [run("a", "timeout", seconds=0)]
     runs += [run("b", seconds=1), *(run("b", "limit", seed=k, seconds=1) for k in (1, 2))]
@@ -86,16 +113,19 @@ def test_a_spec_writes_a_table_in_each_format(cli, spec, tmp_path):
         tables = [
             { file = "t.csv", by = "series", baseline = "=quick", shift = 1e-9 },
             { file = "t.md" },
+            { file = "best.md", kind = "best", by = "all", medians = "ronds" },
             { file = "t.tex", kind = "medians", methods = "slow_one" },
         ]
     """)
-    assert "t.csv, t.md, t.tex" in cli("study", file).out
+    study = cli("study", file)
+    assert "t.csv, t.md, best.md, t.tex" in study.out and "no ronds" in study.out + study.err
     text = {path.name: path.read_text() for path in tmp_path.glob("spec-results/*")}
     quick, slow = csv.DictReader(text["t.csv"].splitlines())
     assert quick["method"] == "'=quick" and float(quick["mean"]) == pytest.approx(8)
     assert float(slow["ratio"]) == pytest.approx(16 ** (1 / 3)) and slow["solved"] == "2"
-    assert "| grid n=16 | =quick | 1 | 1 | 16 | 0.25 |  |  | 1 | 0 |" in text["t.md"]
-    assert all("counts as its time limit" in text[n] for n in ("t.csv", "t.md", "summary.md"))
+    assert re.search(r"n=16 . =quick . 1 . 1 . 16(.0)? . 0.250 .  .  . 1 . 0 ", text["t.md"])
+    assert all("counts as its time limit, 64 s" in text[n] for n in ("t.csv", "t.md", "summary.md"))
+    assert "| all | =quick | slow_one | 3 | 3 |" in text["best.md"]
     assert r" & slow\_one \\" in text["t.tex"] and r"grid n=8 & 16 \\" in text["t.tex"]
 
 
@@ -104,8 +134,8 @@ def test_names_stay_text_in_markdown_and_csv(tmp_path):
     write_table(table, tmp_path / "t.md")
     write_table(table, tmp_path / "t.csv")
     lines = (tmp_path / "t.md").read_text("utf-8").splitlines()
-    assert lines[3:5] == [r"| \[1\] \<b\>\|c\| | 1.5 |", r"| \*star\* \_u_ | 1.5 |"]
-    assert lines[5] == r"| =é Ð 東\\x1b\\n | 1.5 |"
+    assert lines[3:5] == [r"| \[1\] \<b\>\|c\| | 1.50 |", r"| \*star\* \_u_ | 1.50 |"]
+    assert lines[5] == r"| =é Ð 東\\x1b\\n | 1.50 |"
     cells = [row[0] for row in csv.reader((tmp_path / "t.csv").read_text("utf-8").splitlines())]
     assert cells[1:] == [*NAMES[:3], r"'=é Ð 東\x1b\n"]
 

@@ -30,13 +30,14 @@ class Arithmetic:
     limit: int
 
     def load(self, kernel: ModuleType) -> Any:
+        """Return the compiled kernel for 64-bit integers, and else its interpreted source."""
         return _interpreted(kernel.__name__) if self.dtype is object else kernel
 
     def array(self, values: BigInts) -> BigInts:
         return np.ascontiguousarray(values, self.dtype)
 
     def signs(self, values: BigInts) -> BigInts:
-        """Values from -1 to 1, in the smallest type that can multiply the others."""
+        """Return values from -1 to 1 in the smallest type that can multiply the other numbers."""
         return np.ascontiguousarray(values, object if self.dtype is object else np.int8)
 
 
@@ -44,7 +45,10 @@ NARROW = Arithmetic(np.int64, NARROW_LIMIT)
 
 
 def exactly(largest: int, run: Callable[[Arithmetic], T]) -> T:
-    """The result of ``run``, whose input has no number beyond ``largest``."""
+    """Return ``run`` on 64-bit integers or, if those overflow, on Python's.
+
+    ``largest`` is the greatest magnitude in its input.
+    """
     if largest <= NARROW_LIMIT // 2:
         try:
             return run(NARROW)
@@ -55,7 +59,7 @@ def exactly(largest: int, run: Callable[[Arithmetic], T]) -> T:
 
 @cache
 def _interpreted(name: str) -> ModuleType:
-    """A kernel and those that it cimports, from source, where Python ignores their C types."""
+    """Load a kernel and those that it cimports from source, where Python ignores their C types."""
     path = Path(__file__).parents[2].joinpath(*name.split(".")).with_suffix(".py")
     kernel = ModuleType(name)
     kernel.__dict__["__builtins__"] = {**vars(builtins), "__import__": _import}

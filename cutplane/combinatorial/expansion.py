@@ -38,7 +38,7 @@ class Expansion(NamedTuple):
 
 
 def run(instance: Instance, deadline: Deadline, previous: Outcome | None = None) -> Outcome:
-    """More edges give another expansion, so a ``previous`` outcome is of no use."""
+    """Solve the expansion. A ``previous`` outcome is ignored, since it is of another expansion."""
     plain, origin, _ = expand(instance)
     matching = primal_dual.run(plain, deadline)
     counts = {**matching.counts, "expanded vertices": plain.n, "expanded edges": plain.m}
@@ -52,7 +52,7 @@ def run(instance: Instance, deadline: Deadline, previous: Outcome | None = None)
 
 
 def expand(instance: Instance) -> Expansion:
-    """The plain matching problem, in which the vertices with ``lower`` 1 must be matched."""
+    """Return the plain matching problem, whose vertices with ``lower`` 1 must be matched."""
     limits = instance.edge_limits()
     copies = _copies(instance, limits)
     tail, head = instance.tail, instance.head
@@ -92,7 +92,7 @@ def expand(instance: Instance) -> Expansion:
 
 
 def _copies(instance: Instance, limits: Ints) -> Ints:
-    """A vertex needs no more copies than its edges can use, unless its lower bound asks it."""
+    """Return how many copies each vertex gets: what its edges can use, within its bounds."""
     ends = np.concatenate([instance.tail, instance.head])
     reach = np.minimum(sum_by(ends, np.tile(limits, 2), instance.n), UNBOUNDED).astype(np.int64)
     return np.clip(reach, instance.lower, instance.upper)
@@ -112,6 +112,6 @@ def _refuse_if_large(copies: Ints, left: Ints, right: Ints, gadgets: Ints, direc
 
 
 def _each(counts: Ints) -> tuple[Ints, Ints]:
-    """Every pair (i, j) with j < counts[i]."""
+    """Return every pair (i, j) with j < counts[i], as two arrays."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -12,10 +12,10 @@ cdef extern from *:
     void prefetch "cutplane_prefetch" (const void* address) noexcept nogil
 
 
-cpdef cells(values)
+cpdef as_buffer(values)
 cpdef zeros(Py_ssize_t length, dtype)
-cpdef unset(Py_ssize_t length, dtype)
-cpdef exported(values)
+cpdef empty(Py_ssize_t length, dtype)
+cpdef as_array(values)
 cdef void copy_table(
     void* target, const void* source, Py_ssize_t length, Py_ssize_t record_size
 ) noexcept nogil
@@ -25,6 +25,6 @@ cdef class Arena:
     cdef list blocks
 
     cdef void* table(self, Py_ssize_t length, Py_ssize_t record_size) except NULL
-    cdef void* unset_table(self, Py_ssize_t length, Py_ssize_t record_size) except NULL
+    cdef void* empty_table(self, Py_ssize_t length, Py_ssize_t record_size) except NULL
     @cython.locals(block=cython.uchar[::1])
     cdef void* _records(self, Py_ssize_t length, Py_ssize_t record_size, allocate) except NULL

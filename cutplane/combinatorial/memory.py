@@ -12,11 +12,11 @@ from cutplane.model.arrays import BigInts, big_ints
 if cython.compiled:
     from cython.cimports.libc.string import memcpy
 
-LINE = cython.declare(cython.size_t, 64)  # bytes in a cache line
+CACHE_LINE = cython.declare(cython.size_t, 64)  # bytes in a cache line
 
 
-def cells(values: NDArray[Any]) -> Any:
-    """An array for a kernel to read and write."""
+def as_buffer(values: NDArray[Any]) -> Any:
+    """Return an array in the form that a kernel reads and writes."""
     return values if cython.compiled else values.tolist()
 
 
@@ -24,13 +24,13 @@ def zeros(length: int, dtype: Any) -> Any:
     return np.zeros(length, dtype) if cython.compiled else [0] * length
 
 
-def unset(length: int, dtype: Any) -> Any:
-    """Like `zeros`, for cells that are written before they are read."""
+def empty(length: int, dtype: Any) -> Any:
+    """Return an uninitialised buffer, whose entries must be written before they are read."""
     return np.empty(length, dtype) if cython.compiled else [0] * length
 
 
-def exported(values: Any) -> BigInts:
-    """The contents of `cells` or `zeros`."""
+def as_array(values: Any) -> BigInts:
+    """Return the contents of a buffer as an array."""
     return values if cython.compiled else big_ints(values)
 
 
@@ -56,18 +56,18 @@ class Arena:
         self.blocks: list[Any] = []
 
     def table(self, length: int, record_size: int) -> Any:
-        """Zeroed records, which start at a cache line."""
+        """Return a table of zeroed records, which starts at a cache line."""
         return self._records(length, record_size, np.zeros)
 
-    def unset_table(self, length: int, record_size: int) -> Any:
-        """The same, for records that are written before they are read."""
+    def empty_table(self, length: int, record_size: int) -> Any:
+        """Return a table of uninitialised records, which starts at a cache line."""
         return self._records(length, record_size, np.empty)
 
     def _records(self, length: int, record_size: int, allocate: Any) -> Any:
         if cython.compiled:
-            block = allocate(length * record_size + LINE, np.uint8)
+            block = allocate(length * record_size + CACHE_LINE, np.uint8)
             self.blocks.append(block)
             start = cython.cast(cython.size_t, cython.address(block[0]))
-            return cython.address(block[(LINE - start % LINE) % LINE])
+            return cython.address(block[(CACHE_LINE - start % CACHE_LINE) % CACHE_LINE])
         else:
             return [Record() for _ in range(length)]

@@ -7,12 +7,12 @@ from typing import cast
 
 import numpy as np
 
-from cutplane.combinatorial.blossom.bounds import without_implied_capacities
 from cutplane.combinatorial.blossom.cycles import CycleSearch
+from cutplane.combinatorial.blossom.driver import Resumable, Start, resume, run_search
 from cutplane.combinatorial.blossom.export import Export
+from cutplane.combinatorial.blossom.factor import without_implied_capacities
 from cutplane.combinatorial.blossom.fractional import BUDGET, solve_relaxation
 from cutplane.combinatorial.blossom.nesting import Nesting
-from cutplane.combinatorial.blossom.repair import Resumable, Start, repair, resume
 from cutplane.model.arrays import Ints, magnitude
 from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
@@ -36,12 +36,12 @@ def run(instance: Instance, deadline: Deadline, previous: Outcome | None = None)
         if resumed := resume(instance, previous, deadline, budget):
             return resumed
     if largest <= SMALL_COUNT:
-        return repair(instance, None, deadline)
+        return run_search(instance, None, deadline)
     relaxed = solve_relaxation(instance, largest, deadline)
     if relaxed.x is None or relaxed.certificate is None:
         return relaxed
     start = Start(relaxed.x, relaxed.certificate.vertex_duals, relaxed.certificate.cardinality_dual)
-    outcome = repair(instance, start, deadline)
+    outcome = run_search(instance, start, deadline)
     counts = Counter(relaxed.counts)
     counts.update(outcome.counts)
     return replace(outcome, counts=dict(counts))
@@ -65,14 +65,14 @@ class CheapestCycles:
         n = instance.n
         if magnitude(instance.gain) * n > LARGEST_SUM:
             return None
-        # Edge m + v is the stem of v. It leads to vertex n, which can only be matched to n + 1.
-        stems = np.zeros(n + 1, np.int64)
+        # Edge m + v is the entry edge of v. It leads to vertex n, whose only mate is n + 1.
+        zeros = np.zeros(n + 1, np.int64)
         outcome = run(
             Instance(
                 np.append(instance.tail, np.arange(n + 1, dtype=np.int32)),
                 np.append(instance.head, np.array([n] * n + [n + 1], np.int32)),
-                gain=np.append(instance.gain, stems),
-                capacity=np.append(instance.capacity, np.append(stems[1:], 1)),
+                gain=np.append(instance.gain, zeros),
+                capacity=np.append(instance.capacity, np.append(zeros[1:], 1)),
                 lower=np.append(instance.lower, [1, 1]),
                 upper=np.append(instance.upper, [1, 1]),
             ),
@@ -91,7 +91,7 @@ class CheapestCycles:
         """
         if self.search.clock > 16 * LARGEST_SUM:
             return None
-        self.search.plant(self.m + vertex)
+        self.search.start_tree(self.m + vertex)
         return {edge: cycle for edge in edges if (cycle := self.search.cycle(edge)) is not None}
 
     def certificate(self, ray: bool = False) -> Certificate:

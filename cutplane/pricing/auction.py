@@ -30,7 +30,7 @@ class Auction:
     def __init__(self, first: Ints, head: Vertices, cost: Floats, price: Floats) -> None:
         self.first, self.head, self.cost, self.price = first, head, cost, price
 
-    def reopen(self, step: float) -> None:
+    def start_phase(self, step: float) -> None:
         """Keep the prices, and let every row bid again."""
         self.step, self.waiting_count = step, len(self.first) - 1
         self.waiting = np.random.default_rng(0).permutation(self.waiting_count).astype(np.int32)

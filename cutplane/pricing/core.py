@@ -25,8 +25,8 @@ from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
 
 ADDED_AT_A_VERTEX = 6
-CANDIDATES_AT_A_VERTEX = 40  # held at most, before the weaker ones are thinned out
-THINNINGS = 20  # after which the duals are too poor for a longer search to pay
+CANDIDATES_AT_A_VERTEX = 40  # held at most, before the weaker ones are purged
+MAX_PURGES = 20  # after which the duals are too poor for a longer search to pay
 
 
 class Core:
@@ -59,8 +59,8 @@ class Core:
         """
         if self.is_whole:
             return 0
-        judged = self.remainder.with_constant_gain(0) if ray else self.remainder
-        prices = Prices(judged, self.lift_certificate(certificate))
+        priced = self.remainder.with_constant_gain(0) if ray else self.remainder
+        prices = Prices(priced, self.lift_certificate(certificate))
         found = self.missing_edges(until_deadline(underpriced_edges(prices), deadline), ray)
         self._append(found)
         return len(found)
@@ -75,14 +75,14 @@ class Core:
             ray: Whether those are under a Farkas ray. The edges are then ranked by their weights.
             noise: A reduced gain up to this does not count.
         """
-        found, scores, thinnings = no_ints(), np.zeros(0), 0
+        found, scores, purges = no_ints(), np.zeros(0), 0
         for edges, reduced in gaining:
             new = (reduced > noise) & (self.numbers(edges) < 0)
             score = self.problem.gains(edges[new]).values if ray else reduced[new].astype(float)
             found, scores = np.append(found, edges[new]), np.append(scores, score)
             if len(found) > CANDIDATES_AT_A_VERTEX * self.problem.n:
                 found, scores = self._best(found, scores)
-                if (thinnings := thinnings + 1) == THINNINGS:
+                if (purges := purges + 1) == MAX_PURGES:
                     break
         return self._best(found, scores)[0] if len(found) else found
 

@@ -12,12 +12,12 @@ from cutplane.pricing.auction import Auction
 BATCH = 1 << 16
 SAMPLE = 64  # rows, by which a matrix is judged
 SHRINK = 5  # the auction's step, from one phase to the next
-MOST_PHASES = 12
-MOST_BIDS = 30  # in a phase, for each row
+MAX_PHASES = 12
+MAX_BIDS = 30  # in a phase, for each row
 
 
 def promising_edges(problem: Problem, graph: EdgeList, k: int, deadline: Deadline | None) -> Ints:
-    """Each vertex's k best edges: by reduced cost, if it is an assignment where that matters."""
+    """Return each vertex's k best edges: by reduced cost, in an assignment where that matters."""
     price, lists = np.zeros(graph.n), Shortlists(graph.n, k)
     if (first := _rows_of_assignment(problem, graph)) is not None:
         _estimate_duals(price, problem, graph, first, k, deadline)
@@ -34,7 +34,7 @@ def _costs(problem: Problem, edges: slice) -> Floats:
 
 
 def _rows_of_assignment(problem: Problem, graph: EdgeList) -> Ints | None:
-    """Where each row's edges begin, if the first half of the vertices is to match the second."""
+    """Return where each row's edges begin, or None if the problem is no square assignment."""
     rows = graph.n // 2
     if (
         (problem.upper_degrees == 1).all()
@@ -68,9 +68,9 @@ def _estimate_duals(
         return
     costs = _costs(problem, slice(None))
     auction = Auction(first, head, costs, price)
-    for _ in range(MOST_PHASES):
-        auction.reopen(step := step / SHRINK)
-        for _ in range(MOST_BIDS):
+    for _ in range(MAX_PHASES):
+        auction.start_phase(step := step / SHRINK)
+        for _ in range(MAX_BIDS):
             check_deadline(deadline)
             auction.run(rows)
         if auction.waiting_count or step * SHRINK < spread(0):
@@ -81,7 +81,7 @@ def _estimate_duals(
 
 
 def _looks_random(costs: list[Floats], columns: list[Vertices]) -> bool:
-    """Whether rows are unrelated and alike, so that raw costs are as good as reduced ones."""
+    """Tell whether rows are unrelated and alike, so that raw costs do as well as reduced ones."""
     if len(costs) < 3 or any(not np.array_equal(row, columns[0]) for row in columns):
         return False
     matrix = np.array(costs)

@@ -2,8 +2,8 @@
 
 The engine has solved the problem with its gains rounded up. Usually its solution is still optimal
 with the edges in use rounded *down*, and the duals of that second solve prove it for the true
-gains. Among near ties it is not. Then the bulk of the duals is taken off the gains, which leaves
-small numbers that a finer unit can count, and the engine solves those on the edges still in doubt.
+gains. Among near ties it is not. Then the leading part of the duals is taken off the gains. That
+leaves small numbers that a finer unit can count, and the engine solves those on undecided edges.
 This is iterative refinement (Gleixner, Steffy and Wolter, 2016).
 
 Invariant: what is taken off belongs to rows that are tight at every optimum, so the optima stay
@@ -26,18 +26,18 @@ from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Outcome
 from cutplane.pricing.core import Core
 from cutplane.pricing.repair import price_and_repair
-from cutplane.pricing.shifts import bulk_of, summed
+from cutplane.pricing.shifts import add_certificates, leading_part
 from cutplane.verify.bound import no_solution_in_gap, proved_bound
 from cutplane.verify.prices import Prices
 from cutplane.verify.solution import checked_solution
 
-BITS = 44  # of the gains in doubt
+BITS = 44  # of the gains of undecided edges
 CLIPPED_AT = 2**48
-DOUBT = 16  # times the most that is left of a dual: edges within that of their price start a core
-MOST_LEVELS = 200
+MARGIN = 16  # times the most that is left of a dual: edges within that of their price start a core
+MAX_LEVELS = 200
 
 
-class TiltedCore(Core):
+class RoundedDownCore(Core):
     """Another core's edges, with the gains of the ``used`` ones rounded down."""
 
     def __init__(self, core: Core, used: Ints) -> None:
@@ -59,7 +59,7 @@ class ShiftedCore(Core):
         super().__init__(problem, edges, shift.unit)
 
     def lift_certificate(self, certificate: Certificate) -> Certificate:
-        return summed(self.problem, self.shift, super().lift_certificate(certificate))
+        return add_certificates(self.problem, self.shift, super().lift_certificate(certificate))
 
     def _instance(self) -> Instance:
         edges = np.arange(self.problem.m) if self.edges is None else self.edges
@@ -76,15 +76,15 @@ class Refinement:
         self.counts: Counter[str] = Counter()
 
     def exact(self, core: Core, outcome: Outcome) -> tuple[Core, Outcome]:
-        """From an optimum of the rounded gains to one of the true gains, and the core it is on."""
+        """Return an optimum of the true gains and its core, given one of the rounded gains."""
         if outcome.status != "optimal" or core.instance.step >= 1:
             return core, outcome
         self.counts.update(outcome.counts)
         edges = core.instance.m
         try:
-            if tilted := self._tilted(core, outcome):
-                core, outcome = tilted
-            for _ in range(0 if tilted else MOST_LEVELS):
+            if lowered := self._with_used_rounded_down(core, outcome):
+                core, outcome = lowered
+            for _ in range(0 if lowered else MAX_LEVELS):
                 if (finer := self._finer_core(core, outcome)) is None:
                     break
                 core, outcome = finer, self._solved(finer)
@@ -100,22 +100,25 @@ class Refinement:
             raise TimeoutError
         return outcome
 
-    def _tilted(self, core: Core, outcome: Outcome) -> tuple[Core, Outcome] | None:
-        """An edge in use pays what it gains beyond its price, so it must be at its limit."""
+    def _with_used_rounded_down(self, core: Core, outcome: Outcome) -> tuple[Core, Outcome] | None:
+        """Return duals that prove x optimal with its own edges' gains rounded down, or None.
+
+        An edge in use then pays what it gains beyond its price, so it must be at its limit.
+        """
         assert outcome.x is not None
         counts = outcome.x[used := np.flatnonzero(outcome.x)]
         if (counts != core.instance.edge_limits()[used]).any():
             return None
-        tilted = TiltedCore(core, used)
-        again = self._solved(tilted, outcome if self.repairs else None)
+        lowered = RoundedDownCore(core, used)
+        again = self._solved(lowered, outcome if self.repairs else None)
         assert again.x is not None
-        gain = tilted.instance.gain
+        gain = lowered.instance.gain
         if exact_dot(gain[: len(again.x)], again.x) > exact_dot(gain[used], counts):
             return None
-        return tilted, replace(again, x=outcome.x)
+        return lowered, replace(again, x=outcome.x)
 
     def _finer_core(self, core: Core, outcome: Outcome) -> Core | None:
-        """None if the outcome is proved, or no finer unit would do."""
+        """Return the next level's core; None if the outcome is proved, or no finer unit helps."""
         assert outcome.x is not None and outcome.certificate is not None
         problem, certificate = core.problem, core.lift_certificate(outcome.certificate)
         solution = checked_solution(problem, core.lift_solution(outcome.x))
@@ -126,20 +129,20 @@ class Refinement:
         # most 4n edges, each of which was rounded by less than a unit.
         kept = min(2 * gap, 8 * (problem.n + 1) * core.unit)
         prices = Prices(core.remainder, certificate)
-        largest = kept * (DOUBT + 4 + 3 * _depth(prices, certificate))
+        largest = kept * (MARGIN + 4 + 3 * _depth(prices, certificate))
         bits = largest.numerator.bit_length() - largest.denominator.bit_length() + 1
         unit = min(Fraction(2) ** (bits - BITS), certificate.unit)
         if unit >= core.unit:
             return None
         edges = core.lift_edges(np.arange(core.instance.m))
         reduced = problem.gains(edges).rounded_up(certificate.unit) - prices.of(edges)
-        in_doubt = reduced >= -math.ceil(DOUBT * kept / certificate.unit)
-        in_doubt[np.flatnonzero(outcome.x)] = True
-        shift = bulk_of(core.remainder, certificate, kept, unit)
-        return ShiftedCore(problem, edges[in_doubt] if self.repairs else None, shift)
+        undecided = reduced >= -math.ceil(MARGIN * kept / certificate.unit)
+        undecided[np.flatnonzero(outcome.x)] = True
+        shift = leading_part(core.remainder, certificate, kept, unit)
+        return ShiftedCore(problem, edges[undecided] if self.repairs else None, shift)
 
 
 def _depth(prices: Prices, certificate: Certificate) -> int:
-    """At least the number of blossoms with a positive dual around any vertex."""
+    """Return a bound on the number of blossoms with a positive dual around any vertex."""
     nested = prices.handles.totals_around((certificate.blossoms.duals > 0) * 1)
     return int(nested.max()) * prices.handles.most_trees

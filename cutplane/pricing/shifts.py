@@ -1,4 +1,4 @@
-"""Parting a certificate's multipliers in two, and adding two certificates together."""
+"""The arithmetic of certificates: taking a leading part, and adding two together."""
 
 import math
 from dataclasses import replace
@@ -13,29 +13,30 @@ from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import BlossomForest, Certificate, no_pairs
 
 
-def bulk_of(
+def leading_part(
     problem: Problem, certificate: Certificate, kept: Fraction, unit: Fraction
 ) -> Certificate:
-    """Each multiplier, less so much as is ``kept`` of an inequality's, on a finer unit."""
+    """Return the certificate on a finer unit, with each inequality's dual ``kept`` nearer 0."""
     fine, most = _on_unit(certificate, unit), math.ceil(kept / unit)
 
-    def bulk(duals: BigInts) -> BigInts:
+    def leading(duals: BigInts) -> BigInts:
         return big_ints(dual - max(min(dual, most), -most) for dual in duals.tolist())
 
     is_equation = problem.lower_degrees == problem.upper_degrees
     return replace(
         fine,
-        vertex_duals=np.where(is_equation, fine.vertex_duals, bulk(fine.vertex_duals)),
-        blossoms=replace(fine.blossoms, duals=bulk(fine.blossoms.duals)),
+        vertex_duals=np.where(is_equation, fine.vertex_duals, leading(fine.vertex_duals)),
+        blossoms=replace(fine.blossoms, duals=leading(fine.blossoms.duals)),
     )
 
 
-def summed(problem: Problem, first: Certificate, second: Certificate) -> Certificate:
+def add_certificates(problem: Problem, first: Certificate, second: Certificate) -> Certificate:
+    """Return the certificate whose multipliers are the sums of these."""
     unit = common_step(first.unit, second.unit)
     first, second = _on_unit(first, unit), _on_unit(second, unit)
     return Certificate(
         big_ints(first.vertex_duals.astype(object) + second.vertex_duals),
-        _side_by_side(problem, first.blossoms, second.blossoms),
+        _union(problem, first.blossoms, second.blossoms),
         unit,
         first.cardinality_dual + second.cardinality_dual,
     )
@@ -51,10 +52,10 @@ def _on_unit(certificate: Certificate, unit: Fraction) -> Certificate:
     )
 
 
-def _side_by_side(problem: Problem, first: BlossomForest, second: BlossomForest) -> BlossomForest:
+def _union(problem: Problem, first: BlossomForest, second: BlossomForest) -> BlossomForest:
     if not (first.duals.any() and second.duals.any()):
         return first if first.duals.any() else second
-    first, offset = _with_rule_of(problem, first, second), np.array([len(first), 0])
+    first, offset = _with_teeth_of(problem, first, second), np.array([len(first), 0])
     return replace(
         second,
         duals=np.append(first.duals, second.duals),
@@ -65,8 +66,8 @@ def _side_by_side(problem: Problem, first: BlossomForest, second: BlossomForest)
     )
 
 
-def _with_rule_of(problem: Problem, forest: BlossomForest, other: BlossomForest) -> BlossomForest:
-    """The same blossoms, with the other forest's rule for teeth, and flips where it differs."""
+def _with_teeth_of(problem: Problem, forest: BlossomForest, other: BlossomForest) -> BlossomForest:
+    """Return the same blossoms with the other forest's default teeth, and flips to make up."""
     edges = np.setxor1d(forest.saturated, other.saturated)
     vertices = np.setxor1d(forest.at_lower, other.at_lower)
     at_ends = [_around(forest, problem.n, ends, edges) for ends in problem.graph.ends(edges)]
@@ -74,15 +75,15 @@ def _with_rule_of(problem: Problem, forest: BlossomForest, other: BlossomForest)
         forest,
         saturated=other.saturated,
         at_lower=other.at_lower,
-        edge_flips=_odd_ones([forest.edge_flips, *at_ends]),
-        vertex_flips=_odd_ones(
+        edge_flips=_symmetric_difference([forest.edge_flips, *at_ends]),
+        vertex_flips=_symmetric_difference(
             [forest.vertex_flips, _around(forest, problem.n, vertices, vertices)]
         ),
     )
 
 
 def _around(forest: BlossomForest, n: int, vertices: Any, names: Ints) -> Ints:
-    """A row (blossom, the vertex's name) for each blossom around each of these vertices."""
+    """Return a row (blossom, the vertex's name) for each blossom around each of the vertices."""
     from scipy.sparse import csr_array
 
     entries = np.ones(len(forest.members), bool), forest.members.T[::-1]
@@ -95,6 +96,6 @@ def _around(forest: BlossomForest, n: int, vertices: Any, names: Ints) -> Ints:
     return np.vstack(found)
 
 
-def _odd_ones(groups: list[Ints]) -> Ints:
+def _symmetric_difference(groups: list[Ints]) -> Ints:
     rows, times = np.unique(np.vstack(groups), axis=0, return_counts=True)
     return rows[times % 2 == 1]

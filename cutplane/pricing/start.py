@@ -20,7 +20,7 @@ DENSE = 3  # a core is worth having if the graph has this many times its edges
 
 
 def starting_edges(problem: Problem, deadline: Deadline | None = None) -> Ints | None:
-    """The edges to start from, or None if the graph is small enough to take whole.
+    """Return the edges to start from, or None if the graph is small enough to take whole.
 
     Raises TimeoutError if a deadline is given and passes.
     """
@@ -41,7 +41,7 @@ def starting_edges(problem: Problem, deadline: Deadline | None = None) -> Ints |
 
 
 def _edges_needed(problem: Problem) -> int:
-    """How many distinct edges a typical vertex uses."""
+    """Return how many distinct edges a typical vertex uses."""
     degrees = np.minimum(problem.upper_degrees, problem.n)
     if problem.sense == "min" and problem.cardinality is None:
         degrees = problem.lower_degrees
@@ -80,7 +80,7 @@ def _factor(graph: CompleteGraph, order: Ints, degree: int) -> Iterator[Ints]:
 
 
 def _delaunay(graph: CompleteGraph) -> Ints:
-    """The triangulation bridges clusters, which nearest neighbours leave apart."""
+    """Return the triangulation, which bridges clusters that nearest neighbours leave apart."""
     from scipy.spatial import Delaunay, QhullError
 
     if len(graph.coordinates) != 2:
@@ -93,14 +93,14 @@ def _delaunay(graph: CompleteGraph) -> Ints:
 
 
 def _by_direction(graph: CompleteGraph) -> CompleteGraph:
-    """The points moved onto a sphere about the centre, or the same outliers would be farthest."""
+    """Return the points moved onto a sphere, where the same outliers are not always farthest."""
     points = graph.space.centred
     lengths = np.maximum(np.linalg.norm(points, axis=1), 1e-150)
     return replace(graph, space=Space(points.T / lengths, METRICS["euclidean"]))
 
 
 def _opposites(graph: CompleteGraph, k: int) -> Iterator[Ints]:
-    """Long edges pass near the centre, so join each point to those half a turn away."""
+    """Join each point to those half a turn away, since long edges pass near the centre."""
     points = graph.coordinates - np.median(graph.coordinates, axis=1, keepdims=True)
     order = np.argsort(np.arctan2(points[0], points[-1]), kind="stable")
     for step in range(graph.n // 2 - k // 2, graph.n // 2 + 1):

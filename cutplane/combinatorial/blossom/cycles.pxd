@@ -18,12 +18,12 @@ cdef class CycleSearch:
     cdef int[::1] tops, entries  # a stack of the blossoms yet to cross, with the moves that enter
     cdef int pending
 
-    cpdef plant(self, int stem)
+    cpdef start_tree(self, int entry_edge)
     @cython.locals(stuck=cython.bint)
     cpdef cycle(self, int edge)
     cdef void _climb(self, int node, int below) noexcept nogil
     cdef void _cross(self, int top, int entry) noexcept nogil
     @cython.locals(arrived=cython.bint)
     cdef inline void _go_round(self, int part, int entry) noexcept nogil
-    cdef inline void _note(self, int end) noexcept nogil
+    cdef inline void _defer(self, int end) noexcept nogil
     cdef inline void _list(self, int move) noexcept nogil

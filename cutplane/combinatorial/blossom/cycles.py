@@ -2,7 +2,7 @@
 """The cheapest alternating cycle through each edge at a vertex of degree one, in one search.
 
 After Gabow and Sankowski (2013). In an optimal solution with exact degrees, make the vertex u the
-inner root of a tree. No other vertex has a need, so the tree never augments, and the duals stay
+inner root of a tree. No other vertex is deficient, so the tree never augments, and the duals stay
 optimal as they move. Once a neighbour v is outer, a tight trail leads from v to u. With the edge
 (u, v) it is a cycle that costs just that edge's slack, so no cycle through the edge costs less.
 
@@ -13,7 +13,7 @@ import cython
 import numpy as np
 from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
 from cython.cimports.cutplane.combinatorial.blossom.search import Search
-from cython.cimports.cutplane.combinatorial.memory import exported, unset
+from cython.cimports.cutplane.combinatorial.memory import as_array, empty
 
 from cutplane.model.arrays import Ints
 
@@ -21,10 +21,10 @@ STRIDE = cython.declare(cython.int, 64)  # steps of the search between looks at 
 
 
 class CycleSearch:
-    """Takes over a nesting that an `Export` has settled, and changes its duals and blossoms.
+    """Takes over a nesting whose counts an `Export` has updated, and changes its duals.
 
-    The instance must have a *stem* at each root: an edge of capacity 0 from the root to a vertex
-    that no tree can reach. The tree enters by it the blossoms around the root, and expands them.
+    The instance must have an *entry edge* at each root: one of capacity 0, to a vertex that no
+    tree can reach. The tree enters by it the blossoms around the root, and expands them.
     """
 
     def __init__(self, nesting: Nesting) -> None:
@@ -32,20 +32,20 @@ class CycleSearch:
         self.graph, self.vertices = self.nesting.graph, self.nesting.vertices
         self.search.roots = 1  # so that it never thinks itself done
         most = 4 * self.graph.n + 4  # a trail takes each link and each tree edge once
-        self.moves = self.array = unset(most, np.int64)
-        self.tops, self.entries = unset(most, np.intc), unset(most, np.intc)
+        self.moves = self.array = empty(most, np.int64)
+        self.tops, self.entries = empty(most, np.intc), empty(most, np.intc)
         self.root = -1
 
-    def plant(self, stem: int) -> None:
+    def start_tree(self, entry_edge: int) -> None:
         """Give up the last tree, and start one at the tail of this edge."""
-        search, entry = self.search, 2 * self.graph.arc_of[self.graph.sink + stem]
+        search, entry = self.search, 2 * self.graph.arc_of[self.graph.sink + entry_edge]
         if self.root >= 0:
             search._prune(self.vertices[self.root].node)
-        search.alarms.clear()
+        search.events.clear()
         while search.worklist.size:
             search.worklist.pop()
         self.root, anchor = self.graph.tail(entry), self.graph.arcs[entry >> 1].head
-        search.forest.plant(anchor, anchor)
+        search.forest.make_root(anchor, anchor)
         search._grow(self.vertices[self.root].node, -1, anchor, entry)
 
     def cycle(self, edge: int) -> Ints | None:
@@ -65,7 +65,7 @@ class CycleSearch:
             return None
         self.length = 0
         self._climb(self.vertices[v].node, move)
-        return exported(self.array[: self.length]).copy()
+        return as_array(self.array[: self.length]).copy()
 
     @property
     def clock(self) -> int:
@@ -94,7 +94,7 @@ class CycleSearch:
                 part = self.nesting.parts[part].parent
 
     def _go_round(self, part: int, entry: int) -> None:
-        """List the links that `Nesting.rebase` would toggle, and note the blossoms they enter."""
+        """List the links that `Nesting.rebase` would toggle, and defer the blossoms they enter."""
         ends, lack = self.nesting.ends, -1 if part < self.graph.n and entry & 1 else 1
         end = self.nesting.end_with(part, -lack)
         arrived = ends[end].effect == lack
@@ -102,11 +102,11 @@ class CycleSearch:
             mate = ends[end].mate
             arrived = mate >> 1 == part or ends[mate].effect == ends[mate ^ 1].effect
             self._list(ends[end].move)
-            self._note(end)
-            self._note(mate)
+            self._defer(end)
+            self._defer(mate)
             end = mate ^ 1
 
-    def _note(self, end: int) -> None:
+    def _defer(self, end: int) -> None:
         if end >> 1 >= self.graph.n and self.nesting.ends[end].effect > 0:
             self.tops[self.pending] = end >> 1
             self.entries[self.pending] = self.nesting.ends[end].move

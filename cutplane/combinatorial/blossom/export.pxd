@@ -14,15 +14,15 @@ cdef struct Place:  # of a part in the nesting
 
 
 @cython.final
-cdef class Rows:
+cdef class IntList:
     cdef object array
     cdef long long[::1] values
     cdef Py_ssize_t size
 
     cdef inline void add(self, long long value) noexcept nogil
     cdef inline void add_pair(self, long long first, long long second) noexcept nogil
-    cdef singles(self)
-    cdef pairs(self)
+    cdef to_array(self)
+    cdef to_pairs(self)
 
 
 @cython.final
@@ -32,16 +32,16 @@ cdef class Export:
     cdef bint ray
     cdef Arena arena
     cdef Place* places
-    cdef Rows listing  # all blossoms, each before its parts
+    cdef IntList order  # all blossoms, each before its parts
     cdef int positive  # how many have a positive dual
 
-    cdef void _settle(self) noexcept nogil
-    cdef void _settle_cycle(self, int blossom) noexcept nogil
-    cdef void _aim(self, int top, int base) noexcept nogil
-    cdef void _reach(self, int part, int base, int parent) noexcept nogil
+    cdef void _update_counts(self) noexcept nogil
+    cdef void _update_cycle(self, int blossom) noexcept nogil
+    cdef void _mark_bases(self, int top, int base) noexcept nogil
+    cdef void _visit(self, int part, int base, int parent) noexcept nogil
     cdef long long _dual(self, int part, bint is_node) noexcept nogil
     cdef void _list_blossoms(
-        self, Rows duals, Rows parents, Rows edge_flips, Rows vertex_flips
+        self, IntList duals, IntList parents, IntList edge_flips, IntList vertex_flips
     ) noexcept nogil
-    cdef void _list_vertices(self, Rows duals, Rows members, Rows at_lower) noexcept nogil
+    cdef void _list_vertices(self, IntList duals, IntList members, IntList at_lower) noexcept nogil
     cdef inline bint _is_full(self, int e) noexcept nogil

@@ -6,7 +6,7 @@ from fractions import Fraction
 import cython
 import numpy as np
 from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
-from cython.cimports.cutplane.combinatorial.memory import Arena, exported, unset
+from cython.cimports.cutplane.combinatorial.memory import Arena, as_array, empty
 
 from cutplane.combinatorial.blossom.factor import SCALE
 from cutplane.model.arrays import Ints
@@ -15,11 +15,11 @@ from cutplane.model.results.certificate import BlossomForest, Certificate
 DUAL_UNIT, RAY_UNIT = Fraction(1, SCALE), Fraction(1)
 
 
-class Rows:
-    """A growing array of integers, for which ``most`` is room enough."""
+class IntList:
+    """A growing array of integers, for which ``most`` is room roots_at_end."""
 
     def __init__(self, most: int) -> None:
-        self.values = self.array = unset(most, np.int64)
+        self.values = self.array = empty(most, np.int64)
         self.size = 0
 
     def add(self, value: int) -> None:
@@ -30,11 +30,11 @@ class Rows:
         self.add(first)
         self.add(second)
 
-    def singles(self) -> Ints:
-        return exported(self.array[: self.size]).copy()
+    def to_array(self) -> Ints:
+        return as_array(self.array[: self.size]).copy()
 
-    def pairs(self) -> Ints:
-        return self.singles().reshape(-1, 2)
+    def to_pairs(self) -> Ints:
+        return self.to_array().reshape(-1, 2)
 
 
 class Export:
@@ -50,25 +50,29 @@ class Export:
         self.graph = self.nesting.graph
         self.arena = Arena()
         parts = self.nesting.unused
-        self.places = cython.cast("Place *", self.arena.unset_table(parts, cython.sizeof("Place")))
-        self.listing = Rows(parts - self.graph.n)
+        self.places = cython.cast("Place *", self.arena.empty_table(parts, cython.sizeof("Place")))
+        self.order = IntList(parts - self.graph.n)
         self.positive = 0
         with cython.nogil:
-            self._settle()
+            self._update_counts()
 
     def solution(self) -> Ints:
-        x = Rows(self.graph.factor.m)
+        x = IntList(self.graph.factor.m)
         with cython.nogil:
             for e in range(self.graph.sink, self.graph.m):
                 x.add(self.graph.edges[e].count)
-        return exported(x.array)
+        return as_array(x.array)
 
     def certificate(self) -> Certificate:
         n, sink_dual = self.graph.sink, self._dual(self.graph.sink, True)
-        duals, parents = Rows(self.positive), Rows(self.positive)
-        edge_flips, vertex_flips = Rows(2 * self.positive), Rows(2 * self.positive)
-        vertex_duals, members, at_lower = Rows(n), Rows(2 * n if self.positive else 0), Rows(n)
-        saturated = Rows(self.graph.factor.m)
+        duals, parents = IntList(self.positive), IntList(self.positive)
+        edge_flips, vertex_flips = IntList(2 * self.positive), IntList(2 * self.positive)
+        vertex_duals, members, at_lower = (
+            IntList(n),
+            IntList(2 * n if self.positive else 0),
+            IntList(n),
+        )
+        saturated = IntList(self.graph.factor.m)
         with cython.nogil:
             self._list_blossoms(duals, parents, edge_flips, vertex_flips)
             self._list_vertices(vertex_duals, members, at_lower)
@@ -76,45 +80,45 @@ class Export:
                 if self._is_full(e):
                     saturated.add(e - n)
         forest = BlossomForest(
-            duals.singles(),
-            parents.singles(),
-            members.pairs(),
-            saturated.singles(),
-            at_lower.singles(),
-            edge_flips.pairs(),
-            vertex_flips.pairs(),
+            duals.to_array(),
+            parents.to_array(),
+            members.to_pairs(),
+            saturated.to_array(),
+            at_lower.to_array(),
+            edge_flips.to_pairs(),
+            vertex_flips.to_pairs(),
         )
         price = 2 * sink_dual + (0 if self.ray else self.graph.factor.price)
         return Certificate(
-            vertex_duals.singles(), forest, RAY_UNIT if self.ray else DUAL_UNIT, price
+            vertex_duals.to_array(), forest, RAY_UNIT if self.ray else DUAL_UNIT, price
         )
 
-    # Settling, from the outermost blossoms inwards
+    # Updating the counts, from the outermost blossoms inwards
 
-    def _settle(self) -> None:
+    def _update_counts(self) -> None:
         for v in range(self.graph.n):
             if self.nesting.vertices[v].node == v:
                 part, base = self.nesting.vertices[v].part, self.nesting.vertices[v].base
-                self._aim(part, base)
-                self._reach(part, base, -1)
+                self._mark_bases(part, base)
+                self._visit(part, base, -1)
         at = 0
-        while at < self.listing.size:
-            self._settle_cycle(self.listing.values[at])
+        while at < self.order.size:
+            self._update_cycle(self.order.values[at])
             at += 1
 
-    def _settle_cycle(self, blossom: int) -> None:
+    def _update_cycle(self, blossom: int) -> None:
         first, base = self.nesting.parts[blossom].child, self.places[blossom].base
         if base >= 0:
             self.nesting.rebase(first, base)
-        self._reach(first, base, blossom)
+        self._visit(first, base, blossom)
         part = self.nesting.next_part(first)
         while part != first:
             base = self.nesting.ends[self.nesting.end_with(part, -1)].move
-            self._aim(part, base)
-            self._reach(part, base, blossom)
+            self._mark_bases(part, base)
+            self._visit(part, base, blossom)
             part = self.nesting.next_part(part)
 
-    def _aim(self, top: int, base: int) -> None:
+    def _mark_bases(self, top: int, base: int) -> None:
         """Mark the base part of each blossom from ``top`` down to the end of its base edge."""
         if top >= self.graph.n and base >= 0:
             part = self.graph.tail(base)
@@ -122,7 +126,7 @@ class Export:
                 self.nesting.parts[self.nesting.parts[part].parent].child = part
                 part = self.nesting.parts[part].parent
 
-    def _reach(self, part: int, base: int, parent: int) -> None:
+    def _visit(self, part: int, base: int, parent: int) -> None:
         self.places[part].base = base
         self.places[part].dual = self._dual(part, parent < 0)
         self.places[part].holder = -1 if parent < 0 else self.places[parent].number
@@ -131,7 +135,7 @@ class Export:
         if parent >= 0:
             self.places[part].around = self.places[parent].around + self.places[parent].dual
         if part >= self.graph.n:
-            self.listing.add(part)
+            self.order.add(part)
             if self.places[part].dual > 0:
                 self.places[part].number = self.positive
                 self.positive += 1
@@ -145,10 +149,10 @@ class Export:
     # Listing, with parts before the blossoms around them
 
     def _list_blossoms(
-        self, duals: Rows, parents: Rows, edge_flips: Rows, vertex_flips: Rows
+        self, duals: IntList, parents: IntList, edge_flips: IntList, vertex_flips: IntList
     ) -> None:
-        for at in range(self.listing.size - 1, -1, -1):
-            place = self.places[self.listing.values[at]]
+        for at in range(self.order.size - 1, -1, -1):
+            place = self.places[self.order.values[at]]
             if place.dual <= 0:
                 continue
             e = self.graph.edge[place.base >> 1] if place.base >= 0 else -1
@@ -160,7 +164,7 @@ class Export:
             duals.add(2 * place.dual)
             parents.add(-1 if place.holder < 0 else self.positive - 1 - place.holder)
 
-    def _list_vertices(self, duals: Rows, members: Rows, at_lower: Rows) -> None:
+    def _list_vertices(self, duals: IntList, members: IntList, at_lower: IntList) -> None:
         sink_dual = self.places[self.graph.sink].dual
         for v in range(self.graph.sink):
             place = self.places[self.graph.factor.rank[v]]

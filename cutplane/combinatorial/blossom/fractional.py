@@ -16,8 +16,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from cutplane.combinatorial.blossom.driver import Start, run_search
 from cutplane.combinatorial.blossom.factor import SCALE
-from cutplane.combinatorial.blossom.repair import Start, repair
 from cutplane.model.arrays import Ints, magnitude, widened
 from cutplane.model.deadline import Deadline
 from cutplane.model.limits import UNBOUNDED
@@ -30,9 +30,9 @@ LEVEL_BITS = 8
 
 
 def solve_relaxation(instance: Instance, largest: int, deadline: Deadline) -> Outcome:
-    """Its optimal duals, and its x rounded down. No edge needs a count above ``largest``."""
+    """Return the relaxation's duals, and its x rounded down. No count need exceed ``largest``."""
     cover = _double_cover(instance)
-    outcome = repair(cover, None, deadline, BUDGET * (cover.n + cover.m))
+    outcome = run_search(cover, None, deadline, BUDGET * (cover.n + cover.m))
     if outcome.status == "limit" and not deadline.expired():
         outcome = _by_scaling(cover, largest, deadline, Counter(outcome.counts))
     assert outcome.certificate is not None
@@ -50,7 +50,7 @@ def _by_scaling(cover: Instance, largest: int, deadline: Deadline, counts: Count
         coarse = _coarsened(cover, bits)
         if start is not None:
             start = start._replace(x=np.minimum(start.x << LEVEL_BITS, coarse.capacity))
-        outcome = repair(coarse, start, deadline)
+        outcome = run_search(coarse, start, deadline)
         counts.update(outcome.counts, **{"scaling levels": 1})
         if outcome.status != "optimal" or outcome.x is None or outcome.certificate is None:
             break
@@ -71,7 +71,7 @@ def _double_cover(instance: Instance) -> Instance:
 
 
 def _coarsened(cover: Instance, bits: int) -> Instance:
-    """Bounds are rounded outwards, so a ray for the result is a ray for the cover."""
+    """Divide the bounds by 2^bits, rounding outwards so that a ray for them is the cover's too."""
 
     def rounded_up(bounds: Ints) -> Ints:
         return np.where(bounds == UNBOUNDED, UNBOUNDED, -(-bounds >> bits))
@@ -95,7 +95,7 @@ def _whole(x: Ints, duals: Certificate) -> Start:
 
 
 def _folded(duals: Certificate) -> Certificate:
-    """The mean of the two copies of each multiplier."""
+    """Return the mean of the two copies of each multiplier."""
     left, right = np.split(duals.vertex_duals, 2)
     return Certificate(
         left + right, unit=duals.unit / 2, cardinality_dual=2 * duals.cardinality_dual

@@ -10,7 +10,7 @@ cdef class Greedy:
     cdef ResidualGraph graph
     cdef readonly long long[::1] y
 
-    @cython.locals(endless=cython.bint)
+    @cython.locals(has_unbounded=cython.bint)
     cpdef start_cold(self)
     @cython.locals(counts=Numbers, given=Numbers)
     cpdef start_from(self, x, duals)
@@ -18,9 +18,9 @@ cdef class Greedy:
     cpdef run(self, bint fewest_first)
     @cython.locals(shared=cython.bint)
     cdef long long _least_share(self, int v) noexcept nogil
-    cdef void _comply(self, int e, long long if_tight) noexcept nogil
+    cdef void _complement(self, int e, long long if_tight) noexcept nogil
     cdef void _fill_slack_edges(self) noexcept nogil
-    cdef void _serve(self, int v) noexcept nogil
+    cdef void _match_vertex(self, int v) noexcept nogil
     cdef inline long long _slack(self, int v, int arc) noexcept nogil
     cdef void _raise_dual(self, int v) noexcept nogil
     cdef bint _use_tight_edges(self, int v) noexcept nogil

@@ -18,7 +18,7 @@ cdef struct Part:
     long long dual  # while it is a node, add the node's movement
     int node  # its name whenever it is a node
     int parent  # the blossom that it is a part of, while there is one
-    int child  # the base part when it was shrunk or settled; of a recycled record, the next one
+    int child  # the base part when it was shrunk or exported; of a recycled record, the next one
     int first  # of its vertices
     int last
     int size
@@ -34,7 +34,7 @@ cdef struct End:
 cdef class Nesting:
     cdef readonly ResidualGraph graph
     cdef int n, unused, recycled
-    cdef int skip  # the numbers after each run that are another half's
+    cdef int skip  # the numbers after each block that are another half's
     cdef long long clock
     cdef Arena arena
     cdef Vertex* vertices
@@ -60,8 +60,8 @@ cdef class Nesting:
     cdef int expand(self, int node) noexcept nogil
     cdef int end_with(self, int part, int effect) noexcept nogil
     cdef int _new_blossom(self) noexcept nogil
-    cdef void _freeze(self, int part) noexcept nogil
-    cdef void _thaw(self, int part, int former, long long shift) noexcept nogil
+    cdef void _store_dual(self, int part) noexcept nogil
+    cdef void _make_node(self, int part, int former, long long shift) noexcept nogil
     cdef void _rename(self, int part, int node, long long offset) noexcept nogil
     @cython.locals(arrived=cython.bint)
     cdef void rebase(self, int part, int base) noexcept nogil

@@ -19,7 +19,7 @@ from cython.cimports.cutplane.combinatorial.memory import Arena, copy_table, zer
 
 from cutplane.model.arrays import BigInts
 
-RUN = cython.declare(cython.int, 16)  # of numbers for blossoms, which two halves take in turn
+BLOCK = cython.declare(cython.int, 16)  # of numbers for blossoms, which two halves take in turn
 
 
 class Nesting:
@@ -30,7 +30,7 @@ class Nesting:
         self.n = self.unused = self.graph.n
         self.recycled = -1
         self.clock = self.skip = 0
-        most = 3 * self.n + 4 * RUN  # a loop makes a blossom of a single vertex
+        most = 3 * self.n + 4 * BLOCK  # a loop makes a blossom of a single vertex
         self.arena = Arena()
         self.vertices = cython.cast("Vertex *", self.arena.table(self.n, cython.sizeof("Vertex")))
         self.parts = cython.cast("Part *", self.arena.table(most, cython.sizeof("Part")))
@@ -69,11 +69,11 @@ class Nesting:
         return largest
 
     def half(self, turn: int) -> "Nesting":
-        """The same tables, with a clock and numbers for new blossoms of its own."""
+        """Return a view of the same tables, with its own clock and numbers for new blossoms."""
         half = cython.cast(Nesting, Nesting.__new__(Nesting))
         half.graph, half.n, half.arena, half.next = self.graph, self.n, self.arena, self.next
         half.vertices, half.parts, half.ends = self.vertices, self.parts, self.ends
-        half.unused, half.skip, half.recycled, half.clock = self.n + turn * RUN, RUN, -1, 0
+        half.unused, half.skip, half.recycled, half.clock = self.n + turn * BLOCK, BLOCK, -1, 0
         return half
 
     def join(self, low: "Nesting", high: "Nesting", middle: int) -> None:
@@ -103,6 +103,7 @@ class Nesting:
         return self.parts[self.vertices[node].part].dual + self.movement(node)
 
     def effect(self, node: int, move: int) -> int:
+        """Return the effect, +1 or -1, of a move on the node at its tail."""
         if self.vertices[node].part == node:
             return -1 if move & 1 else 1
         # With room for two, take the unit that is not the base edge. The blossom's dual is
@@ -112,7 +113,7 @@ class Nesting:
         return -1
 
     def slack(self, v: int, move: int) -> int:
-        """Of a move of v that lies in no blossom."""
+        """Return the slack of a move of v that lies in no blossom."""
         arc = move >> 1
         mirror = 2 * self.graph.arcs[arc].twin + (move & 1)
         charged = self._charge(v, move) + self._charge(self.graph.arcs[arc].head, mirror)
@@ -121,7 +122,7 @@ class Nesting:
         )
 
     def _charge(self, v: int, move: int) -> int:
-        """The dual of v, plus those around it, or minus them if their effect is not that on v."""
+        """Return v's dual, plus those around it, or minus them if their effect is not that on v."""
         node = self.vertices[v].node
         level = self.vertices[v].level + self.movement(node)
         if self.effect(node, move) == (-1 if move & 1 else 1):
@@ -148,7 +149,7 @@ class Nesting:
         blossom = self._new_blossom()
         largest = part = first
         while True:
-            self._freeze(part)
+            self._store_dual(part)
             parts[part].parent = blossom
             if parts[part].size > parts[largest].size:
                 largest = part
@@ -178,7 +179,7 @@ class Nesting:
         shift = self.vertices[node].shift
         first = part = self.parts[blossom].child
         while True:
-            self._thaw(part, node, shift)
+            self._make_node(part, node, shift)
             part = self.next_part(part)
             if part == first:
                 break
@@ -194,7 +195,7 @@ class Nesting:
         return first
 
     def end_with(self, part: int, effect: int) -> int:
-        """The end of a part whose link has this effect on it, if either has."""
+        """Return the end of a part whose link has this effect on it, if either has."""
         return 2 * part + (self.ends[2 * part].effect != effect)
 
     def _set_base(self, part: int, base: int) -> None:
@@ -203,19 +204,19 @@ class Nesting:
     def _new_blossom(self) -> int:
         if self.recycled < 0:
             blossom = self.unused
-            self.unused += 1 if (blossom + 1 - self.n) % RUN else 1 + self.skip
+            self.unused += 1 if (blossom + 1 - self.n) % BLOCK else 1 + self.skip
             return blossom
         blossom = self.recycled
         self.recycled = self.parts[blossom].child
         return blossom
 
-    def _freeze(self, part: int) -> None:
+    def _store_dual(self, part: int) -> None:
         """Bring a node's own dual up to date, before it becomes part of a blossom."""
         node = self.parts[part].node
         self.relabel(node, 0)
         self.parts[part].dual += self.vertices[node].shift
 
-    def _thaw(self, part: int, former: int, shift: int) -> None:
+    def _make_node(self, part: int, former: int, shift: int) -> None:
         """Make a node of a part of the node ``former``, whose duals had moved by ``shift``."""
         node = self.parts[part].node
         if node != former:

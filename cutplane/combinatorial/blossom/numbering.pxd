@@ -12,5 +12,5 @@ cdef class Numbering:
     cdef bint _is_scattered(self) noexcept nogil
     cdef _renumber(self)
     cdef void _list_neighbors(self) noexcept nogil
-    cdef void _grow_patch(self, int seed) noexcept nogil
+    cdef void _grow_cluster(self, int seed) noexcept nogil
     cdef inline void _number(self, int v) noexcept nogil

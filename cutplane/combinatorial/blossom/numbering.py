@@ -3,26 +3,26 @@
 
 import cython
 import numpy as np
-from cython.cimports.cutplane.combinatorial.memory import cells, zeros
+from cython.cimports.cutplane.combinatorial.memory import as_buffer, zeros
 
 from cutplane.model.problems.instance import Instance
 
 CACHED = cython.declare(cython.int, 8192)  # so many vertices' records fit a processor's cache
-PATCH = cython.declare(cython.int, 1024)
+CLUSTER = cython.declare(cython.int, 1024)
 
 
 class Numbering:
     """``rank`` is each vertex's new number. A graph that is small or in order keeps its own.
 
-    Any other is covered with *patches*, each grown breadth first from a vertex at the rim of an
-    earlier one, and numbered patch by patch. That takes O(n + m).
+    Any other is covered with clusters, each grown breadth first from a vertex at the rim of an
+    earlier one, and numbered cluster by cluster. That takes O(n + m).
     """
 
     def __init__(self, instance: Instance) -> None:
         self.n = instance.n
-        self.rank = cells(np.arange(self.n, dtype=np.intc))
+        self.rank = as_buffer(np.arange(self.n, dtype=np.intc))
         if self.n > CACHED:
-            self.tail, self.head = cells(instance.tail), cells(instance.head)
+            self.tail, self.head = as_buffer(instance.tail), as_buffer(instance.head)
             if self._is_scattered():
                 self._renumber()
 
@@ -40,12 +40,12 @@ class Numbering:
         self.numbered = self.seeded = 0
         with cython.nogil:
             self._list_neighbors()
-            sown = 0
+            next_seed = 0
             for v in range(self.n):
-                self._grow_patch(v)
-                while sown < self.seeded:
-                    self._grow_patch(self.seeds[sown])
-                    sown += 1
+                self._grow_cluster(v)
+                while next_seed < self.seeded:
+                    self._grow_cluster(self.seeds[next_seed])
+                    next_seed += 1
 
     def _list_neighbors(self) -> None:
         for e in range(len(self.tail)):
@@ -60,11 +60,11 @@ class Numbering:
             self.neighbors[self.first[v + 1]] = u
             self.first[v + 1] += 1
 
-    def _grow_patch(self, seed: int) -> None:
-        """``seen`` is 1 at a vertex that waits among the seeds, and 2 at one with a number."""
+    def _grow_cluster(self, seed: int) -> None:
+        """Number a cluster. ``seen`` is 1 at a waiting seed, and 2 at a vertex with a number."""
         if self.seen[seed] == 2:
             return
-        at, full = self.numbered, self.numbered + PATCH
+        at, full = self.numbered, self.numbered + CLUSTER
         self._number(seed)
         while at < self.numbered:
             v = self.order[at]

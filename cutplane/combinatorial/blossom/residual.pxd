@@ -1,6 +1,6 @@
 cimport cython
 
-from cutplane.combinatorial.blossom.factor cimport Factor
+from cutplane.combinatorial.blossom.factor cimport FactorProblem
 from cutplane.combinatorial.memory cimport Arena
 
 
@@ -17,7 +17,7 @@ cdef struct Edge:
 
 @cython.final
 cdef class ResidualGraph:
-    cdef readonly Factor factor
+    cdef readonly FactorProblem factor
     cdef int n, m, sink, size  # vertices and edges, the last vertex, and arcs
     cdef Arena arena
     cdef Arc* arcs
@@ -26,7 +26,7 @@ cdef class ResidualGraph:
     cdef int[::1] edge  # by arc
     cdef int[::1] arc_of  # by edge: the arc at its tail
     cdef unsigned char[::1] open  # by arc: the directions with room, + 4 × those with room for two
-    cdef long long[::1] need  # by how much each vertex's degree has yet to rise
+    cdef long long[::1] deficiency  # by how much each vertex's degree has yet to rise
 
     cdef int tail(self, int move) noexcept nogil
     cdef int mirror(self, int move) noexcept nogil
@@ -34,9 +34,9 @@ cdef class ResidualGraph:
     cdef void push(self, int move, long long amount) noexcept nogil
     cdef void make(self, int move, long long amount) noexcept nogil
     cdef void reprice(self, int e) noexcept nogil
-    cdef void restate(self, int e) noexcept nogil
-    @cython.locals(fenced=cython.uchar[::1], count=int)
-    cpdef fence(self, int middle, double most)
+    cdef void reload(self, int e) noexcept nogil
+    @cython.locals(on_boundary=cython.uchar[::1], count=int)
+    cpdef boundary(self, int middle, double most)
     cdef inline int _directions(self, int e) noexcept nogil
     cpdef connect(self)
     cdef void _count_arcs(self) noexcept nogil

@@ -1,7 +1,6 @@
 cimport cython
 
-from cutplane.combinatorial.blossom.agenda cimport Worklist
-from cutplane.combinatorial.heap cimport Heap
+from cutplane.combinatorial.queues cimport MinHeap, Worklist
 from cutplane.combinatorial.blossom.forest cimport Forest
 from cutplane.combinatorial.blossom.nesting cimport Nesting, Vertex
 from cutplane.combinatorial.blossom.residual cimport ResidualGraph
@@ -14,34 +13,34 @@ cdef class Search:
     cdef Vertex* vertices  # the nesting's
     cdef Forest forest
     cdef Worklist worklist
-    cdef Heap alarms
+    cdef MinHeap events
     cdef int n, sink, roots
     cdef int start, stop  # the vertices that can be roots
-    cdef int enough  # the number of roots at which it ends
+    cdef int roots_at_end  # the number of roots at which it ends
     cdef bint is_half
-    cdef unsigned char[::1] fenced
-    cdef long long horizon  # the latest time
+    cdef unsigned char[::1] on_boundary
+    cdef long long max_time  # the latest time
     cdef bint waiting  # whether some roots have yet to be planted
     cdef long long visits
     cdef readonly long long steps, augmentations, shrinks, expansions, dual_steps
 
-    cdef void _plant_roots(self) noexcept nogil
-    cdef void _plant(self, int v) noexcept nogil
+    cdef void _start_trees(self) noexcept nogil
+    cdef void _start_tree(self, int v) noexcept nogil
     cdef bint _advance(self, long long until) noexcept nogil
-    cdef void _ring(self, int owner) noexcept nogil
+    cdef void _handle_event(self, int owner) noexcept nogil
     cdef void _scan(self, int v, int directions) noexcept nogil
-    cdef inline void _prefetch(self, int first, int stop, int directions) noexcept nogil
-    cdef inline void _prefetch_alarm(self) noexcept nogil
+    cdef inline void _prefetch(self, int first, int stop) noexcept nogil
+    cdef inline void _prefetch_event(self) noexcept nogil
     cdef inline void _scan_rises(self, int v) noexcept nogil
     cdef void _follow(self, int v, int move) noexcept nogil
     @cython.locals(theirs=cython.bint)
-    cdef inline void _watch(self, int v, int move, long long slack, int rate) noexcept nogil
-    cdef void _wake(self, int node, int effect) noexcept nogil
+    cdef inline void _schedule(self, int v, int move, long long slack, int rate) noexcept nogil
+    cdef void _enqueue(self, int node, int effect) noexcept nogil
     cdef void _grow(self, int node, int label, int parent, int move) noexcept nogil
     cdef void _enter(self, int node, int label) noexcept nogil
     cdef void _leave(self, int node) noexcept nogil
     cdef void _prune(self, int node) noexcept nogil
-    cdef inline bint _is_fenced(self, int node) noexcept nogil
+    cdef inline bint _is_on_boundary(self, int node) noexcept nogil
     cdef void _give_up(self, int node) noexcept nogil
     cdef inline int _parent(self, int node) noexcept nogil
     cdef void _meet(self, int here, int there, int move) noexcept nogil
@@ -50,7 +49,7 @@ cdef class Search:
     cdef long long _bottleneck(self, int node, long long amount, bint closed) noexcept nogil
     cdef int _push_to_root(self, int node, int below, long long amount) noexcept nogil
     cdef void _shrink(self, int here, int there, int move, int apex) noexcept nogil
-    cdef void _fold(self, int node, int apex, int side) noexcept nogil
+    cdef void _link_path(self, int node, int apex, int side) noexcept nogil
     cdef void _absorb(self, int node) noexcept nogil
     cdef void _expand(self, int node) noexcept nogil
-    cdef void _thread(self, int parent, int move, int last) noexcept nogil
+    cdef void _grow_through(self, int parent, int move, int last) noexcept nogil

@@ -7,7 +7,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.cutplane.combinatorial.desler_hakimi.subgraph import Subgraph
-from cython.cimports.cutplane.combinatorial.heap import Heap
+from cython.cimports.cutplane.combinatorial.queues import MinHeap
 
 NONE = cython.declare(cython.int, -1)
 SHORT = cython.declare(cython.int, 24)  # branches on a short list
@@ -33,7 +33,7 @@ class ShortLists:
 
     @cython.cfunc
     def start_of(self, y: cython.int) -> cython.longlong:
-        """Where the list of y begins, or NONE if y has too few branches to need one."""
+        """Return where the list of y begins, or NONE if y has too few branches to need one."""
         if self.start[y] == NONE and self.g.first[y + 1] - self.g.first[y] >= 4 * SHORT:
             self.start[y] = self.size
             self.size += SHORT
@@ -69,7 +69,7 @@ class Dijkstra:
     """
 
     g: Subgraph
-    heap: Heap
+    heap: MinHeap
     short: ShortLists
     reached: cython.int[::1]
     reached_count: cython.int
@@ -79,11 +79,11 @@ class Dijkstra:
     def __init__(self, g: Subgraph) -> None:
         self.g = g
         dtype = g.potentials().dtype
-        self.heap, self.short = Heap(2 * g.n), ShortLists(g, dtype)
+        self.heap, self.short = MinHeap(2 * g.n), ShortLists(g, dtype)
         self.reached = np.zeros(g.n, np.int32)
 
     def run(self) -> bool:
-        """Whether the degrees can be met, as in `Labelling`."""
+        """Reverse paths until no x is over-exposed. Return whether the degrees can be met."""
         source: cython.int
         for source in range(self.g.n):
             while self.g.excess[source] > 0:
@@ -103,7 +103,7 @@ class Dijkstra:
         self.heap.clear()
         self.reached_count = 0
         self.set_label(source, 0, NONE)
-        while self.heap.size and self.heap.least_key() < self.distance:
+        while self.heap.size and self.heap.min_key() < self.distance:
             g.poll()
             v = self.heap.pop()
             if v >= g.n:

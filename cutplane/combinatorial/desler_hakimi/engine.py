@@ -27,19 +27,19 @@ Algorithm = Callable[[Arithmetic, Any], bool]  # says whether a Subgraph's degre
 
 
 def run(instance: Instance, deadline: Deadline) -> Outcome:
-    """§I and §VII, with Dijkstra's search for the paths."""
+    """Solve as in §I and §VII, with Dijkstra's search for the paths."""
     reduction = Reduction(instance, allow_variant=True)
     return _solve(reduction, lambda a, g: a.load(dijkstra).Dijkstra(g).run(), deadline)
 
 
 def run_basic(instance: Instance, deadline: Deadline) -> Outcome:
-    """§I and §VII, with the labelling process that §III analyses."""
+    """Solve as in §I and §VII, with the labelling process that §III analyses."""
     reduction = Reduction(instance, allow_variant=True)
     return _solve(reduction, lambda a, g: a.load(labelling).Labelling(g).basic(), deadline)
 
 
 def run_revised(instance: Instance, deadline: Deadline) -> Outcome:
-    """§IV. It fills every under-exposed vertex, so it has no variant as in §VII."""
+    """Solve as in §IV, which fills every under-exposed vertex and so has no variant of §VII."""
     reduction = Reduction(instance, allow_variant=False)
     return _solve(reduction, lambda a, g: a.load(labelling).Labelling(g).revised(), deadline)
 
@@ -82,5 +82,5 @@ def _finish(reduction: Reduction, g: Any, algorithm: Callable[[], bool]) -> Outc
 
 
 def _ray(reduction: Reduction, closed: Mask) -> Certificate:
-    """The proof that the Y part of a set needs more branches than its X part can take."""
+    """Return the proof that the Y part of a set needs more branches than its X part can take."""
     return reduction.certificate(-closed.astype(np.int64))

@@ -5,6 +5,7 @@
 import cython
 import numpy as np
 from cython.cimports.cutplane.combinatorial.desler_hakimi.subgraph import Subgraph
+from cython.cimports.cutplane.combinatorial.queues import Worklist
 
 NONE = cython.declare(cython.int, -1)
 
@@ -19,16 +20,11 @@ class Labelling:
     """
 
     g: Subgraph
-    queue: cython.int[::1]  # circular: the vertices whose labels have yet to be passed on
-    queued: cython.uchar[::1]
-    front: cython.int
-    waiting: cython.int
+    queue: Worklist  # the vertices whose labels have yet to be passed on
 
     def __init__(self, g: Subgraph) -> None:
         self.g = g
-        self.queue = np.zeros(g.n, np.int32)
-        self.queued = np.zeros(g.n, np.uint8)
-        self.front = self.waiting = 0
+        self.queue = Worklist(g.n)
 
     def basic(self) -> bool:
         """§I: label afresh from one over-exposed vertex, and reverse one path."""
@@ -72,11 +68,11 @@ class Labelling:
             if g.excess[v] > 0:
                 self.set_label(v, 0, NONE)
             elif not g.is_y[v] and g.label[v] < g.infinity:
-                self.enqueue(v)
+                self.queue.add(v, 1)
         for v in range(g.n):
             if g.is_y[v] and g.label[v] < g.infinity:
-                self.enqueue(v)
-        return self.waiting > 0
+                self.queue.add(v, 1)
+        return self.queue.size > 0
 
     @cython.cfunc
     def erase_broken_labels(self) -> cython.void:
@@ -130,12 +126,10 @@ class Labelling:
         g: Subgraph = self.g
         v: cython.int
         g.labellings += 1
-        while self.waiting:
+        while self.queue.size:
             g.poll()
-            v = self.queue[self.front]
-            self.front = (self.front + 1) % g.n
-            self.waiting -= 1
-            self.queued[v] = False
+            v = self.queue.peek(0)
+            self.queue.pop()
             if g.is_y[v]:
                 self.scan_y(v)
             else:
@@ -165,11 +159,4 @@ class Labelling:
     def set_label(self, v: cython.int, label: cython.longlong, entry: cython.int) -> cython.void:
         self.g.label[v] = self.g.checked(label)
         self.g.entry[v] = entry
-        self.enqueue(v)
-
-    @cython.cfunc
-    def enqueue(self, v: cython.int) -> cython.void:
-        if not self.queued[v]:
-            self.queued[v] = True
-            self.queue[(self.front + self.waiting) % self.g.n] = v
-            self.waiting += 1
+        self.queue.add(v, 1)

@@ -99,7 +99,7 @@ class Reduction:
 
 
 def _finite_bounds(instance: Instance) -> tuple[Ints, BigInts]:
-    """Capacities, and upper degree bounds with infinity replaced by one that cannot be met."""
+    """Return the capacities, and the upper degrees with a bound that is never met for infinity."""
     unbounded = instance.upper == UNBOUNDED
     if not unbounded.any():
         return instance.capacity, instance.upper
@@ -109,7 +109,7 @@ def _finite_bounds(instance: Instance) -> tuple[Ints, BigInts]:
 
 
 def choose_sides(instance: Instance) -> Mask:
-    """Which vertices form Y: the side that has lower bounds, if only one has."""
+    """Return which vertices form Y: the side that has lower bounds, if only one has."""
     is_y = np.zeros(instance.n, bool)
     is_y[instance.tail] = True
     if is_y.take(instance.head).any():
@@ -119,7 +119,7 @@ def choose_sides(instance: Instance) -> Mask:
 
 
 def _two_colouring(instance: Instance) -> Mask:
-    """In the graph's double cover, only an odd cycle joins the two copies of a vertex."""
+    """Return a side of the graph. In its double cover, only an odd cycle joins two copies."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -54,7 +54,7 @@ class Subgraph:
         return np.asarray(self.excess)
 
     def potentials(self) -> Any:
-        """Numbers p with p(head) ≤ p(tail) + weight on every branch of G|g."""
+        """Return numbers p with p(head) ≤ p(tail) + weight on every branch of G|g."""
         return np.asarray(self.potential)
 
     def labelled(self) -> Any:
@@ -138,7 +138,7 @@ class Subgraph:
 
     @cython.cfunc
     def room(self, v: cython.int) -> cython.longlong:
-        """How many more paths can reach v as its label did, or start there if it is a source."""
+        """Return how many more paths can reach v as its label did, or start at a source v."""
         branch: cython.int = self.entry[v]
         if branch == NONE:
             return self.excess[v]

@@ -10,13 +10,13 @@ from cutplane.combinatorial.blossom import (
     export,
     factor,
     greedy,
-    mending,
     nesting,
     residual,
     search,
+    warm_start,
 )
 from cutplane.combinatorial.blossom.factor import SCALE
-from cutplane.combinatorial.blossom.halves import search_halves
+from cutplane.combinatorial.blossom.parallel import search_halves
 from cutplane.model.arrays import BigInts, Ints, magnitude
 from cutplane.model.deadline import Deadline
 from cutplane.model.limits import UNBOUNDED
@@ -48,7 +48,7 @@ class Resumable(Outcome):
         return Outcome, (self.status, self.x, self.certificate, self.counts, self.message)
 
 
-def repair(
+def run_search(
     instance: Instance, start: Start | None, deadline: Deadline, budget: float = math.inf
 ) -> Outcome:
     """Solve in 64-bit integers if they suffice, and otherwise again in Python's.
@@ -63,16 +63,16 @@ def repair(
 
     def attempt(arithmetic: Arithmetic) -> Outcome:
         load = arithmetic.load
-        graph = load(residual).ResidualGraph(load(factor).Factor(instance, price, None))
+        graph = load(residual).ResidualGraph(load(factor).FactorProblem(instance, price, None))
         graph.connect()
-        opening = load(greedy).Greedy(graph)
+        first = load(greedy).Greedy(graph)
         if start is None:
-            opening.start_cold()
+            first.start_cold()
         else:
-            opening.start_from(start.x, arithmetic.array(start.vertex_duals))
-        opening.run(least == most)  # among equal gains, those with the least choice choose first
+            first.start_from(start.x, arithmetic.array(start.vertex_duals))
+        first.run(least == most)  # among equal gains, those with the least choice choose first
         state = load(nesting).Nesting(graph)
-        state.start(opening.y)
+        state.start(first.y)
         narrow = arithmetic is NARROW and largest < HALVED_LIMIT
         halves = search_halves(state, deadline, budget) if narrow else []
         return _finish(state, arithmetic, deadline, budget, halves)
@@ -85,7 +85,7 @@ def repair(
 def resume(
     instance: Instance, previous: Outcome, deadline: Deadline, budget: float
 ) -> Outcome | None:
-    """Go on from an earlier outcome. None if it is of no use, or the ``budget`` is passed."""
+    """Go on from an earlier outcome. Return None if it is of no use, or passes the ``budget``."""
     if not isinstance(previous, Resumable) or not isinstance(previous.state, nesting.Nesting):
         return None
     earlier = previous.state.graph.factor
@@ -94,25 +94,25 @@ def resume(
         return None
     if 8 * (SCALE * magnitude(instance.gain) + abs(earlier.price)) > NARROW_LIMIT:
         return None
-    restated = factor.Factor(instance, earlier.price, earlier)
-    if not restated.extends(earlier):
+    changed = factor.FactorProblem(instance, earlier.price, earlier)
+    if not changed.extends(earlier):
         return None
-    mended = mending.Mending(restated, previous.state)
-    if not mended.run():
+    warm = warm_start.WarmStart(changed, previous.state)
+    if not warm.run():
         return None
     try:
-        outcome = _finish(mended.nesting, NARROW, deadline, budget)
+        outcome = _finish(warm.nesting, NARROW, deadline, budget)
     except OverflowError:
         return None
     return None if outcome.status == "limit" and not deadline.expired() else outcome
 
 
 def _least_price(instance: Instance) -> int:
-    """What an edge must cost, where only a cardinality keeps it from being used for ever."""
+    """Return what an edge must cost, where only a cardinality keeps it from endless use."""
     if instance.cardinality is None or instance.upper.max(initial=0) < UNBOUNDED:
         return 0
-    endless = instance.upper == UNBOUNDED
-    free = endless[instance.tail] & endless[instance.head] & (instance.capacity == UNBOUNDED)
+    unbounded = instance.upper == UNBOUNDED
+    free = unbounded[instance.tail] & unbounded[instance.head] & (instance.capacity == UNBOUNDED)
     return SCALE * int(instance.gain[free].max(initial=0))
 
 
@@ -123,11 +123,12 @@ def _finish(
     budget: float,
     halves: Sequence[dict[str, int]] = (),
 ) -> Outcome:
+    """Run the search from a state that keeps the invariant, and export its outcome."""
     instance = state.graph.factor.instance
     trees = arithmetic.load(search).Search(state)
     status = trees.run(deadline, budget)
     if status == "optimal" and instance.cardinality is not None:
-        # Each edge fewer is two more units of slack. The sink's need stays even, so it
+        # Each edge fewer is two more units of slack. The sink's deficiency stays even, so it
         # never enters a blossom, and its dual is the price of an edge.
         trees.fix_sink(2 * (state.graph.cardinality() - instance.cardinality))
         status = trees.run(deadline, budget)
@@ -135,10 +136,10 @@ def _finish(
     for half in halves:
         counts = {name: count + half[name] for name, count in counts.items()}
     del trees  # its tables can go before the certificate's are made
-    settled = arithmetic.load(export).Export(state, status == "infeasible")
-    x = settled.solution()
+    exported = arithmetic.load(export).Export(state, status == "infeasible")
+    x = exported.solution()
     solved = status == "optimal" or (status == "limit" and _is_feasible(instance, x))
-    return Resumable(status, x if solved else None, settled.certificate(), counts, state=state)
+    return Resumable(status, x if solved else None, exported.certificate(), counts, state=state)
 
 
 def _is_feasible(instance: Instance, x: Ints) -> bool:

@@ -2,7 +2,7 @@ import numpy as np
 
 from cutplane.combinatorial import primal_dual
 from cutplane.combinatorial.arithmetic import exactly
-from cutplane.combinatorial.blossom import repair
+from cutplane.combinatorial.blossom import driver
 from cutplane.model.deadline import Deadline
 from tests.combinatorial.nested import nested_problem
 
@@ -11,7 +11,7 @@ def test_the_kernels_give_the_same_answers_from_source(monkeypatch):
     problems = [nested_problem(seed, 4, 40) for seed in range(120)]
     instances = [p.instance() for p in problems if max(p.b.values()) < np.inf]
     built = [primal_dual.run(instance, Deadline()) for instance in instances]
-    monkeypatch.setattr(repair, "exactly", lambda _, run: exactly(2**64, run))
+    monkeypatch.setattr(driver, "exactly", lambda _, run: exactly(2**64, run))
     for instance, expected in zip(instances, built, strict=True):
         found = primal_dual.run(instance, Deadline())
         assert (found.status, found.counts) == (expected.status, expected.counts)

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from cutplane import Problem, solve
-from cutplane.combinatorial.blossom import halves
+from cutplane.combinatorial.blossom import parallel
 from tests.combinatorial.test_warm_start import changed, is_bounded, proved
 
 
 @pytest.fixture(autouse=True)
 def halving_every_graph(monkeypatch):
-    monkeypatch.setattr(halves, "FEWEST_VERTICES", 2)
-    monkeypatch.setattr(halves, "MOST_FENCED", 1)
+    monkeypatch.setattr(parallel, "MIN_VERTICES", 2)
+    monkeypatch.setattr(parallel, "MAX_BOUNDARY", 1)
 
 
 def band(seed, n):
@@ -49,7 +49,7 @@ class AtOnce(ThreadPoolExecutor):
 def test_the_answer_is_the_same_on_one_thread(monkeypatch):
     problems = [band(seed, 20_000) for seed in range(3)]
     together = [solve(problem, "primal-dual") for problem in problems]
-    monkeypatch.setattr(halves, "ThreadPoolExecutor", AtOnce)
+    monkeypatch.setattr(parallel, "ThreadPoolExecutor", AtOnce)
     for problem, first in zip(problems, together, strict=True):
         second = solve(problem, "primal-dual")
         assert first.counts == second.counts

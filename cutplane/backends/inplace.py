@@ -270,6 +270,8 @@ def _is_near(start: Basis, reached: Basis | None, rows: Pairs, columns: Pairs) -
 def _pairs(old: Indices | None, before: int, new: Indices | None, after: int) -> Pairs:
     """Return the positions of the common ids in the old program, and in the new."""
     ids = np.arange(before) if old is None else old, np.arange(after) if new is None else new
+    if np.array_equal(ids[0], ids[1][:before]):  # the new ones have been appended
+        return Pairs(np.arange(before), np.arange(before))
     both = np.concatenate(ids)
     order = both.argsort(kind="stable")  # which merges runs that are in order already
     ranked = both[order]

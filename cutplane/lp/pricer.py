@@ -24,6 +24,7 @@ SPARE = 2.5  # nonbasic edges in the LP, for each vertex
 # In the late rounds of a large problem the duals move little, and a pivot prices most columns.
 SPARE_LATE = 0.8
 LATE = 1 / 6  # pivots in a round, for each vertex
+STILL = 1 / 200  # the same, below which the choice of columns holds for several rounds
 LARGE = 5000  # vertices
 
 
@@ -68,6 +69,8 @@ def purge_columns(
     """
     n, m = point.instance.n, point.instance.m
     if m <= few or not (point.is_feasible and change.is_progress):
+        return NO_CHANGE
+    if point.pivots < STILL * n and point.round_at_node % 8:
         return NO_CHANGE
     kept = (point.origin != 0) | (point.offset > TOLERANCE)
     if point.basis:

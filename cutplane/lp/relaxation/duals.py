@@ -103,15 +103,15 @@ def nest(handles: list[Vertices], n: int) -> tuple[Ints, list[Ints]]:
     Each goes into the first layer where it crosses no larger one. Returns each handle's parent in
     its layer, and for each layer the smallest handle around each vertex; -1 stands for none.
     """
-    parent, layers = np.full(len(handles), -1), [np.full(n, -1)]
+    parent, layers = np.full(len(handles), -1), [np.full(n, -1, np.int32)]
     for index, handle in reversed(list(enumerate(handles))):
         for layer in layers:
-            around = layer[handle]
+            around = layer.take(handle)
             if not np.count_nonzero(around != around[0]):
                 parent[index] = around[0]
                 break
         else:
-            layers.append(layer := np.full(n, -1))
+            layers.append(layer := np.full(n, -1, np.int32))
         layer[handle] = index
     return parent, layers
 

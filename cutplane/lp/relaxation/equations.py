@@ -37,20 +37,22 @@ class Equations:
         self.row_of = _bandwidth_order(pool.instance)
         lower, upper = pool.instance.lower[self.varying], pool.instance.upper[self.varying]
         self.room = np.where(upper == UNBOUNDED, UNBOUNDED, upper - lower)  # of their slacks
-        self._columns = no_ints()
+        self._end_rows, self._columns = np.zeros((2, 0), np.int32), no_ints()
         self._built_for: tuple[Any, Any, Ints] = None, None, no_ints()
 
     def in_order(self, active: Mask) -> Ints:
         """Return the chosen edges, in the order of their columns."""
         instance = self.pool.instance
+        if self._end_rows.shape[1] != instance.m:
+            ends = self.row_of[instance.tail], self.row_of[instance.head]
+            self._end_rows = np.array([np.minimum(*ends), np.maximum(*ends)], np.int32)
+            self._columns = np.argsort(ends[0], kind="stable")
         if instance.n < LARGE:
             return np.flatnonzero(active)
-        if len(self._columns) != instance.m:
-            self._columns = np.argsort(self.row_of[instance.tail], kind="stable")
-        return self._columns[active[self._columns]]
+        return self._columns.compress(active.take(self._columns))
 
     def on(self, active: Ints) -> System:
-        """Return the equations with these edges for their first columns."""
+        """Return the equations with these edges, from `in_order`, for their first columns."""
         pool, (instance, sides, edges) = self.pool, self._built_for
         has_same_rows = instance is pool.instance and sides is pool.sides
         if has_same_rows and np.array_equal(edges, active):
@@ -78,10 +80,10 @@ class Equations:
         entries, parts = pool.entries, pool.subtracted
         in_cuts = column_of[entries.column]
         present = np.flatnonzero(in_cuts >= 0)
-        tail, head = self.row_of[instance.tail[active]], self.row_of[instance.head[active]]
+        first, second = self._end_rows.take(active, axis=1)
         blocks: list[tuple[Any, Any, Any]] = [  # rows, columns, values
-            (np.minimum(tail, head), edges, 1),
-            (np.maximum(tail, head), edges, 1),
+            (first, edges, 1),
+            (second, edges, 1),
             (self.row_of[self.varying], np.arange(m, first_cut_slack), -1),
             (n, counted, 1),
             (n + 1 + entries.row[present], in_cuts[present], entries.value[present]),

@@ -364,9 +364,11 @@ class Relaxation:
         reduced = np.where(self._most > 0, self.gain - prices, FIXED)
         origin, offset = self._origin[: instance.m].copy(), np.zeros(instance.m)
         offset[columns] = solution.x[: len(columns)]
-        x, gaining = (origin + offset)[columns], np.flatnonzero(~self._active & (reduced > 0))
-        value = (instance.float_gain[columns] * x).sum()
-        overlooked = (reduced[gaining] * self._most[gaining]).sum()
+        used, gaining = np.flatnonzero((offset != 0) | (origin != 0)), np.flatnonzero(reduced > 0)
+        x, outside = origin[used] + offset[used], gaining[~self._active[gaining]]
+        value = (instance.float_gain[used] * x).sum()
+        overlooked = (reduced[outside] * self._most[outside]).sum()
+        could_gain = reduced[gaining[~self._at_upper[gaining]]].sum()
         shifts = self.numerics.row_shifts(len(duals))[self._first_cut :]
         slacks = self._basic[len(self._basic) - len(self.pool) :]
         is_idle = slacks & ~self._basic_rows[self._first_cut :] & (shifts == 0)
@@ -376,8 +378,8 @@ class Relaxation:
             "origin": origin,
             "offset": offset,
             "value": value,
-            "bound": value + (self._perturbation[columns] * x).sum() + overlooked,
-            "moved": self._has_moved(origin, offset, reduced),
+            "bound": value + (self._perturbation[used] * x).sum() + overlooked,
+            "moved": self._has_moved(origin, offset, could_gain),
             "duals": duals,
             "reduced": reduced,
             "binding": duals[self._first_cut :] + shifts > TOLERANCE * scale,
@@ -389,18 +391,19 @@ class Relaxation:
         instance, pool = self.pool.instance, self.pool
         of_vertices, of_rows = duals[self._equations.row_of], duals[self._first_cut :]
         of_count = duals[instance.n : self._first_cut] * (instance.cardinality is not None)
-        prices = of_vertices[instance.tail] + of_vertices[instance.head] + of_count
         of_cuts = of_rows - pool.subtracted.weighted_sum(of_rows, len(pool))
+        prices = of_vertices.take(instance.tail) + of_vertices.take(instance.head) + of_count
         prices += pool.entries.weighted_sum(of_rows, instance.m)
         return np.concatenate([of_vertices, of_count, of_cuts]), prices
 
-    def _has_moved(self, origin: Ints, offset: Floats, reduced: Floats) -> bool:
+    def _has_moved(self, origin: Ints, offset: Floats, could_gain: float) -> bool:
         """Tell whether the bound is the best yet. Huge totals are taken off before comparing."""
         if self._reference is None:
             self._reference = origin
-        gains = self.pool.instance.float_gain + self._perturbation
-        overlooked = reduced[(reduced > 0) & ~self._at_upper[: len(reduced)]].sum()
-        level = (gains * (origin - self._reference + offset)).sum() + overlooked
+        x = origin - self._reference + offset
+        used = np.flatnonzero(x != 0)
+        gains = self.pool.instance.float_gain[used] + self._perturbation[used]
+        level = (gains * x[used]).sum() + could_gain
         if moved := level < self._best_level - TOLERANCE * self.numerics.scale:
             self._best_level = level
             self._drops.clear()

@@ -14,6 +14,7 @@ from cutplane.model.arrays import Mask
 from cutplane.model.cuts.cut import Cut, Given, Side, Trusted
 
 MAX_AGE = 3
+BATCH = 1 / 200  # idle rows, for each vertex
 
 
 def most_violated(point: Point, cuts: Change, count: int) -> Change:
@@ -36,8 +37,13 @@ def efficacy(point: Point, cut: Cut) -> float:
 
 
 def ageing(point: Point, change: Change, max_age: int = MAX_AGE) -> Change:
-    """Return the change that drops the cuts which have been slack for ``max_age`` rounds."""
-    return _dropping(point, change, point.age >= max_age)
+    """Return the change that drops the cuts which have been slack for ``max_age`` rounds.
+
+    Dropping makes the solver take a new basis, so in a large LP it waits until several can go.
+    """
+    idle = point.age >= max_age
+    is_worthwhile = np.count_nonzero(idle) >= BATCH * point.instance.n
+    return _dropping(point, change, idle) if is_worthwhile else NO_CHANGE
 
 
 def positive_dual(point: Point, change: Change) -> Change:

@@ -12,9 +12,9 @@ from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.relaxation.pool import Row
 from cutplane.lp.separators.moats.growth import Moats, Residual
-from cutplane.model.arrays import Ints, Mask, Vertices, no_ints
+from cutplane.model.arrays import Ints, Mask, Vertices
 from cutplane.model.cuts.cut import Cut
-from cutplane.model.cuts.reasons import OddSet
+from cutplane.model.cuts.reasons import NO_EDGES, NO_VERTICES, OddSet
 from cutplane.model.limits import UNBOUNDED
 
 OVERRUN = 0.5  # how far a moat grows past an obstacle, in median blossom duals
@@ -59,6 +59,7 @@ class RoundedPoint:
             degree < instance.upper - 0.01,
         )
         self.at_lower = (self.can_rise & ~self.can_fall) | (instance.upper == UNBOUNDED)
+        self.any_at_lower = self.at_lower.any()
 
     def residual(self, roots: list[Row], overrun: float) -> Residual:
         """Return the residual graph. A fraction outside the roots lets a path end there."""
@@ -82,14 +83,14 @@ class RoundedPoint:
     def cut(self, handle: Vertices, base: int) -> Cut:
         """Return the blossom that the ``base`` move would violate; with none (-1), x does."""
         writer = self.point.writer
-        teeth = writer.leaving(handle, self.saturated) if self.any_saturated else no_ints()
+        teeth = writer.leaving(handle, self.saturated) if self.any_saturated else NO_EDGES
         if base >= 0:
             edge, lowers = divmod(base, 2)
             teeth = teeth[teeth != edge]
             if not lowers and self.capacity[edge] < UNBOUNDED and self._leaves(edge, handle):
                 teeth = np.append(teeth, edge)
-        slack_teeth = handle[self.at_lower[handle]]
-        reason = OddSet(handle, np.sort(teeth), slack_teeth)
+        slack_teeth = handle[self.at_lower.take(handle)] if self.any_at_lower else NO_VERTICES
+        reason = OddSet(handle, np.sort(teeth) if len(teeth) else NO_EDGES, slack_teeth)
         violation = 0.5 if base < 0 else 0.0  # as foreseen; it is measured if anyone looks
         return Cut(OddSet(*reason[:3], writer.right_hand_side(reason)), "moats", violation)
 
@@ -137,7 +138,8 @@ def _rows(sets: list[ClosedSet], cut_on: Callable[[Vertices, int], Cut]) -> list
         if each.lasted:
             own = np.concatenate(each.own)
             handle = np.concatenate([own, *(row.cut.handle for row in each.parts)])
-            rows.append(Row(cut_on(np.sort(handle), each.base), each.parts, own))
+            handle.sort(kind="stable")  # which merges the sorted runs
+            rows.append(Row(cut_on(handle, each.base), each.parts, own))
             each.parts, each.own = [rows[-1]], []
         if each.around:
             each.around.parts += each.parts

@@ -48,7 +48,8 @@ def conclude(problem: Problem, outcome: Outcome, proves: bool, deadline: Deadlin
     message, stopped = outcome.message, None
     if status == "limit":
         stopped = outcome.stopped or deadline.cause()
-        is_hurried = outcome.counts["edges"] < problem.m and stopped not in ("no cuts", "precision")
+        is_priced = outcome.counts.get("edges", 0) < problem.m
+        is_hurried = is_priced and stopped not in ("no cuts", "precision")
         proof, certificate = _best_proof(problem, x, certificate, GRACE if is_hurried else None)
         message = message or MESSAGES[stopped]
         if proof.optimal:
@@ -104,7 +105,7 @@ def _best_proof(
 ) -> tuple[Proof, Certificate | None]:
     """Return the tightest of the bounds of an unfinished engine and of the trivial duals."""
     best: tuple[Proof, Certificate | None] = prove(problem, x, None), None
-    for each in [certificate, *trivial_certificates(problem)] if certificate else ():
+    for each in filter(None, [certificate, *trivial_certificates(problem)]):
         with suppress(TimeoutError, VerificationError):  # then these duals give no bound
             proof, known = prove(problem, x, each, Deadline(seconds)), best[0].bound
             if known is None or problem.sign * (proof.bound or 0) < problem.sign * known:

@@ -16,7 +16,7 @@ from cutplane.model.cuts.cut import Derived, Side
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
-from cutplane.model.results.result import Result
+from cutplane.model.results.result import Outcome, Result
 from cutplane.model.results.trace import Round
 from cutplane.pricing.core import Core
 from cutplane.pricing.refinement import Refinement
@@ -158,7 +158,8 @@ def _run_engine(
 ) -> Rounds[Result]:
     """Return an engine's checked result, starting from a `Solver`'s last state if there is one."""
     if engine.lacks_time_to_list(problem, run):
-        return no_time_to_list(problem)
+        outcome = Outcome("limit", message=no_time_to_list(problem).message, stopped="time")
+        return conclude(problem, outcome, engine.proves, run.deadline)
     warm = {} if run.warm is None else run.warm
     # It is taken out while the engine runs, so that an exception leaves nothing half changed.
     last, state = warm.pop(problem.cardinality is None, (None, None))

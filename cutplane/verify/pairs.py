@@ -28,7 +28,7 @@ DENSE = 20  # edges a vertex, from which a list is worth sifting
 def underpriced_edges(
     prices: Prices, deadline: Deadline | None = None
 ) -> Iterator[tuple[Ints, BigInts]]:
-    """Every edge that gains more than its price, with the excess, in batches of bounded work.
+    """Yield every edge that gains more than its price, with the excess, in bounded batches.
 
     Raises TimeoutError if a deadline is given and passes.
     """
@@ -36,12 +36,24 @@ def underpriced_edges(
     few = BATCH // 64 if prices.at_vertex.dtype == object else max(DENSE * graph.n, BATCH // 4)
     if isinstance(graph, EdgeList) and graph.m <= few:
         yield prices.underpriced()
-    elif graph.m:
+    elif graph.m and not _covers_every_distance(prices):
         coarse = CoarsePrices(prices)
         found = _listed(graph, coarse) if isinstance(graph, EdgeList) else _unlisted(graph, coarse)
         for edges in _in_order(found, BUFFERED_PER_VERTEX * graph.n):
             check_deadline(deadline)
             yield prices.underpriced(edges) if len(edges) else (edges, edges)
+
+
+def _covers_every_distance(prices: Prices) -> bool:
+    """Tell whether even the cheapest two points cost as much as any pair of points can gain.
+
+    The trivial duals do, so a run that is out of time gets their bound without a search.
+    """
+    graph = prices.problem.graph
+    if isinstance(graph, EdgeList) or graph.constant is not None:
+        return False
+    most = graph.space.diameter if prices.problem.sense == "max" else 0
+    return (2 * int(prices.at_vertex.min()) + prices.flat) * prices.unit >= most
 
 
 def _unlisted(graph: CompleteGraph, prices: CoarsePrices) -> Iterator[Ints]:

@@ -20,6 +20,8 @@ from tests.verify.forests import random_certificate, written_out
 
 N = 26
 FINE = Fraction(1, 3 * 2**1200)  # of which every float's distance from a price is many
+QUICK = ("euclidean", "GEO", "cosine")
+METRICS_BY_SPEED = [pytest.param(m, marks=[pytest.mark.slow] * (m not in QUICK)) for m in METRICS]
 
 
 def repeated(rng, d):
@@ -92,7 +94,7 @@ def nearly_tight(problem, rng):
 
 
 @pytest.mark.parametrize("sense", ["min", "max"])
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", METRICS_BY_SPEED)
 def test_the_search_finds_exactly_the_underpriced_pairs(metric, sense, monkeypatch):
     monkeypatch.setattr(space, "TILE", (4, 7))
     monkeypatch.setattr("cutplane.model.problems.points.LISTED_A_POINT", -1)
@@ -107,6 +109,17 @@ def test_the_search_finds_exactly_the_underpriced_pairs(metric, sense, monkeypat
             assert search(problem.with_graph(problem.graph.listed()), certificate) == expected
         barely += excess.count(1)
     assert barely > 10
+
+
+@pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.parametrize("metric", METRICS)
+def test_equal_duals_just_below_the_greatest_gain_do_not_pass_for_trivial(metric, sense):
+    for problem in problems(metric, sense, np.random.default_rng(0)):
+        gains = problem.gains().values
+        greatest = int(Fraction(gains.max().item()) / FINE)
+        for short, expected in (0, []), (1, np.flatnonzero(gains == gains.max()).tolist()):
+            duals = Certificate(np.zeros(N, int), unit=FINE, cardinality_dual=greatest - short)
+            assert search(problem, duals) == [(edge, 1) for edge in expected]
 
 
 @pytest.mark.parametrize("rows", [None, 130])
@@ -154,4 +167,4 @@ def test_long_steps_heed_a_deadline(d, form):
         listed = problem.with_graph(problem.graph.listed())
         starting_edges(problem if form == "points" else listed, Deadline(0))
     with pytest.raises(TimeoutError):
-        next(underpriced_edges(Prices(problem, Certificate(np.zeros(300, int))), Deadline(0)))
+        next(underpriced_edges(Prices(problem, Certificate(np.full(300, -1))), Deadline(0)))

@@ -4,6 +4,7 @@ import csv
 import itertools
 import math
 import os
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,6 +27,23 @@ def optima(group):
     with (DATA / "optima.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["group"] == group]
     return [pytest.param(row, id=f"{row['file']} {row['options']}".strip()) for row in rows]
+
+
+def seeds(quick, total):
+    """The seeds below ``total``, of which all but the first ``quick`` are marked slow."""
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(total)]
+
+
+@contextmanager
+def full_disk(room):
+    """Let no file grow beyond so many bytes. Python ignores the signal, so the write fails."""
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def random_problem(seed, max_n=6, max_m=8, max_b=3, infinite=True):

@@ -1,10 +1,11 @@
-"""How commands hand over an answer: in the terminal, as JSON, and in a file."""
+"""How commands hand over an answer: in the terminal, as JSON, in a file and as an exit code."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, fields, make_dataclass
+from enum import IntEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,16 +13,31 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import typer
 
 from cutplane.cli import options
-from cutplane.cli.exits import EXIT_BY_STATUS, Exit
 from cutplane.cli.terminal import print_field, print_json, print_notes, print_start
 from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
-    from cutplane.model.results.result import Answer
+    from cutplane.model.results.result import Answer, Result
 
 LP_HELP = f"For --method lp: {options.LP_SOLVERS}."
 LP_METHODS = ("lp", "cutting-plane", "primal-cutting-plane")
 SUFFIXES = (".json", ".csv")
+
+
+class Exit(IntEnum):
+    OK = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2
+    NO_OPTIMUM = 3
+    LIMIT = 4
+
+
+EXIT_BY_STATUS = {
+    "optimal": Exit.OK,
+    "infeasible": Exit.NO_OPTIMUM,
+    "unbounded": Exit.NO_OPTIMUM,
+    "limit": Exit.LIMIT,
+}
 
 
 class Table(NamedTuple):
@@ -73,6 +89,17 @@ def saving(path: Path | None, write: Callable[[Path], None], json: bool) -> Iter
             write(path)
     if path is not None:
         print_field("Written", path, stderr=json)
+
+
+def print_either(result: "Result", summary: Callable[[Any], None], json: bool) -> None:
+    """Print a result's summary, or its document with its message as a note."""
+    from cutplane.formats.documents.result import result_document
+
+    if json:
+        print_notes(filter(None, [result.message]))
+        print_json(result_document(result))
+    else:
+        summary(result)
 
 
 def write_answer(document: Callable[[], dict[str, Any]], table: Table, path: Path) -> None:

@@ -13,8 +13,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from cutplane import __version__
+from cutplane.cli.answers import Exit
 from cutplane.cli.compare import compare
-from cutplane.cli.exits import Exit
 from cutplane.cli.flow import flow
 from cutplane.cli.generate import generate
 from cutplane.cli.postman import postman
@@ -131,11 +131,17 @@ def cutplane(
     """Exact weighted b-matching, with every answer proved."""
 
 
+@functools.cache
+def _program() -> Any:
+    """Return the parser of all commands. Building it takes longer than most small solves."""
+    return typer.main.get_command(app)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit with its code."""
     try:
         try:
-            app(arguments, prog_name="cutplane")
+            _program()(arguments, prog_name="cutplane")
         finally:
             if sys.stdout is not None:
                 sys.stdout.flush()

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cutplane.cli import showing
-from cutplane.cli.answers import check_output
-from cutplane.cli.exits import EXIT_BY_STATUS, Exit
+from cutplane.cli.answers import EXIT_BY_STATUS, Exit
 from cutplane.cli.options import EngineOptions, File, Json, ProblemOptions, TimeLimit, refuse_unused
 from cutplane.cli.terminal import console, figure, print_field, print_json, print_notes, print_table
 from cutplane.model.errors import InputError
@@ -38,7 +37,7 @@ def compare(
     from cutplane.solving.compare import NETWORKX, compare
     from cutplane.solving.methods import method_named
 
-    check_output(report, [file, *problem_options.files()], showing.SUFFIXES)
+    showing.check_report(report, [file, *problem_options.files()])
     names = None if methods is None else [name.strip() for name in methods.split(",")]
     ours = [name for name in names or ["cutting-plane"] if name != NETWORKX]
     has_rounds = any(method_named(name).loop for name in ours)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from cutplane.cli.exits import Exit
+from cutplane.cli.answers import Exit
 from cutplane.cli.options import option_field, path_option
 from cutplane.cli.terminal import print_field
 

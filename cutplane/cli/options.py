@@ -161,6 +161,10 @@ class ProblemOptions:
             given[name] = given[name].split(",")
         for name in given.keys() & {"row_b", "column_b"}:
             given[name] = _degree_range(given[name], f"--{name.replace('_', '-')}")
+        sides = given.get("row_b"), given.get("column_b")
+        is_replaced = {"b": None not in sides, "lower": set(map(type, sides)) == {tuple}}
+        for name in filter(is_replaced.get, given):
+            raise InputError(f"--{name} does not apply: --row-b and --column-b replace it")
         return given
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutplane.cli import answers
-from cutplane.cli.exits import Exit
+from cutplane.cli.answers import Exit
 from cutplane.cli.options import File, ProblemOptions, read_file
 from cutplane.cli.terminal import print_field
 from cutplane.model.errors import InputError

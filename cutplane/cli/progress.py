@@ -103,14 +103,14 @@ class RoundTable:
 class NodeLines:
     """An ``on_progress`` that prints each better solution, and now and then the bound."""
 
-    def __init__(self) -> None:
+    def __init__(self, noun: str = "solution") -> None:
+        self.noun, self.printed_at = noun, 0.0
         self.objective: object = ...
-        self.printed_at = 0.0
 
     def __call__(self, now: Any) -> None:
         if now.objective == self.objective and now.seconds < self.printed_at + QUIET_SECONDS:
             return
         self.objective, self.printed_at = now.objective, now.seconds
         gap = "" if now.gap is None else f", gap {now.gap:.3%}"
-        figures = f"best solution {figure(now.objective)}, bound {figure(now.bound)}{gap}"
+        figures = f"best {self.noun} {figure(now.objective)}, bound {figure(now.bound)}{gap}"
         tell(f"node {now.nodes}: {figures}, {now.open_nodes} open")

@@ -1,6 +1,7 @@
 """What ``--report`` and ``--explain`` add to a command."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,14 +10,15 @@ import typer
 from rich.padding import Padding
 from rich.text import Text
 
+from cutplane.cli.answers import check_output
 from cutplane.cli.options import path_option
 from cutplane.cli.terminal import console, plain, print_field
+from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.model.results.result import Result
     from cutplane.solving.compare import Comparison
 
-SUFFIXES = (".html", ".htm")
 Report = Annotated[
     Path | None,
     path_option(
@@ -26,6 +28,15 @@ Report = Annotated[
 Explain = Annotated[
     bool, typer.Option("--explain", help="Walk through the rounds, with each inequality in full.")
 ]
+
+
+def check_report(
+    report: Path | None, inputs: Sequence[Path | str | None], output: Path | None = None
+) -> None:
+    """Raise InputError if the page cannot be written, or would replace an input or the output."""
+    check_output(report, inputs, (".html", ".htm"))
+    if report and output and report.resolve() == output.resolve():
+        raise InputError(f"-o and --report both name {report}")
 
 
 def with_snapshots(settings: dict[str, Any], wanted: bool) -> dict[str, Any]:

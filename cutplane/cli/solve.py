@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutplane.cli import answers, options, showing
-from cutplane.cli.exits import EXIT_BY_STATUS, Exit
+from cutplane.cli.answers import EXIT_BY_STATUS, Exit
 from cutplane.cli.terminal import console, print_json, print_notes, print_table, tell
 from cutplane.model.errors import InputError
 
@@ -39,7 +39,6 @@ def solve(
 ) -> Exit:
     """Solve a matching problem, and check the proof."""
     from cutplane.cli.summary import describe_problem, hints, print_result
-    from cutplane.formats.documents.result import result_document
     from cutplane.formats.writing import RESULT_SUFFIXES, write
 
     inputs, flags = [file, *problem_options.files()], engine_options.flags(context)
@@ -50,7 +49,7 @@ def solve(
         return _rank(problem_options.read(file, json), best, time_limit, json, output)
     _check_method(method, bool(constraint), explain, output)
     answers.check_output(output, inputs, RESULT_SUFFIXES)
-    answers.check_output(report, inputs, showing.SUFFIXES)
+    showing.check_report(report, inputs, output)
     has_rival = report is not None and not constraint
     options.refuse_unused(flags, [method, showing.rival_of(method)] if has_rival else [method])
 
@@ -60,11 +59,7 @@ def solve(
     with answers.saving(output, lambda path: write(result, path), json):
         if explain:
             showing.print_explanation(result, stderr=json)
-        if json:
-            print_notes(filter(None, [result.message]))
-            print_json(result_document(result))
-        else:
-            print_result(result)
+        answers.print_either(result, print_result, json)
         print_notes(hints(result))
     if report is not None:
         comparison = showing.cross_checked(result, time_limit, **settings) if has_rival else None

@@ -6,23 +6,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cutplane.cli.exits import Exit
+from cutplane.cli.answers import Exit
+from cutplane.cli.options import is_typed, path_option
 from cutplane.cli.terminal import console, plain, print_field, print_notes, print_table, tell
+from cutplane.model.errors import InputError
 
 if TYPE_CHECKING:
     from cutplane.study.analysis import Run
 
+OUTPUT = "For the results. Default: SPEC-results."
 FAULTS = ("crash", "error", "invalid")
 
 
 def study(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="The study.", readable=False)],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FOLDER", help="For the results. Default: SPEC-results."
-        ),
-    ] = None,
+    output: Annotated[Path | None, path_option(OUTPUT, "--output", "-o", metavar="FOLDER")] = None,
     data: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Where the instances are. Default: beside the spec."),
@@ -44,6 +43,8 @@ def study(
     from cutplane.study.spec import read_spec
     from cutplane.study.summary import write_findings
 
+    if scheduler and is_typed(context, "workers"):
+        raise InputError("--workers does not apply to --scheduler, whose cluster has its own")
     spec = read_spec(file, data)
     folder = output or file.with_name(f"{file.stem}-results")
     with open_journal(folder, spec.keep_rounds, fresh) as journal:

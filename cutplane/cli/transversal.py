@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutplane.cli import answers
-from cutplane.cli.exits import Exit
+from cutplane.cli.answers import Exit
 from cutplane.cli.options import File
 from cutplane.cli.terminal import print_field
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from cutplane.cli import flow, postman, tour, transport, transversal
-from cutplane.cli.exits import Exit
+from cutplane.cli.answers import Exit
 from cutplane.cli.options import Constraints, File, ProblemOptions, parse_constraints
 from cutplane.cli.terminal import figure, print_field
 from cutplane.model.errors import InputError, VerificationError
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 EXACT = "checked in exact arithmetic"
 HINT = "hint: the result does not record its options, so give them again, such as {}"
+# What the hint names if one of these conditions fails. No option can bring a missing proof.
+FORGOTTEN = {"constraint": "each --constraint", "certificate": "", "question": ""}
 PLAIN = "Accept no tour, and no side constraint but those of --constraint."
 
 
@@ -65,7 +67,8 @@ def verify(
         with blaming(result_file):
             answer, proof, notes = format.check(Claim(file, stored, problem_options, given))
     except VerificationError as error:
-        hint = f" ({HINT.format(format.usual)})" * bool(format.usual)
+        usual = FORGOTTEN.get(error.condition, format.usual)
+        hint = f" ({HINT.format(usual)})" * bool(usual)
         raise VerificationError(error.condition, error.detail + hint) from None
     if answer.status == "limit":
         figures = f"objective {figure(answer.objective)}, bound {figure(answer.bound)}"
@@ -115,7 +118,10 @@ class Format(NamedTuple):
 def _declared_format(stored: "Source") -> str:
     declared = re.search(r'"format"\s*:\s*"([^"]*)"', stored.text)
     if not declared or declared[1] not in FORMATS:
-        raise stored.error(f'this is not a result, whose "format" is one of {", ".join(FORMATS)}')
+        raise stored.error(
+            "this is not a result as -o FILE.json writes it, "
+            f'whose "format" is one of {", ".join(FORMATS)}'
+        )
     return declared[1]
 
 
@@ -213,7 +219,7 @@ def _application(claim: Claim, problem: Any, **question: Any) -> Verdict:
 
 
 OF_SOLVE = ("sense", "plain", *(field.name for field in fields(ProblemOptions)))
-USUAL = "--min, --perfect or --b"
+USUAL = "--min, --perfect, --b or --max-cardinality"
 FORMATS = {
     "cutplane-result": Format("solve", _matching, (*OF_SOLVE, "constraint"), USUAL),
     "cutplane-ranking": Format("solve --best", _ranking, OF_SOLVE, USUAL),

@@ -1,6 +1,7 @@
-from dataclasses import replace
-from importlib import import_module
+import numpy as np
 
+from cutplane.backends import mip
+from cutplane.model.results.result import Outcome
 from tests.helpers import ROOT
 
 PLAYERS = ROOT / "instances" / "players.csv"
@@ -20,14 +21,8 @@ def test_json(cli):
 
 
 def test_disagreement_is_exit_code_1(cli, monkeypatch):
-    module = import_module("cutplane.solving.compare")
-    solve = module.solve
-
-    def faulty(problem, method, *arguments, **settings):
-        result = solve(problem, method, *arguments, **settings)
-        return replace(result, objective=8) if method == "mip" else result
-
-    monkeypatch.setattr(module, "solve", faulty)
+    """No method can be made to err from outside, so the baseline's engine is replaced."""
+    monkeypatch.setattr(mip, "run", lambda *_: Outcome("optimal", np.array([0, 1, 0])))
     run = cli("compare", TRIANGLE)
     assert run.code == 1 and "mip gives 8" in run.out and "methods agree" not in run.out
 

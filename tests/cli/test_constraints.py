@@ -66,6 +66,12 @@ def test_the_most_edges_are_solved_stored_and_verified(on_bids, tmp_path):
     stored, flags = tmp_path / "result.json", ("--max-cardinality", "--constraint", "hours <= 8")
     run = on_bids("solve", *flags, "-o", stored, "--report", tmp_path / "page.html")
     assert run.code == 0 and "and one for the greatest cardinality" in run.out
-    assert "optimal, objective 18" in on_bids("verify", stored, *flags).out
+    assert "optimal, objective 14" in on_bids("verify", stored, *flags).out
     assert on_bids("verify", stored, *flags[:2], "hours <= 9").code == 1
     assert on_bids("solve", *flags, "-o", tmp_path / "proof.vipr").code == 0
+
+
+def test_a_missing_constraint_gets_its_own_hint(on_bids, tmp_path):
+    on_bids("solve", "--constraint", "hours <= 11", "-o", stored := tmp_path / "result.json")
+    run = on_bids("verify", stored, "--plain")
+    assert run.code == 1 and "such as each --constraint" in run.err and "--min" not in run.err

@@ -1,4 +1,4 @@
-"""The command line as a process of its own."""
+"""The command line and its system: what it imports, and full disks, terminals and memory."""
 
 import gzip
 import os
@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, full_disk
 from tests.released import surface
 
 TRIANGLE = ROOT / "instances" / "urquhart-2.6.2.dimacs"
@@ -33,27 +33,24 @@ def python(*arguments, stdout=subprocess.PIPE, **environment):
     return subprocess.run(command, **streams, cwd=ROOT, env=env, timeout=120)
 
 
-def imported(*arguments):
-    run = python("-X", "importtime", "-m", "cutplane", *arguments)
-    assert run.returncode == 0
-    return [line.rpartition("|")[2].strip() for line in run.stderr.splitlines()]
-
-
-@pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"]])
-def test_help_loads_no_solver(arguments):
-    modules = imported(*arguments)
-    assert "typer" in modules and not [name for name in modules if name.startswith(SOLVERS)]
+def test_help_and_verify_load_no_solver():
+    script = f"""if True:
+        import sys
+        from cutplane.cli import main
+        for line in ["--help"], ["solve", "--help"], ["verify", *sys.argv[1:]]:
+            try:
+                main(line)
+            except SystemExit as stop:
+                assert not stop.code
+        print("loaded", [name for name in sys.modules if name.startswith({SOLVERS})])
+    """
+    assert python("-c", script, *STORED).stdout.endswith("loaded []\n")
 
 
 def test_flags_show_no_type(cli):
     for command in surface.commands():
         run = cli(*command.split(), "--help")
         assert run.code == 0 and "--help" in run.out and "bool" not in run.out.lower(), command
-
-
-def test_verify_loads_no_solver():
-    modules = imported("verify", *STORED)
-    assert not [name for name in modules if name.startswith(SOLVERS)]
 
 
 def test_a_terminal_without_unicode(tmp_path):
@@ -89,10 +86,10 @@ def test_lying_headers_and_bombs_are_refused_under_a_memory_cap(tmp_path):
     "arguments",
     [
         ["--version"],
-        ["--help"],
-        ["solve", TRIANGLE],
-        ["solve", TRIANGLE, "--json"],
-        ["verify", *STORED],
+        ["solve", TRIANGLE, "--method=primal-dual"],
+        pytest.param(["--help"], marks=pytest.mark.slow),
+        pytest.param(["solve", TRIANGLE, "--json"], marks=pytest.mark.slow),
+        pytest.param(["verify", *STORED], marks=pytest.mark.slow),
     ],
 )
 def test_a_full_standard_output(arguments):
@@ -110,3 +107,35 @@ def test_a_full_file(cli, tmp_path, option, name):
     (tmp_path / name).symlink_to("/dev/full")
     run = cli("solve", TRIANGLE, option, tmp_path / name)
     assert run.code == 2 and f"{name}: No space left on device" in run.err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve players.csv -o out.json",
+        "solve players.csv -o out.csv",
+        "solve players.csv -o out.vipr",
+        "solve urquhart-2.6.2.dimacs --report out.html",
+        "solve players.csv --best 2 -o out.json",
+        "solve players.csv --best 2 -o out.csv",
+        "compare urquhart-2.6.2.dimacs --methods primal-dual --report out.html",
+        "tour urquhart-2.6.2.dimacs -o out.json",
+        "tour urquhart-2.6.2.dimacs --report out.html",
+        "flow pipes.max -o out.json",
+        "postman streets.csv -o out.csv",
+        "transport depots.json -o out.json",
+        "transversal jobs.json -o out.csv",
+        "generate uniform 10 -o out.tsp",
+        "generate sparse 20 -o out.json",
+    ],
+)
+def test_a_full_disk_leaves_the_old_file_and_nothing_else(cli, tmp_path, monkeypatch, line):
+    monkeypatch.chdir(ROOT / "instances")
+    *arguments, name = line.split()
+    path = tmp_path / name
+    assert cli(*arguments, path).code == 0
+    old = path.read_bytes()
+    with full_disk(20):
+        run = cli(*arguments, path)
+    assert run.code == 2 and f"{name}: File too large" in run.err and "Written" not in run.out
+    assert path.read_bytes() == old and list(tmp_path.iterdir()) == [path]

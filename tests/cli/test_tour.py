@@ -66,3 +66,13 @@ def test_asymmetric_distances_are_refused(cli, tmp_path, text, pair):
 def test_a_list_may_give_both_directions_and_a_longer_road(cli, tmp_path):
     (tmp_path / "input").write_text("from,to,km\na,b,1\nb,a,1\na,b,7\nb,c,2\nc,a,3")
     assert cli("tour", tmp_path / "input", "--json").json["objective"] == 6
+
+
+def test_an_output_is_refused_before_the_search(cli, tmp_path):
+    (others := tmp_path / "others.csv").write_text("x,y\n1,2")
+    for cause, *options in [
+        ("must end in .json or .csv", "-o", tmp_path / "proof.vipr"),
+        ("this is an input file", "-o", others, "--others", others),
+    ]:
+        run = cli("tour", MASTS, *options)
+        assert (run.code, run.out) == (2, "") and cause in run.err

@@ -88,11 +88,19 @@ def test_a_ranking_takes_no_option_of_the_loop(cli, option):
         ("--option ageing=no --option keep=all", "keep replaces it"),
         ("--best 2 --constraint w<=1", "--constraint does not apply to --best"),
         ("--best 2 -o proof.vipr", "must end in .json or .csv"),
+        ("-o both --report both", "-o and --report both name"),
+        ("--b 3 --row-b 1 --column-b 2", "--b does not apply"),
+        ("--lower 1 --row-b 0,1 --column-b 0,2", "--lower does not apply"),
         ("--method mip -o proof.vipr", "mip gives none"),
     ],
 )
 def test_options_that_cancel_each_other(cli, options, cause):
     assert_used_or_refused(cli("solve", PATH, *options.split()), cause, False)
+
+
+def test_a_cluster_takes_no_number_of_workers(cli):
+    run = cli("study", "spec.toml", "--workers", 2, "--scheduler", "unused")
+    assert_used_or_refused(run, "--workers does not apply", False)
 
 
 @pytest.mark.parametrize("line", APPLICATIONS)

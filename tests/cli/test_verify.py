@@ -195,6 +195,8 @@ def test_a_failure_hints_at_the_options_of_the_solve(cli, result):
     cli("solve", TOWNS, "--min", "--perfect", "-o", result)
     run = cli("verify", TOWNS, result)
     assert run.code == 1 and "hint: " in run.err and "--min, --perfect" in run.err
+    cli("solve", TRIANGLE, "--method", "mip", "-o", result)
+    assert cli("verify", TRIANGLE, result).err.endswith("the result carries no certificate\n")
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 import math
 import shutil
-import signal
 import subprocess
 from dataclasses import replace
 from fractions import Fraction
@@ -13,7 +12,7 @@ import pytest
 from cutplane import InputError, Problem, applications, solve
 from cutplane.extend import Constraint, solve_constrained, write_lp
 from cutplane.model.cuts.reasons import ChvatalGomory
-from tests.helpers import random_points, random_problem
+from tests.helpers import full_disk, random_points, random_problem
 
 SUFFIXES = pytest.mark.parametrize("suffix", [".lp", ".mps"])
 
@@ -132,20 +131,12 @@ def test_derived_cuts_are_written(tmp_path):
     assert "cut0: +1 x0 +1 x1 <= +1" in path.read_text() and solved_file(path) == ("optimal", 1)
 
 
-def test_a_full_disk_leaves_the_old_file(tmp_path):
-    resource, result = pytest.importorskip("resource"), solve(random_points(30))
-    (path := tmp_path / "final.lp").write_text("old")
-    limits, handler = (
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
-    )
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
-    try:
-        with pytest.raises(InputError, match=r"final\.lp: File too large"):
-            write_lp(result, path)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
+@SUFFIXES
+def test_a_full_disk_leaves_the_old_file(tmp_path, suffix):
+    result = solve(random_points(30))
+    (path := tmp_path / f"final{suffix}").write_text("old")
+    with pytest.raises(InputError, match=f"final{suffix}: File too large"), full_disk(1000):
+        write_lp(result, path)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 

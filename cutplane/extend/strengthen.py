@@ -33,7 +33,7 @@ from cutplane.verify.program import PlainProgram
 def strengthen(
     model: Any, edges: Mapping[tuple[Hashable, ...], Any], *, time_limit: float | None = None
 ) -> list[Blossom]:
-    """Add blossom inequalities to a PuLP model that holds a b-matching, and return them.
+    """Add blossom inequalities to a PuLP model that holds a b-matching.
 
     The model may have any other variables and constraints. Its relaxation is solved and cut until
     no blossom is violated, and the cuts that are tight at the end are added. They remove no
@@ -45,6 +45,12 @@ def strengthen(
         edges: Maps (u, v), or (u, v, key) among parallel edges, to the variable that counts the
             edge. The blossoms' teeth are positions in this mapping.
         time_limit: Seconds, after which the cuts found so far are added. So does Ctrl-C.
+
+    Returns:
+        The blossoms that were added, as the rows ``blossom_1``, ``blossom_2`` and so on.
+
+    Raises:
+        InputError: If the model holds no b-matching on these variables, or is unbounded.
     """
     if not isinstance(model, pulp.LpProblem):
         raise InputError(f"expected a pulp.LpProblem, not {type(model).__name__}")

@@ -18,7 +18,7 @@ from cutplane.model.results.result import Result
 from cutplane.model.results.tree import ConstrainedResult
 from cutplane.model.wording import warn
 from cutplane.solving.conclusion import INTERRUPTED
-from cutplane.solving.methods import method_named, new_run
+from cutplane.solving.methods import check_request, method_named, new_run
 from cutplane.solving.solve import solve_with
 from cutplane.solving.unused import warn_of_unused
 from cutplane.verify.checks import FLOAT_GAP, prove
@@ -31,10 +31,14 @@ QUICK_EDGES = 10_000  # up to here, the slow baselines join the default comparis
 
 @dataclass(frozen=True)
 class Comparison:
-    """The ``rows`` of results, and what was found on holding them against each other.
+    """The results of several methods, and what was found on checking them against each other.
 
-    ``cross_checks`` lists the pairs (a, b) for which b's duals prove a's solution optimal: that
-    is complementary slackness, in exact arithmetic. ``skipped`` says why a method was left out.
+    Attributes:
+        rows: One `Result` for each method that ran.
+        cross_checks: The pairs (a, b) of methods for which b's duals prove a's solution optimal.
+            That is complementary slackness, in exact arithmetic.
+        disagreements: A sentence for each contradiction between two methods.
+        skipped: The reason for each method that does not fit the problem.
     """
 
     rows: tuple[Result, ...]
@@ -44,6 +48,7 @@ class Comparison:
 
     @property
     def agree(self) -> bool:
+        """Whether no method contradicts another."""
         return not self.disagreements
 
     def __repr__(self) -> str:
@@ -63,7 +68,7 @@ class Comparison:
         return "\n".join([*lines, *self.disagreements])
 
     def _repr_html_(self) -> str:
-        """The form that notebooks and the report show."""
+        """Return the table that notebooks and the report show."""
         header = "method", "status", "objective", "bound", "rounds", "seconds", "proof"
         rows = [
             (
@@ -89,21 +94,34 @@ def compare(
     time_limit: float | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Run several methods, with ``time_limit`` for each, and check that they agree.
+    """Run several methods on a problem, and check that they agree.
 
-    By default the loop meets the primal-dual solver, and on small problems the MIP and networkx
-    too. A method that does not fit the problem is left out. ``settings`` are the
-    keywords of `solve`, and a `UserWarning` names any that none of the methods uses.
+    Args:
+        problem: What to solve.
+        methods: Names of `solve`'s methods, or ``"networkx"``. The default is ``"cutting-plane"``
+            and ``"primal-dual"``, and up to 10,000 edges ``"mip"`` and ``"networkx"`` too.
+        time_limit: Seconds for each method. networkx cannot be stopped.
+        **settings: The keywords of `solve`. A `UserWarning` names any that no method uses.
+
+    Returns:
+        The `Comparison`. A method that does not fit the problem is left out, with the reason.
+
+    Raises:
+        InputError: If a method is unknown, or a setting is not valid.
+
+    >>> compare(Problem([(1, 2), (2, 3), (3, 1)], [10, 8, 6]), ["cutting-plane", "primal-dual"])
+    <Comparison (agree): cutting-plane optimal, 10; primal-dual optimal, 10>
     """
     if isinstance(methods, str):
         methods = methods.split(",")
+    check_request(problem, run := new_run(time_limit, **settings))
     if methods is None:
         methods = ["cutting-plane", "primal-dual"]
         methods += ["mip", NETWORKX] if problem.m <= QUICK_EDGES else []
     if not methods:
         raise InputError("there are no methods to compare")
     ours = [name for name in methods if name != NETWORKX]
-    warn_of_unused(ours, new_run(time_limit, **settings))
+    warn_of_unused(ours, run)
     if time_limit is not None and not ours:
         warn("time_limit is not used: networkx cannot be stopped")
     _import_all(ours, settings.get("lp", "highs"))
@@ -131,6 +149,7 @@ def _import_all(methods: Sequence[str], lp: str) -> None:
 
 
 def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str]) -> Comparison:
+    """Return the comparison of some results, with each solution checked by the others' duals."""
     disagreements, passed = list(_conflicts(problem, rows)), []
     for ours, theirs in permutations(rows, 2):
         is_proof = theirs.certificate and not getattr(theirs, "trusted", ())

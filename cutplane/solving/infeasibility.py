@@ -14,7 +14,7 @@ NAMED = 6  # vertices named in a list, before the rest are counted
 
 
 def explain_infeasible(problem: Problem, ray: Certificate) -> str:
-    """The simplest true reason that can be read from the problem and the ray."""
+    """Return the simplest true reason that can be read from the problem and the ray."""
     if ray.cardinality_dual:
         side = "many" if ray.cardinality_dual < 0 else "few"
         return (
@@ -31,6 +31,7 @@ def explain_infeasible(problem: Problem, ray: Certificate) -> str:
 
 
 def explain_forced(problem: Problem, ray: Certificate) -> str:
+    """Return the reason why a problem with forced edges is infeasible."""
     rest = problem.remainder()
     if len(over := np.flatnonzero(rest.upper_degrees < 0)):
         return f"The forced edges alone exceed the b of {named(problem, over)}."
@@ -42,7 +43,7 @@ def explain_forced(problem: Problem, ray: Certificate) -> str:
 
 
 def _unequal_sides(problem: Problem) -> str:
-    """Of a matrix or two sets of points, where every edge joins a row to a column."""
+    """Return the reason if every edge joins a row to a column, and one side needs too many."""
     kinds = np.array([isinstance(v, tuple) and len(v) == 2 and v[0] for v in problem.vertices], "O")
     rows, columns = kinds == "row", kinds == "column"
     if not (rows.any() and columns.any() and (rows | columns).all()):
@@ -79,7 +80,7 @@ def _short_vertex(problem: Problem) -> str:
 
 
 def _short_set(problem: Problem, needy: Any) -> str:
-    """Hall's condition with capacities: the set needs more than its edges and neighbours give."""
+    """Return the reason if a set needs more than its edges and neighbours give (Hall)."""
     (tail, head), capacity = problem.graph.ends(), problem.capacities().astype(float)
     inside = 2 * capacity[needy[tail] & needy[head]].sum()
     leaving = needy[tail] != needy[head]
@@ -98,7 +99,7 @@ def _short_set(problem: Problem, needy: Any) -> str:
 
 
 def _odd_sets(problem: Problem, ray: Certificate, needy: Any) -> str:
-    """Tutte's condition: each odd set needs an edge to outside, and too few are to be had."""
+    """Return the reason that each odd set needs an edge to outside, with too few there (Tutte)."""
     forest = ray.blossoms
     handles = Handles(forest, problem.n)
     positive = forest.duals > 0
@@ -132,7 +133,7 @@ def _edges(count: Any) -> str:
 
 
 def named(problem: Any, vertices: Any) -> str:
-    """Some vertices of a problem or a network, by their labels."""
+    """Return the labels of some vertices of a problem or a network, as a sentence lists them."""
     labels = (problem.vertices[vertex] for vertex in vertices[:NAMED])
     names = [
         " ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels

@@ -9,7 +9,7 @@ from cutplane.model.results.certificate import BlossomForest, Certificate
 
 
 def odd_total(problem: Problem) -> Certificate | None:
-    """A proof of infeasibility, if all degrees are fixed and their sum is odd."""
+    """Return a proof of infeasibility, if all degrees are fixed and their sum is odd."""
     degrees, n = problem.upper_degrees, problem.n
     if (degrees != problem.lower_degrees).any() or degrees.sum() % 2 == 0:
         return None
@@ -18,7 +18,7 @@ def odd_total(problem: Problem) -> Certificate | None:
 
 
 def growing_edge(problem: Problem) -> int | None:
-    """An edge that nothing bounds and that gains. With one, a feasible problem is unbounded."""
+    """Return an edge that gains and has no limit. With one, a feasible problem is unbounded."""
     free, graph = problem.upper_degrees == UNBOUNDED, problem.graph
     if problem.cardinality is not None or not free.any():
         return None
@@ -39,7 +39,7 @@ def growing_edge(problem: Problem) -> int | None:
 
 
 def overdrawn(problem: Problem) -> Certificate | None:
-    """A proof of infeasibility, if the forced edges alone exceed a b or the cardinality."""
+    """Return a proof of infeasibility, if the forced edges alone exceed a b or the cardinality."""
     if not problem.force:
         return None
     rest = problem.remainder()

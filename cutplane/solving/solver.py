@@ -11,7 +11,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 from cutplane.model.results.trace import Round
-from cutplane.solving.methods import METHODS, Run, loop_options
+from cutplane.solving.methods import METHODS, Run, check_request, new_run
 from cutplane.solving.solve import solve_with
 from cutplane.solving.unused import warn_of_unused
 
@@ -21,11 +21,18 @@ RESUMED = ("cutting-plane", "primal-dual")
 class Solver:
     """Solves again after weights change or edges are added, from where the last solve ended.
 
-    The ``method`` is ``"cutting-plane"``, which keeps its basis and cuts, or ``"primal-dual"``,
-    which keeps its solution, duals and blossoms. With the latter, ``copy.copy(solver)`` is cheap,
-    and gives a solver that goes on from the same state without disturbing this one.
-    ``problem`` is the current problem, against which each result is checked. Changing a complete
-    graph of points lists its edges.
+    Changing a complete graph of points lists its edges.
+
+    Args:
+        problem: The problem before any change.
+        method: ``"cutting-plane"`` keeps its basis and cuts. ``"primal-dual"`` keeps its solution,
+            duals and blossoms; then ``copy.copy(solver)`` is cheap, and gives a solver that goes
+            on from the same state without disturbing this one.
+        lp: The LP back end, as for `solve`.
+        options: The loop's options, as for `solve`.
+
+    Raises:
+        InputError: If an argument is not valid.
 
     >>> solver = Solver(Problem([(1, 2), (2, 3), (3, 1)], [10, 8, 6], vertices=[1, 2, 3, 4]))
     >>> solver.solve().objective
@@ -46,8 +53,8 @@ class Solver:
     ) -> None:
         if not isinstance(method, str) or method not in RESUMED:
             raise InputError(f"a Solver's method is {' or '.join(RESUMED)}, not {method!r}")
-        self._problem, self._lp, self._options = problem, lp, loop_options(options)
-        self._method = method
+        check_request(problem, run := new_run(None, lp, options))
+        self._problem, self._method, self._lp, self._options = problem, method, lp, run.options
         self._warm: dict[bool, Any] = {}
 
     def __copy__(self) -> Self:
@@ -58,24 +65,49 @@ class Solver:
 
     @property
     def problem(self) -> Problem:
+        """The problem with all changes so far, against which each result is checked."""
         return self._problem
 
     def solve(
         self, time_limit: float | None = None, *, on_round: Callable[[Round], object] | None = None
     ) -> Result:
-        """Return the result, as `solve` does. After a limit, another call goes on from there."""
+        """Solve the current problem. After a limit, another call goes on from there.
+
+        Args:
+            time_limit: Seconds for this call.
+            on_round: Called with each `Round`. Returning True stops the loop.
+
+        Returns:
+            The checked `Result`, as from `solve`.
+        """
         run = Run(Deadline(time_limit), self._lp, self._options, on_round, self._warm)
         warn_of_unused([self._method], run)
         return solve_with(self._problem, METHODS[self._method], self._method, run)
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
-        """Give new weights to some edges, named by positions or by pairs of labels."""
+        """Give new weights to some edges.
+
+        Args:
+            weights: Maps an edge's position, or the pair of its ends' labels, to its weight.
+
+        Raises:
+            InputError: If an edge does not exist, or a weight is not a finite number.
+        """
         if not hasattr(weights, "items"):
             raise InputError("weights must map positions of edges, or pairs of labels, to weights")
         self._problem = self._problem.replace(weights=dict(weights.items()))
 
     def add_edges(self, edges: Any, weights: Any = None, capacity: Any = 1) -> None:
-        """Append edges between the problem's vertices, given as to `Problem`."""
+        """Append edges between the problem's vertices.
+
+        Args:
+            edges: Pairs of labels, as for `Problem`.
+            weights: One for each new edge. The default is 1.
+            capacity: How often each new edge may be used.
+
+        Raises:
+            InputError: If an end is not a vertex of the problem, or a number is not valid.
+        """
         old = self._problem
         new = Problem(edges, weights, capacity=capacity, vertices=old.vertices)
         if new.n > old.n:

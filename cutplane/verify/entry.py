@@ -11,7 +11,7 @@ from importlib import import_module
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from cutplane.model.cuts.constraint import Constraint, constraint_name, describe_sides
+from cutplane.model.cuts.constraint import Constraint, describe_constraint
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
@@ -90,6 +90,10 @@ def verify_constrained(problem: Problem, result: ConstrainedResult) -> None:
 
     A stored result can hold any constraints. To state them yourself, use `cutplane.verify`.
 
+    Args:
+        problem: The problem that was solved.
+        result: What `solve_constrained` returned, or `read_result` read.
+
     Raises:
         VerificationError: Naming the condition that fails.
     """
@@ -144,10 +148,7 @@ def check_as_stated(problem: Any, result: Any, **question: Any) -> list[str]:
     if not isinstance(result, ConstrainedResult) or result.is_tour or not result.constraints:
         return check(problem, result, **question)
     notes = check(problem, result, result.constraints, **question)
-    named = [
-        f"{constraint_name(each, at)} ({describe_sides(each)})"
-        for at, each in enumerate(result.constraints[:SHOWN])
-    ]
+    named = [describe_constraint(each, at) for at, each in enumerate(result.constraints[:SHOWN])]
     if rest := len(result.constraints) - len(named):
         named.append(f"and {rest:,} more")
     return [f"the proof assumes the constraints that the result holds: {', '.join(named)}", *notes]

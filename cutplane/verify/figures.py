@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 def check_figures(result: Answer, objective: Exact | None, bound: Exact | None) -> None:
-    """The result states these exact figures, and they meet if it says that it is optimal."""
+    """Check that a result states these exact figures, and that they meet if it is optimal."""
     if result.status == "optimal" and (objective is None or objective != bound):
         raise VerificationError(
             "optimality", f"the solution is worth {objective}, but the proved bound is {bound}"
@@ -37,7 +37,7 @@ def required(part: T | None, name: str = "certificate") -> T:
 
 
 def sized(numbers: Any, size: int, name: str) -> Rationals:
-    """The numbers, if they are as many as they should be, and exact."""
+    """Return the numbers, if they are as many as they should be, and exact."""
     if not (
         isinstance(numbers, Rationals)
         and numbers.numerators.shape == (size,)

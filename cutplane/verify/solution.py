@@ -32,7 +32,7 @@ class Solution:
         return sum(self.counts.tolist())
 
     def relative_gap(self, bound: Fraction) -> float:
-        """How far the bound is above this solution, relative to its total absolute weight."""
+        """Return how far the bound is above this solution, over its total absolute weight."""
         if not (gap := bound - self.gain):
             return 0.0
         scale = abs(self.problem.gains(self.used)).total(self.counts)
@@ -40,6 +40,7 @@ class Solution:
 
 
 def checked_solution(problem: Problem, x: Any) -> Solution:
+    """Return x as a `Solution`, or raise VerificationError naming the bound that it breaks."""
     if (used := feasible_support(problem, x)) is not None:
         if problem.force:
             _check_forced(problem, used, x[used])

@@ -11,7 +11,7 @@ import cutplane
 from cutplane import Problem, VerificationError
 from cutplane.model.numbers.weights import Weights
 from tests.cli.conftest import cli  # noqa: F401
-from tests.helpers import random_problem, solutions
+from tests.helpers import random_problem, seeds, solutions
 
 PROVING = ["cutting-plane", "primal-dual", "primal-cutting-plane", "expansion"]
 ASSIGNING = [*PROVING, "desler-hakimi"]
@@ -31,7 +31,7 @@ def awkward_weights(rng, m):
 
 
 @pytest.mark.parametrize("method", PROVING)
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(16, 80))
 def test_floats_of_mixed_size_against_enumeration(seed, method):
     problem = random_problem(seed, infinite=False)
     weights = awkward_weights(np.random.default_rng(seed), problem.m)

@@ -60,8 +60,8 @@ def test_equal_weights_on_a_complete_graph(method):
     assert checked(complete(31), method).x.sum() == 15
 
 
-def test_a_long_path(method):
-    n = 100_000
+@pytest.mark.parametrize("n", [4000, pytest.param(100_000, marks=pytest.mark.slow)])
+def test_a_long_path(method, n):
     path = Problem(np.column_stack([np.arange(n - 1), np.arange(1, n)]), perfect=True)
     assert checked(path, method).objective == n // 2
 
@@ -140,6 +140,9 @@ def test_empty_things(method, problem, status, objective):
     assert (result.status, result.objective) == (status, objective)
 
 
+@pytest.mark.parametrize(
+    "method", [*GENERAL[:2], *(pytest.param(m, marks=pytest.mark.slow) for m in GENERAL[2:])]
+)
 def test_ctrl_c_returns_what_there_is(method):
     sizes = {"primal-dual": 200_000, "expansion": 60_000, "mip": 2000}
     problem = random_points(sizes.get(method, 30_000), neighbors=8, b=2)

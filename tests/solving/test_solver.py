@@ -1,10 +1,11 @@
 import copy
+from functools import partial
 
 import numpy as np
 import pytest
 
-from cutplane import InputError, Solver, solve, verify
-from tests.helpers import random_points, random_problem
+from cutplane import InputError, Solver, compare, read_result, solve, verify
+from tests.helpers import random_points, random_problem, seeds
 
 
 def agrees_with_a_fresh_solve(solver):
@@ -15,7 +16,7 @@ def agrees_with_a_fresh_solve(solver):
 
 
 @pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(10, 60))
 def test_any_changes(seed, method):
     rng = np.random.default_rng(seed)
     problem = random_problem(seed, max_n=20, max_m=60) if seed else random_points(120)
@@ -76,7 +77,7 @@ def variant(problem, x, rng):
     return problem.replace(capacity=capacity, b=upper, lower=lower)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(16, 100))
 def test_variants_of_one_base(seed):
     rng = np.random.default_rng(seed)
     problem = random_problem(seed, max_n=20, max_m=60) if seed > 2 else random_points(160, seed)
@@ -113,3 +114,9 @@ def test_a_copy_of_the_loop_has_its_own_lp():
 def test_only_two_methods_start_warm():
     with pytest.raises(InputError, match="cutting-plane or primal-dual, not 'mip'"):
         Solver(random_points(10), "mip")
+
+
+@pytest.mark.parametrize("function", [Solver, compare, partial(read_result, "result.json")])
+def test_what_is_no_problem_is_refused_at_once(function):
+    with pytest.raises(InputError, match="a Problem, not"):
+        function([(1, 2)])

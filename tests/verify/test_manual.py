@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cutplane
-from tests.helpers import random_problem
+from tests.helpers import random_problem, seeds
 
 
 def blossoms(forest, ends):
@@ -58,7 +58,7 @@ def bound_and_doubt(problem, gains, k, certificate):
 
 
 @pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(30, 100))
 def test_the_manual_is_enough_to_check_a_result(seed, method, tmp_path):
     problem = random_problem(seed, 9, 16)
     if floats := seed % 3 == 0:

@@ -83,6 +83,8 @@ def read_result(path: FilePath, problem: Problem) -> Result:
         InputError: If the file is not a result.
         VerificationError: If it lists an edge that the problem does not have.
     """
+    if not isinstance(problem, Problem):
+        raise InputError(f"read_result takes a path and then a Problem, not {shown(problem)}")
     with blaming(path):
         return decode_result(parse_document(load(path), FORMAT, VERSION), problem)
 

@@ -34,6 +34,11 @@ def seeds(quick, total):
     return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(total)]
 
 
+def few_or_many(few, many):
+    """Run a test with the argument ``count`` small, and under the mark slow with it large."""
+    return pytest.mark.parametrize("count", [few, pytest.param(many, marks=pytest.mark.slow)])
+
+
 @contextmanager
 def full_disk(room):
     """Let no file grow beyond so many bytes. Python ignores the signal, so the write fails."""

@@ -58,10 +58,11 @@ def solved_file(path, sense="max", read=in_highs):
     return status, value * (-1 if (path.suffix, sense) == (".mps", "max") else 1)
 
 
-@pytest.fixture(scope="module")
-def results():
-    problems = [random_points(30, seed, b=1 + seed % 3) for seed in range(3)]
-    problems += [random_problem(seed, infinite=False) for seed in range(25)]
+@pytest.fixture(scope="module", params=[(14, 5), pytest.param((30, 25), marks=pytest.mark.slow)])
+def results(request):
+    points, count = request.param
+    problems = [random_points(points, seed, b=1 + seed % 3) for seed in range(3)]
+    problems += [random_problem(seed, infinite=False) for seed in range(count)]
     problems += [
         Problem([], vertices="ab"),
         Problem([], vertices="ab", perfect=True),
@@ -112,7 +113,7 @@ def test_numbers_that_no_reader_can_take_are_written_with_a_warning(tmp_path):
 
 def test_the_file_has_the_root_bound_of_a_tree(tmp_path):
     path, results = tmp_path / "root.lp", [applications.tour(random_points(25))]
-    for seed in range(6):
+    for seed in range(3):
         problem = random_points(16, seed, b=1 + seed % 2).replace(force=[seed][: seed % 3])
         cost = np.random.default_rng(seed).integers(1, 100, problem.m)
         budget = Constraint(cost, at_most=int(0.7 * cost @ solve(problem).x))

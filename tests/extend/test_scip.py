@@ -5,7 +5,7 @@ import pytest
 
 import cutplane
 from cutplane import InputError, extend
-from tests.helpers import random_points, random_problem
+from tests.helpers import few_or_many, random_points, random_problem
 
 scip = pytest.importorskip("pyscipopt")
 
@@ -47,8 +47,9 @@ def test_the_cuts_remove_no_optimum(seed):
     assert best.x is None or model.getObjVal() == pytest.approx(best.objective)
 
 
-def test_cuts_are_found_below_the_root_of_a_model_with_other_variables():
-    problem = random_points(120, neighbors=8)
+@few_or_many(40, 120)
+def test_cuts_are_found_below_the_root_of_a_model_with_other_variables(count):
+    problem = random_points(count, neighbors=8)
     cost = np.random.default_rng(0).integers(1, 100, problem.m)
     budget = int(0.7 * cost @ cutplane.solve(problem).x)
     cuts = []

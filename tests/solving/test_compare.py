@@ -5,7 +5,7 @@ import pytest
 
 from cutplane import Problem, compare, solve
 from cutplane.solving.compare import cross_check
-from tests.helpers import random_points, random_problem
+from tests.helpers import few_or_many, random_points, random_problem
 
 PATH = Problem([(1, 2), (2, 3)], [1, 2])
 
@@ -25,8 +25,9 @@ def test_all_four_agree_on_a_matching():
     assert "networkx" in str(comparison)
 
 
-def test_random_problems_agree():
-    for seed in range(120):
+@few_or_many(25, 120)
+def test_random_problems_agree(count):
+    for seed in range(count):
         comparison = compare(random_problem(seed, max_n=12, max_m=30))
         assert comparison.agree, (seed, comparison.disagreements)
 

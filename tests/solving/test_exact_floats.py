@@ -52,6 +52,16 @@ def test_floats_of_mixed_size_against_enumeration(seed, method):
     cutplane.verify(problem, result)
 
 
+@pytest.mark.parametrize("method", PROVING[:3])
+def test_nearly_tied_floats(method):
+    """The primal method refines its costs five times before it finds the one cut that it needs."""
+    edges, b = [(4, 5), (0, 1), (6, 1), (5, 4), (0, 1), (4, 4)], [np.inf, 3, 3, 2, 2, np.inf, 3]
+    weights = 1 / 3 + np.array([0, 3, 4, 3, 3, 0]) * 2.0**-54
+    problem = Problem(edges, weights, b=b, vertices=range(7), sense="min", cardinality=4)
+    result = cutplane.solve(problem, method)
+    assert (result.status, result.gap, result.x.tolist()) == ("optimal", 0, [1, 1, 0, 1, 1, 0])
+
+
 @pytest.mark.parametrize("method", ASSIGNING)
 @pytest.mark.parametrize("big", [1e12, 1e13, 1e40, 1e250])
 def test_one_big_row_hides_nothing(method, big):

@@ -7,7 +7,7 @@ import pytest
 import cutplane
 from cutplane import InputError, Problem, VerificationError, extend
 from cutplane.solving.methods import METHODS
-from tests.helpers import random_points, random_problem, solutions
+from tests.helpers import random_points, random_problem, seeds, solutions
 
 TRIANGLE = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
 
@@ -19,7 +19,7 @@ def with_choices(seed):
     return problem.replace(force=forced, forbid=edges[2:3])
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(20, 80))
 @pytest.mark.filterwarnings("ignore:.*a pair, such as")
 def test_every_method_against_enumeration(seed, tmp_path):
     problem = with_choices(seed)

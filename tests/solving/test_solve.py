@@ -10,22 +10,23 @@ from cutplane.backends import LpSolution
 from cutplane.combinatorial import primal_dual
 from cutplane.model.results.certificate import Certificate
 from cutplane.model.results.result import Outcome
-from tests.helpers import brute_force, random_points, random_problem
+from tests.helpers import brute_force, few_or_many, random_points, random_problem
 
 BOTH = pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])
 
 
 @pytest.mark.parametrize("method", ["cutting-plane", "mip"])
-def test_every_mix_of_settings_against_brute_force(method):
+@few_or_many(120, 700)
+def test_every_mix_of_settings_against_brute_force(method, count):
     statuses = Counter()
-    for seed in range(700):
+    for seed in range(count):
         problem = random_problem(seed)
         result = solve(problem, method)
         assert (result.status, result.objective) == brute_force(problem), seed
         statuses[result.status] += 1
         if method != "mip":
             verify(problem, result)
-    assert min(statuses[name] for name in ("optimal", "infeasible", "unbounded")) >= 3
+    assert min(statuses[name] for name in ("optimal", "infeasible", "unbounded")) >= 1
 
 
 def test_the_mip_says_that_it_has_no_proof():

@@ -62,6 +62,8 @@ def test_a_large_mip_leaves_no_thread_behind():
         import threading, cutplane
         from tests.helpers import random_points
         result = cutplane.solve(random_points(5000, neighbors=8, b=2), "mip", time_limit=1)
+        for thread in threading.enumerate()[1:]:  # the killed process's pipe may still be open
+            thread.join(2)
         print(result.stopped, threading.active_count())
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)

@@ -14,7 +14,7 @@ from cutplane.verify.laminar import feasible_support, laminar_total
 from cutplane.verify.program import PlainProgram
 from cutplane.verify.solution import checked_solution
 from tests.combinatorial.nested import nested_problem
-from tests.helpers import random_points, random_problem
+from tests.helpers import few_or_many, random_points, random_problem
 from tests.verify.forests import random_certificate
 
 pytestmark = pytest.mark.skipif(bool(why_interpreted()), reason="interpreted, it declines all")
@@ -61,9 +61,10 @@ def damaged(certificate, rng):
 
 
 @pytest.mark.parametrize("size", [20, 2**50])
-def test_any_multipliers_give_the_general_total(size):
+@few_or_many(200, 1200)
+def test_any_multipliers_give_the_general_total(size, count):
     taken = 0
-    for seed in range(1200):
+    for seed in range(count):
         rng = np.random.default_rng(seed)
         problem = random_problem(seed, max_n=14, max_m=30).replace(max_cardinality=False)
         if seed % 3 == 0:
@@ -77,12 +78,13 @@ def test_any_multipliers_give_the_general_total(size):
         taken += (
             is_taken(problem, with_one_flip_each(certificate)) and len(certificate.blossoms) > 0
         )
-    assert taken > 30
+    assert taken > count / 40
 
 
-def test_damage_is_declined_or_costs_the_same():
+@few_or_many(25, 150)
+def test_damage_is_declined_or_costs_the_same(count):
     verdicts = []
-    for seed in range(150):
+    for seed in range(count):
         rng = np.random.default_rng(seed)
         problem = nested_problem(seed, 4, 40).replace(max_cardinality=False)
         if (result := solve(problem, "primal-dual")).status == "optimal":

@@ -9,7 +9,7 @@ from cutplane.model.graphs.metrics import METRICS
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
-from tests.helpers import brute_force, random_problem
+from tests.helpers import brute_force, few_or_many, random_problem
 from tests.verify.forests import random_certificate, written_out
 
 
@@ -51,9 +51,10 @@ def test_no_certificate_proves_less_than_the_optimum():
 
 @pytest.mark.parametrize("sense", ["min", "max"])
 @pytest.mark.parametrize("metric", METRICS)
-def test_the_spatial_search_misses_no_edge(metric, sense):
+@few_or_many(2, 6)
+def test_the_spatial_search_misses_no_edge(metric, sense, count):
     found_in_all = 0
-    for seed in range(6):
+    for seed in range(count):
         rng = np.random.default_rng(seed)
         points = rng.integers(0, 40, (rng.integers(2, 40), METRICS[metric].dimensions or 4)) / 2
         problem = Problem.from_points(points, metric, sense=sense)

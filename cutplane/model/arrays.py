@@ -21,28 +21,30 @@ def no_ints() -> Ints:
 
 
 def big_ints(values: Iterable[int]) -> BigInts:
-    """An array that holds these integers exactly."""
+    """Return an array that holds these integers exactly."""
     array = np.array(list(values), dtype=object)
     return widened(array, magnitude(array))
 
 
 def magnitude(values: BigInts) -> int:
-    """The largest absolute value, or 0 of none."""
+    """Return the largest absolute value, or 0 of none."""
     if values.ndim == 1 and len(values) <= SHORT:
         return int(max(map(abs, values.tolist()), default=0))
     return max(int(values.max()), -int(values.min())) if len(values) else 0
 
 
 def widened(values: BigInts, largest: int) -> BigInts:
-    """The same values, in a type whose arithmetic is exact up to ``largest``."""
+    """Return the same values, in a type whose arithmetic is exact up to ``largest``."""
     return values.astype(np.int64 if largest < INT64_SAFE else object, copy=False)
 
 
 def exact_product(values: BigInts, factor: int) -> BigInts:
+    """Return the values times a factor, as Python ints if 64 bits would overflow."""
     return widened(values, max(magnitude(values), 1) * max(abs(factor), 1)) * factor
 
 
 def exact_dot(left: BigInts, right: BigInts) -> int:
+    """Return the inner product of two integer arrays, exactly."""
     if len(left) <= SHORT and left.dtype == right.dtype == np.int64:
         return sum(a * b for a, b in zip(left.tolist(), right.tolist(), strict=True))
     spread = max(magnitude(right), 1) * len(left)
@@ -53,7 +55,7 @@ def exact_dot(left: BigInts, right: BigInts) -> int:
 
 
 def sum_by(groups: NDArray[Any], values: BigInts, size: int) -> BigInts:
-    """The exact total of ``values`` in each of ``size`` groups."""
+    """Return the exact total of ``values`` in each of ``size`` groups."""
     values = widened(values, magnitude(values) * len(values))
     totals = np.zeros(size, values.dtype)
     np.add.at(totals, groups, values)
@@ -61,13 +63,13 @@ def sum_by(groups: NDArray[Any], values: BigInts, size: int) -> BigInts:
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """The values in order, once each. Several times faster than NumPy's hashing `unique`."""
+    """Return the values in order, once each: several times faster than NumPy's `unique`."""
     values = np.sort(values)
     return values[np.append(True, values[1:] != values[:-1])] if len(values) else values
 
 
 def locate(ascending: NDArray[Any], values: NDArray[Any]) -> tuple[Ints, Mask]:
-    """Where each value stands in a sorted array, and whether it is there at all."""
+    """Return where each value stands in a sorted array, and whether it is there at all."""
     if not len(ascending):
         return np.zeros(len(values), np.int64), np.zeros(len(values), bool)
     at = np.minimum(np.searchsorted(ascending, values), len(ascending) - 1)

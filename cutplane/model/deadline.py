@@ -19,6 +19,13 @@ class Deadline:
 
     Solvers poll `expired`, and then return what they have. A compiled kernel polls it every few
     thousand steps; that call into Python is also what lets the signal handler run.
+
+    Args:
+        seconds: The time from now until it expires, or None for no limit.
+        within: Another deadline, with which this one expires too.
+
+    Raises:
+        InputError: If ``seconds`` is negative, or no number.
     """
 
     def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
@@ -26,26 +33,36 @@ class Deadline:
             raise InputError(f"time_limit must be a number of seconds, at least 0, not {seconds!r}")
         self.start = time.perf_counter()
         self.end = math.inf if seconds is None or seconds > 10**18 else self.start + seconds
-        self.interrupted, self.within = False, within  # it expires with that one too
+        self.interrupted, self.within = False, within
 
     def elapsed(self) -> float:
+        """Return the seconds since it was made."""
         return time.perf_counter() - self.start
 
     def remaining(self) -> float:
+        """Find how much time is left.
+
+        Returns:
+            Seconds, which are inf if there is no limit.
+        """
         return max(0.0, self.end - time.perf_counter())
 
     def expired(self) -> bool:
-        return time.perf_counter() >= self.end or (
-            self.within is not None and self.within.expired()
-        )
+        """Look at the clock.
+
+        Returns:
+            Whether the time is up, or the solve has been stopped.
+        """
+        return time.perf_counter() >= self.end or bool(self.within and self.within.expired())
 
     def cause(self) -> Literal["time", "interrupt", "callback"]:
-        """Why it has expired."""
+        """Return why it has expired."""
         if self.interrupted:
             return "interrupt"
         return "callback" if self.end == -math.inf else "time"
 
     def stop(self) -> None:
+        """Expire now."""
         self.end = -math.inf
 
     @contextmanager

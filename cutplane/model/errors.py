@@ -12,7 +12,9 @@ class NotApplicableError(InputError):
 class VerificationError(ValueError):
     """A result fails its check.
 
-    ``condition`` is the short name of the condition that fails, such as ``"degree"``.
+    Attributes:
+        condition: The short name of the condition that fails, such as ``"degree"``.
+        detail: Where and how it fails.
     """
 
     def __init__(self, condition: str, detail: str) -> None:

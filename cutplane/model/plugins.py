@@ -2,16 +2,15 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
 from cutplane.model.errors import InputError
 
 
-def function_named(name: str, path: Sequence[str] = ()) -> Callable[..., Any]:
-    """``module:function``, from one of these folders, the installed packages or the current one."""
-    sys.path[:0] = [folder for folder in path if folder not in sys.path]
+def function_named(name: str) -> Callable[..., Any]:
+    """Return ``module:function`` from the installed packages, or else the current folder."""
     module, _, attribute = name.partition(":")
     sys.path.append(here := os.getcwd())
     try:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable
 from itertools import islice
 
+_INNER = ("cutplane.", "contextlib")  # the modules that a warning does not point at
 KEYWORDS = {
     "--bipartite": "bipartite=True",
     "--no-bipartite": "bipartite=False",
@@ -57,6 +58,6 @@ def with_keywords(message: str) -> str:
 def warn(message: str) -> None:
     """Issue a `UserWarning` that points at the first calling line outside this package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cutplane."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)

@@ -24,6 +24,8 @@ MAX_LISTED_BYTES = 25e9
 
 @dataclass(frozen=True, eq=False)
 class EdgeList:
+    """A graph on the vertices 0 to n - 1, in which edge e joins ``tail[e]`` and ``head[e]``."""
+
     n: int
     tail: Vertices
     head: Vertices
@@ -99,7 +101,7 @@ class CompleteGraph:
         return self.pairs.ends(self._numbers(edges))
 
     def edges_between(self, first: Ints, second: Ints) -> Ints:
-        """The numbers of the edges that join these points. A pair with no edge is left out."""
+        """Return the numbers of the edges that join these points, without pairs that have none."""
         tail, head = np.minimum(first, second), np.maximum(first, second)
         if not (joined := self.pairs.has(tail, head)).all():
             tail, head = tail[joined], head[joined]
@@ -112,7 +114,7 @@ class CompleteGraph:
         return Weights(distances.astype(np.int64) if self.unit else distances, self.unit)
 
     def largest_weight(self) -> float:
-        """An upper bound."""
+        """Return an upper bound on the absolute weights."""
         if self.constant is not None:
             return float(abs(self.constant))
         radius = self.pairs.radius
@@ -132,6 +134,7 @@ class CompleteGraph:
         return np.arange(numbers.start, numbers.stop, numbers.step)
 
     def check_listable(self, count: int) -> None:
+        """Raise NotApplicableError if a solve on so many listed edges would not fit in memory."""
         if (size := count * BYTES_AN_EDGE) > MAX_LISTED_BYTES:
             raise NotApplicableError(
                 f"the graph on {self.n:,} points is too large to list: its {self.m:,} pairs would "

@@ -49,7 +49,7 @@ class Metric:
 
 
 def whitened(points: Floats, columns: Sequence[str] = ()) -> Floats:
-    """Coordinates whose sample covariance is the identity, by modified Gram-Schmidt.
+    """Return coordinates whose sample covariance is the identity, by modified Gram-Schmidt.
 
     It takes O(n d²), and adds in a fixed order with no BLAS, so that every machine gets the same
     floats and can check a stored proof. ``columns`` words the coordinates for an error.
@@ -78,13 +78,13 @@ def _row_sums(values: Floats) -> Floats:
 
 
 def _of_unit_length(points: Floats) -> Floats:
-    """For these, 1 − cos is half the squared distance, which suffers no cancellation."""
+    """Return unit vectors, for which 1 − cos is half the squared distance, free of cancellation."""
     points = points / np.abs(points).max(axis=0)  # or the squares might underflow
     return points / np.sqrt(_row_sums((points * points).T))
 
 
 def _geo(first: Floats, second: Floats) -> Floats:
-    """TSPLIB's GEO, on latitude and longitude in degrees and minutes."""
+    """Return TSPLIB's GEO, from latitude and longitude in degrees and minutes."""
     (latitude_1, longitude_1), (latitude_2, longitude_2) = _radians(first), _radians(second)
     across = np.cos(longitude_1 - longitude_2)
     gap, total = np.cos(latitude_1 - latitude_2), np.cos(latitude_1 + latitude_2)
@@ -111,7 +111,7 @@ def _geom_arc(angle: Floats) -> Floats:
 
 
 def _haversine(first: Floats, second: Floats) -> Floats:
-    """Kilometres over the globe, from latitude and longitude in decimal degrees."""
+    """Return kilometres over the globe, from latitude and longitude in decimal degrees."""
     north, east = np.sin(np.radians(np.abs(first - second)) / 2) ** 2
     return _arc(north + np.cos(np.radians(first[0])) * np.cos(np.radians(second[0])) * east)
 

@@ -18,14 +18,14 @@ FEW_POINTS = 500  # up to here a k-d tree is quick in any dimension
 
 
 def nearest_pairs(graph: CompleteGraph, k: int, deadline: Deadline | None = None) -> Ints:
-    """The edges from each point to its k nearest others."""
+    """Return the edges from each point to its k nearest others."""
     if graph.space.suits_trees or graph.n <= FEW_POINTS:
         return _union(graph, _nearest_by_trees(graph, k), deadline)
     return extreme_pairs(graph, k, 0, deadline)
 
 
 def extreme_pairs(graph: CompleteGraph, k: int, side: int, deadline: Deadline | None) -> Ints:
-    """The same by a sweep of all pairs, and for a ``side`` of 1 the farthest.
+    """Return the edges from each point to its k nearest, or for ``side`` 1 farthest, by a sweep.
 
     Unless ``side`` is 0, pairs that differ only by rounding may be taken for each other.
     """
@@ -39,7 +39,7 @@ def extreme_pairs(graph: CompleteGraph, k: int, side: int, deadline: Deadline | 
 
 
 def few_pairs_within(space: Space, rows: int | None, radius: float, most: int) -> EdgeList | None:
-    """The pairs within a radius, if k-d trees can show that there are at most so many."""
+    """Return the pairs within a radius, if k-d trees can show that there are at most so many."""
     from scipy.spatial import KDTree
 
     if not space.suits_trees or not space.n:
@@ -78,7 +78,7 @@ def _batches(points: Ints, k: int) -> list[Ints]:
 def _union(
     graph: CompleteGraph, batches: Iterable[tuple[Ints, Ints]], deadline: Deadline | None
 ) -> Ints:
-    """The edges from some points to a row of others for each, in which its own stands for none."""
+    """Return the edges from each point to its row of others, where itself stands for none."""
     edges = [no_ints()]
     for points, others in batches:
         check_deadline(deadline)
@@ -87,11 +87,11 @@ def _union(
 
 
 def best_at_each_vertex(tail: Vertices, head: Vertices, score: NDArray[Any], k: Any) -> Ints:
-    """The edges that are among the k highest scoring at either end; k may vary by vertex."""
+    """Return the edges that are among the k highest scoring at either end; k may vary by vertex."""
     from scipy.sparse import csr_array
 
     if not len(tail):
-        return np.zeros(0, np.int64)
+        return no_ints()
     by_score = np.argsort(-score)
     ends = np.column_stack([tail[by_score], head[by_score]]).ravel()
     # A sparse matrix groups the ends by vertex with a stable counting sort.

@@ -26,7 +26,7 @@ class AllPairs:
         self.origin = self._first - first_head  # (u, v) has the number origin[u] + v
 
     def has(self, tail: NDArray[Any], head: NDArray[Any]) -> Mask:
-        """Whether each pair with tail ≤ head is one of these."""
+        """Return whether each pair with tail ≤ head is one of these."""
         return tail < head if self.rows is None else (tail < self.rows) & (head >= self.rows)
 
     def numbers(self, tail: NDArray[Any], head: NDArray[Any]) -> Ints:

@@ -47,14 +47,15 @@ class Space:
         return self.metric.scale(self.norms.of_pairs(*ends))
 
     def at_least(self, norms: Floats) -> Floats:
-        """A bound on the distance of any pair whose norm is no less."""
+        """Return a lower bound on the distance of any pair whose norm is no less."""
         return self.metric.scale(np.maximum(norms - self._doubt, 0) if self._doubt else norms)
 
     def at_most(self, norms: Floats) -> Floats:
+        """Return an upper bound on the distance of any pair whose norm is no greater."""
         return self.metric.scale(norms + self._doubt if self._doubt else norms)
 
     def norms_at(self, radius: float) -> tuple[float, float]:
-        """The norm up to which pairs are surely within the radius, and past which they are not."""
+        """Return the norm up to which a pair is surely within the radius, and past which not."""
         bits = np.array([-1, -1])  # floats above 0 are ordered as their bits are, so bisect those
         for place in reversed(range(63)):
             trial = np.minimum(bits + (1 << place), np.float64(1e300).view(np.int64))
@@ -118,7 +119,7 @@ class Tiles:
             self._rows = self._columns = padded
 
     def sweep(self, rows: int | None) -> Iterator[tuple[int, int, Floats]]:
-        """Tiles over the pairs i < j, or i < ``rows`` ≤ j, each after its first i and first j.
+        """Yield each tile of the pairs i < j, or i < ``rows`` ≤ j, as (first i, first j, tile).
 
         A tile on the diagonal has entries with i ≥ j too. The next tile overwrites it.
         """

@@ -48,7 +48,7 @@ class SparseCounts:
 
 
 def support(x: NDArray[Any] | SparseCounts) -> tuple[Ints, NDArray[Any]]:
-    """The edges in use, and how often each is used."""
+    """Return the edges in use, and how often each is used."""
     if isinstance(x, SparseCounts):
         return x.used, x.counts
     x = np.asarray(x)

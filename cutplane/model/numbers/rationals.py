@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,9 +20,10 @@ from cutplane.model.arrays import (
     sum_by,
     widened,
 )
-from cutplane.model.numbers.weights import Weights
+from cutplane.model.numbers.weights import Weights, as_typed
 
 Exact: TypeAlias = int | Fraction
+Figures: TypeAlias = tuple[Exact | None, Exact | None]  # a result's objective and its bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Rationals:
         numbers = numbers if hasattr(numbers, "dtype") else list(numbers)
         weights = Weights.parse(numbers, name)
         if weights.unit is None:
-            return cls.of(map(_as_typed, numbers))
+            return cls.of(as_typed(number, at, name) for at, number in enumerate(numbers))
         return cls(weights.values, weights.unit.denominator)
 
     @classmethod
@@ -98,12 +97,12 @@ class Rationals:
         return list(self)
 
     def over(self, denominator: int) -> BigInts:
-        """The numerators over a multiple of the denominator."""
+        """Return the numerators over a multiple of the denominator."""
         factor = denominator // self.denominator
         return self.numerators if factor == 1 else exact_product(self.numerators, factor)
 
     def reduced(self) -> Rationals:
-        """The same numbers over the least denominator."""
+        """Return the same numbers over the least denominator."""
         if self.denominator == 1:
             return self
         numerators = self.numerators.tolist()
@@ -111,7 +110,7 @@ class Rationals:
         return Rationals(big_ints(n // divisor for n in numerators), self.denominator // divisor)
 
     def where(self, mask: NDArray[np.bool_]) -> Rationals:
-        """These numbers where the mask is set, and 0 elsewhere."""
+        """Return these numbers where the mask is set, and 0 elsewhere."""
         return Rationals(np.where(mask, self.numerators, 0), self.denominator)
 
     def followed_by(self, other: Rationals) -> Rationals:
@@ -142,16 +141,8 @@ def simplest(number: Exact) -> Exact:
 
 
 def plain(number: Exact) -> int | float:
-    """A number as results state it: an int if it is whole, else the nearest float."""
+    """Return a number as results state it: an int if it is whole, else the nearest float."""
     try:
         return number.numerator if number.denominator == 1 else float(number)
     except OverflowError:
         return round(number)
-
-
-def _as_typed(number: Any) -> Fraction:
-    if isinstance(number, Rational):
-        return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, Decimal) and number.adjusted() > -400:
-        return Fraction(number)
-    return Fraction(repr(float(number)))

@@ -57,10 +57,12 @@ class Weights:
             return cls(array.astype(np.int64))
         if array.dtype.kind == "f":
             return cls._from_floats(array.astype(np.float64), name)
-        return cls._from_objects(array.tolist(), name)
+        given = array.tolist()
+        return cls.of([as_typed(number, at, name) for at, number in enumerate(given)], given)
 
     @classmethod
     def _from_floats(cls, floats: Floats, name: Callable[[int], str]) -> Weights:
+        """Return floats as counts of the largest power of ten that states them all, if any does."""
         for at in np.flatnonzero(~(np.abs(floats) <= MAX_FLOAT_WEIGHT))[:1]:
             raise InputError(
                 f"{name(at)} is {floats[at]}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"
@@ -75,12 +77,8 @@ class Weights:
         return cls(floats, None)
 
     @classmethod
-    def _from_objects(cls, numbers: list[Any], name: Callable[[int], str]) -> Weights:
-        return cls.of([_ratio(number, at, name) for at, number in enumerate(numbers)], numbers)
-
-    @classmethod
     def of(cls, ratios: list[Fraction], given: list[Any] | None = None) -> Weights:
-        """With no unit in reach, floats among the numbers ``given`` keep their binary values."""
+        """Return these fractions as weights. If no unit fits, floats in ``given`` stay binary."""
         scale = 1
         for denominator in {ratio.denominator for ratio in ratios}:
             scale = math.lcm(scale, denominator)
@@ -105,7 +103,7 @@ class Weights:
         return self._mapped(lambda values: values[which])
 
     def followed_by(self, other: Weights) -> Weights:
-        """Both, on a common unit if they stay within the limit on it."""
+        """Return these weights and then the others, on a common unit if they all fit one."""
         if self.unit and other.unit:
             unit = Fraction(1, math.lcm(self.unit.denominator, other.unit.denominator))
             counts = np.append(self.rounded_up(unit), other.rounded_up(unit))
@@ -141,7 +139,7 @@ class Weights:
         return [Fraction(value) * (self.unit or 1) for value in self.values.tolist()]
 
     def step(self) -> Fraction:
-        """A number of which every weight is a multiple; 0 if all are 0."""
+        """Return a number of which every weight is a multiple; 0 if all are 0."""
         if self.unit is not None or self.exact is not None:
             return self.as_integers()[1] * bool(self.values.any())
         mantissas, exponents = np.frexp(self.values[self.values != 0])
@@ -150,20 +148,20 @@ class Weights:
         return Fraction(2) ** int(lowest_bits.min()) if len(whole) else Fraction(0)
 
     def numbers(self) -> NDArray[Any]:
-        """The weights as users see them: integers if all are whole, otherwise floats."""
+        """Return the weights as users see them: integers if all are whole, otherwise floats."""
         if self.unit is None or self.unit == 1:
             return self.values
         return self.values * float(self.unit.numerator) / float(self.unit.denominator)
 
     def total(self, counts: Ints) -> Fraction:
-        """The exact value of weights·counts."""
+        """Return the exact value of weights·counts."""
         if self.unit is None and self.exact is None and magnitude(counts) * len(counts) < 2**35:
             return _total_of_floats(self.values, counts)
         values, unit = self.as_integers()
         return exact_dot(values, counts) * unit
 
     def rounded_up(self, unit: Fraction) -> BigInts:
-        """⌈weight / unit⌉ for each weight, exactly."""
+        """Return ⌈weight / unit⌉ for each weight, exactly."""
         if self.exact is not None:
             return big_ints(-(-self.exact // unit))
         if self.unit is None and (exponent := _log2(unit)) is not None:
@@ -188,7 +186,7 @@ class Weights:
         return self.values > near if near <= threshold else self.values >= near
 
     def split(self, unit: Fraction) -> tuple[BigInts, Floats]:
-        """weight / unit, as its exact whole part and a float of less than 1 in size."""
+        """Return weight / unit, as its exact whole part and a float of less than 1 in size."""
         if self.unit is not None or self.exact is not None or (exponent := _log2(unit)) is None:
             ratios = [weight / unit for weight in self.fractions()]
             return big_ints(map(int, ratios)), np.array([float(r - int(r)) for r in ratios])
@@ -201,7 +199,7 @@ class Weights:
         return big_ints(int(weight / unit) for weight in self.fractions()), rest
 
     def as_integers(self) -> tuple[BigInts, Fraction]:
-        """Exact counts of one unit, however large floats make them."""
+        """Return exact counts of one unit, however large floats make them."""
         if self.unit is not None:
             return self.values, self.unit
         if self.exact is not None:
@@ -214,13 +212,13 @@ class Weights:
 
 
 def common_step(first: Fraction, second: Fraction) -> Fraction:
-    """The greatest number of which both are multiples."""
+    """Return the greatest number of which both are multiples."""
     numerator = math.gcd(first.numerator, second.numerator)
     return Fraction(numerator, math.lcm(first.denominator, second.denominator))
 
 
 def _total_of_floats(floats: Floats, counts: Ints) -> Fraction:
-    """Halves of the mantissas add up exactly in 64 bits, among floats of one exponent."""
+    """Return floats·counts exactly: halves of the mantissas add up in 64 bits, by exponent."""
     mantissas, exponents = np.frexp(floats)
     least = int(exponents.min(initial=0))
     halves = np.divmod(np.ldexp(mantissas, 53).astype(np.int64), 2**26)
@@ -233,7 +231,7 @@ def _total_of_floats(floats: Floats, counts: Ints) -> Fraction:
 
 
 def plain_number(value: Fraction, unit: Fraction | None) -> int | float:
-    """A total as users see it: an int if the weights are integers, else the nearest float."""
+    """Return a total as users see it: an int if the weights are integers, and else a float."""
     return int(value) if unit == 1 else float(value)
 
 
@@ -255,7 +253,8 @@ def _as_array(numbers: Any) -> NDArray[Any]:
     return array
 
 
-def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
+def as_typed(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
+    """Return a user's number exactly, a float as the decimal it prints as, or raise InputError."""
     if isinstance(number, Integral | np.bool_):
         if abs(int(number)) > MAX_WEIGHT:
             raise InputError(f"{name(at)} is an integer beyond the limit of ±2^53")
@@ -263,7 +262,8 @@ def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
     if not isinstance(number, Rational | Decimal | float | np.floating):
         raise InputError(f"{name(at)} is {number!r}, which is not a number")
     real: Any = float(number) if isinstance(number, np.floating) else number
-    if (isinstance(real, Decimal) and real.is_nan()) or not abs(real) <= MAX_FLOAT_WEIGHT:
+    is_nan = isinstance(real, Decimal) and real.is_nan()
+    if is_nan or not -MAX_FLOAT_WEIGHT <= real <= MAX_FLOAT_WEIGHT:  # `abs` would round a Decimal
         raise InputError(
             f"{name(at)} is {number}; it must be finite, and within ±{MAX_FLOAT_WEIGHT}"
         )
@@ -271,12 +271,12 @@ def _ratio(number: Any, at: int, name: Callable[[int], str]) -> Fraction:
         if number:
             raise InputError(f"{name(at)} is {number}, which is too near to 0 to compute with")
         return Fraction(0)
-    if isinstance(number, Rational | Decimal):
-        return Fraction(number)
-    return Fraction(repr(float(number)))  # the decimal that was typed, not its binary neighbour
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    return Fraction(number if isinstance(number, Decimal) else repr(float(number)))
 
 
 def _log2(unit: Fraction) -> int | None:
-    """The exponent of a power of two, or None of any other number."""
+    """Return the exponent of a power of two, or None of any other number."""
     exponent = unit.numerator.bit_length() - unit.denominator.bit_length()
     return exponent if abs(exponent) < 2048 and unit == Fraction(2) ** exponent else None

@@ -49,13 +49,18 @@ class Certificate:
     """Multipliers for the degree bounds, the blossom inequalities and the cardinality.
 
     Each is an integer count of ``unit``. They belong to the maximising form of the problem,
-    in which a minimised weight is negated. A positive vertex dual multiplies degree ≤ b, and a
-    negative one degree ≥ lower. What they leave of an edge's weight is charged to its capacity,
-    so any multipliers give a bound. For an infeasible problem they are a Farkas ray: they bound
-    the zero objective below zero.
+    in which a minimised weight is negated. What they leave of an edge's weight is charged to its
+    capacity, so any multipliers give a bound. For an infeasible problem they are a Farkas ray:
+    they bound the zero objective below zero.
 
-    ``ray`` is an edge that can grow for ever, if the problem is unbounded. ``largest`` proves,
-    under ``max_cardinality``, that no solution has more edges.
+    Attributes:
+        vertex_duals: One for each vertex. A positive one multiplies degree ≤ b, and a negative one
+            degree ≥ lower.
+        blossoms: The blossom inequalities, with their duals.
+        unit: What one count is worth, in the weights' units.
+        cardinality_dual: The multiplier of the equation that fixes the number of edges.
+        ray: The position of an edge that can grow for ever, if the problem is unbounded.
+        largest: Under ``max_cardinality``, the proof that no solution has more edges.
     """
 
     vertex_duals: BigInts

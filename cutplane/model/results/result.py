@@ -40,9 +40,15 @@ class Outcome:
 class Answer:
     """What every solver in the package reports, for matchings, flows and transversals alike.
 
-    ``bound`` is a proved limit on the objective. ``counts`` holds the method's operation counts.
-    ``message`` says in a sentence why the problem is infeasible or unbounded, why the solver
-    stopped early, or what the proof leaves out.
+    Attributes:
+        status: ``"optimal"``, ``"infeasible"``, ``"unbounded"``, or ``"limit"`` if the solver
+            stopped early.
+        objective: The value of the solution, or None if there is none.
+        bound: A proved limit on the value of any solution, or None.
+        method: The name of the method that was run.
+        seconds: The wall time of the call, with the check of the proof.
+        message: A sentence on why there is no optimum, or on what the proof leaves out.
+        counts: The method's operation counts, by name.
     """
 
     status: Status
@@ -73,11 +79,14 @@ class Answer:
 class Result(Answer):
     """The answer to a `Problem`.
 
-    ``x`` tells how often each edge is used, and is None without a solution. ``gap`` is the
-    proved distance from objective to bound, relative to the solution's total absolute weight.
-    ``stopped`` is None for a finished solve. Otherwise it says why the status is ``"limit"``:
-    ``"time"``, ``"interrupt"``, ``"callback"``, ``"precision"``, or ``"no cuts"`` if the
-    relaxation has converged.
+    Attributes:
+        problem: The problem that was solved.
+        x: How often each edge is used, or None without a solution.
+        gap: The proved distance from objective to bound, over the solution's absolute weight.
+        certificate: The duals that prove the bound or the status.
+        trace: A `Round` for each LP that was solved.
+        stopped: Why the status is ``"limit"``: ``"time"``, ``"interrupt"``, ``"callback"``,
+            ``"precision"``, or ``"no cuts"`` if the relaxation has converged. Otherwise None.
     """
 
     problem: Problem = field(repr=False)
@@ -95,9 +104,11 @@ class Result(Answer):
         return [(u, v, count) for (u, v), count in zip(pairs, counts.tolist(), strict=True)]
 
     def to_networkx(self) -> Any:
-        """Return a graph of the edges in use, with their ``weight`` and ``count``.
+        """Convert the solution to networkx.
 
-        It is a MultiGraph if some of them are parallel.
+        Returns:
+            A graph of all vertices and the edges in use, with their ``weight`` and ``count``. It
+            is a MultiGraph if some of them are parallel.
         """
         import networkx as nx
 
@@ -110,9 +121,11 @@ class Result(Answer):
         return graph
 
     def to_sparse(self) -> Any:
-        """Return the symmetric matrix of counts, in the order of ``problem.vertices``.
+        """Convert the solution to a SciPy sparse array.
 
-        A loop stands twice on the diagonal, so that each row sums to its vertex's degree.
+        Returns:
+            The symmetric matrix of counts, in the order of ``problem.vertices``. A loop stands
+            twice on the diagonal, so that each row sums to its vertex's degree.
         """
         from scipy.sparse import csr_array
 
@@ -121,7 +134,11 @@ class Result(Answer):
         return half + half.T
 
     def to_frame(self) -> Any:
-        """Return a pandas table of u, v, weight and count, indexed by position among the edges."""
+        """Convert the solution to pandas.
+
+        Returns:
+            A frame of u, v, weight and count, indexed by position among the problem's edges.
+        """
         import pandas as pd
 
         used, _ = self._support()

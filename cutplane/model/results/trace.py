@@ -22,11 +22,20 @@ class Snapshot:
 class Round:
     """One LP solve and what followed it.
 
-    ``bound`` is the LP's value in floating point; the proved bound is the result's. While edges
-    remain to be priced it is the value on the core of edges alone. It is None if the LP was
-    infeasible. ``incumbent`` is the value of the best integer solution so far. ``sources``
-    counts the added cuts by what found them. The seconds are those in the LP solver, in separation
-    and in the exact checks.
+    Attributes:
+        number: The round's number, from 1.
+        bound: The LP's value in floating point, or None if it was infeasible. While edges remain
+            to be priced, it holds only for those in the LP. The proved bound is the result's.
+        fractional_edges: How many edges had a value that is not whole.
+        cuts_added, cuts_dropped: How many rows then entered the LP, and how many left.
+        edges_added: How many columns pricing then brought in.
+        pivots: The LP solver's iterations.
+        lp_seconds, separation_seconds, proof_seconds: The time in the LP solver, in separation
+            and in the exact checks.
+        incumbent: The value of the best integer solution so far, or None.
+        snapshot: The LP's solution and the cuts, if `LoopOptions` asks for ``snapshots``.
+        sources: The number of added cuts, by what found them.
+        sketch: Not public. The snapshot that a small problem gets unasked, for its report.
     """
 
     number: int
@@ -41,6 +50,5 @@ class Round:
     incumbent: float | None = None
     snapshot: Snapshot | None = field(default=None, repr=False, compare=False)
     sources: Mapping[str, int] = field(default_factory=dict, hash=False)
-    # Not public: the snapshot that a small problem gets unasked, so that it can be reported.
     sketch: Snapshot | None = field(default=None, repr=False, compare=False)
     proof_seconds: float = 0.0

@@ -2,8 +2,7 @@
 
 import math
 import unicodedata
-import warnings
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -21,12 +20,13 @@ from cutplane.formats.documents.values import (
     expect_keys,
     parse_document,
 )
-from cutplane.formats.errors import FilePath, blaming, counted
+from cutplane.formats.errors import FilePath, blaming
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source, load
 from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.model.errors import InputError
-from cutplane.model.numbers.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Rationals
+from cutplane.model.wording import counted, warn
 
 ARC_DEFAULTS = {"cost": 0, "capacity": math.inf, "lower": 0, "gain": 1}
 MAX_DEGREE = 10  # of a polynomial
@@ -42,7 +42,19 @@ class NetworkFile(NamedTuple):
 
 
 def read_network(path: FilePath, *, encoding: str | None = None) -> NetworkFile:
-    """Read a DIMACS ``min`` or ``max`` file, or JSON of the format ``cutplane-network``."""
+    """Read a DIMACS ``min`` or ``max`` file, or JSON of the format ``cutplane-network``.
+
+    Args:
+        path: The file.
+        encoding: Its encoding, as for `read`.
+
+    Returns:
+        The pair ``network``, ``terminals``. The latter is None, or the source and the sink if the
+        file asks for a maximum flow.
+
+    Raises:
+        InputError: If the file cannot be read, or is not valid.
+    """
     with _reading(load(path, encoding)) as source:
         reader = _network if detect_format(source) == "json" else read_dimacs_network
         return NetworkFile(*reader(source))
@@ -59,10 +71,7 @@ def _network(source: Source) -> tuple[Network, Terminals]:
     arcs = [ends for _, ends, _ in records]
     vertices = [decode_label(v) for v in expect(document.get("vertices", []), list, "vertices")]
     labels = [*vertices, *(end for arc in arcs for end in arc if end is not None)]
-    supply = {
-        label: decode_number(amount, f"the supply of {label!r}")
-        for label, amount in _by_label(document.get("supply", {}), "supply", labels).items()
-    }
+    supply = _by_label(document.get("supply", {}), "supply", labels)
     terminals = [decode_label(document[key]) for key in ("source", "sink") if key in document]
     _note_lookalikes(source, "vertices", labels, supply, terminals)
     network = Network(
@@ -86,7 +95,15 @@ def read_transportation(
 ) -> Transportation:
     """Read a table of costs with supply and demand margins, or ``cutplane-transportation`` JSON.
 
-    The table may be text or a workbook. The keywords are those of `cutplane.read`.
+    Args:
+        path: The file. A table may be text or a workbook.
+        encoding, sheet, delimiter, decimal, comments: As for `read`.
+
+    Returns:
+        The problem, for `applications.transport`.
+
+    Raises:
+        InputError: If the file cannot be read, or is not valid.
     """
     options = ReadOptions(
         encoding=encoding, sheet=sheet, delimiter=delimiter, decimal=decimal, comments=comments
@@ -109,25 +126,22 @@ def _transportation(source: Source) -> Transportation:
         for key in bounds.keys() & record.keys():
             bounds[key][route] = decode_number(record[key], f"{place}.{key}")
     sources, destinations = ([route[end] for route in costs] for end in (0, 1))
-    supply = _totals(document.get("supply"), "supply", sources)
-    demand = _totals(document.get("demand"), "demand", destinations)
+    supply = _by_label(document.get("supply"), "supply", sources)
+    demand = _by_label(document.get("demand"), "demand", destinations)
     _note_lookalikes(source, "sources", supply, sources)
     _note_lookalikes(source, "destinations", demand, destinations)
     return Transportation(costs, supply, demand, **bounds)
 
 
-def _totals(value: Any, name: str, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
-    totals = _by_label(value, name, labels)
-    return {label: _numbers(total, f"the {name} of {label!r}") for label, total in totals.items()}
-
-
 def _numbers(value: Any, name: str) -> Any:
+    """Return a number, or a list of numbers."""
     if isinstance(value, list):
         return [decode_number(item, f"each item of {name}") for item in value]
     return decode_number(value, name)
 
 
 def _cost(value: Any, name: str) -> Any:
+    """Return a route's price, its table, or its polynomial as a function."""
     if not isinstance(value, dict):
         return _numbers(value, name)
     expect_keys(value, ("polynomial",), name)
@@ -135,34 +149,35 @@ def _cost(value: Any, name: str) -> Any:
     coefficients = _numbers(expect(value.get("polynomial"), list, name), name)
     if len(coefficients) > MAX_DEGREE + 1:
         raise InputError(f"{name} has a degree above {MAX_DEGREE}")
-    return _polynomial(Rationals.parse(coefficients, lambda at: f"{name}[{at}]").tolist())
-
-
-def _polynomial(coefficients: list[Exact]) -> Callable[[int], Exact]:
+    coefficients = Rationals.parse(coefficients, lambda at: f"{name}[{at}]").tolist()
     return lambda amount: sum(c * amount**power for power, c in enumerate(coefficients))
 
 
 def read_families(path: FilePath, *, encoding: str | None = None, **settings: Any) -> SetFamilies:
     """Read JSON of the format ``cutplane-families``.
 
-    ``weights`` and ``max_cardinality``, if given as to `SetFamilies`, replace the file's.
+    Args:
+        path: The file.
+        encoding: Its encoding, as for `read`.
+        **settings: ``weights`` or ``max_cardinality`` for `SetFamilies`, in place of the file's.
+
+    Returns:
+        The families, for `applications.common_transversal`.
+
+    Raises:
+        InputError: If the file cannot be read, or is not valid.
     """
     with _reading(load(path, encoding)) as source:
         keys = "first", "second", "weights", "max_cardinality"
         document = _parse_problem(source, "cutplane-families", *keys)
         first, second = (_family(document.get(name), name) for name in keys[:2])
         elements = [k for family in (first, second) for members in family.values() for k in members]
-        weights = _by_label(document.get("weights", {}), "weights", elements)
+        weights = _by_label(document.get("weights", {}), "weights", elements, "weight")
         _note_lookalikes(source, "sets", first)
         _note_lookalikes(source, "sets", second)
         _note_lookalikes(source, "elements", elements, weights)
         largest = expect(document.get("max_cardinality", False), bool, "max_cardinality")
-        stored: dict[str, Any] = {"max_cardinality": largest}
-        if "weights" in document:
-            stored["weights"] = {
-                element: decode_number(weight, f"the weight of {element!r}")
-                for element, weight in weights.items()
-            }
+        stored = {"weights": weights if "weights" in document else None, "max_cardinality": largest}
         return SetFamilies(first, second, **stored | settings)
 
 
@@ -174,10 +189,6 @@ def _family(value: Any, name: str) -> dict[Hashable, list[Hashable]]:
     }
 
 
-class Note(UserWarning):
-    """What a reader assumed or passed over."""
-
-
 @contextmanager
 def _reading(source: Source) -> Iterator[Source]:
     """Name the file in any error, and warn of its notes, which may also explain an error."""
@@ -186,7 +197,7 @@ def _reading(source: Source) -> Iterator[Source]:
             yield source
     finally:
         for note in source.notes:
-            warnings.warn(f"{source.path}: {note}", Note, stacklevel=4)
+            warn(f"{source.path}: {note}")
 
 
 def _parse_problem(source: Source, format: str, *keys: str) -> dict[str, Any]:
@@ -198,7 +209,7 @@ def _parse_problem(source: Source, format: str, *keys: str) -> dict[str, Any]:
 def _links(
     value: Any, name: str, keys: Collection[str]
 ) -> Iterator[tuple[str, tuple[Hashable, Hashable], dict[str, Any]]]:
-    """Of each object in a list: its name for messages, its ``from`` and ``to``, and itself."""
+    """Yield for each object in a list its name for messages, its two ends, and the object."""
     for at, record in enumerate(expect(value, list, name)):
         place = f"{name}[{at}]"
         expect_keys(expect(record, dict, place), ("from", "to", *keys), place)
@@ -207,15 +218,15 @@ def _links(
         yield place, (decode_label(record["from"]), decode_label(record["to"])), record
 
 
-def _by_label(value: Any, name: str, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
-    """An object's entries. Its keys are strings, so the key "7" also stands for the label 7."""
-    labels = list(labels)
+def _by_label(value: Any, name: str, labels: list[Hashable], noun: str = "") -> dict[Hashable, Any]:
+    """Return an object's numbers by label. Its keys are strings, so "7" also stands for 7."""
     spelled = {str(label): label for label in labels} | {label: label for label in labels}
-    return {spelled.get(key, key): entry for key, entry in expect(value, dict, name).items()}
+    entries = {spelled.get(key, key): entry for key, entry in expect(value, dict, name).items()}
+    return {k: _numbers(entry, f"the {noun or name} of {k!r}") for k, entry in entries.items()}
 
 
 def _note_lookalikes(source: Source, kind: str, *groups: Iterable[Hashable]) -> None:
-    """JSON's labels count as they are spelled, so two that look the same get a note."""
+    """Note labels that look the same, since JSON's labels count exactly as they are spelled."""
     first: dict[Hashable, Hashable] = {}
     twins = [
         (twin, label)

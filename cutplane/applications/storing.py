@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 from cutplane.applications.flows.model import FlowCertificate, FlowResult, Network, Terminals
 from cutplane.applications.routes.check import walked
 from cutplane.applications.routes.model import Parity, ParityCertificate, RouteResult, Walk
-from cutplane.applications.routes.walks import ShortestPaths, has_exact_distances
+from cutplane.applications.routes.walks import ShortestPaths
 from cutplane.applications.transportation.check import checked_cost
 from cutplane.applications.transportation.model import Transportation, TransportResult
 from cutplane.applications.transversals.model import (
@@ -31,13 +31,13 @@ from cutplane.formats.documents.values import (
     expect,
     parse_document,
 )
-from cutplane.formats.errors import shown
 from cutplane.formats.source import Source
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.numbers.rationals import Exact, Rationals, plain, simplest
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Answer, Result
+from cutplane.model.wording import shown
 from cutplane.verify.checks import Proof, prove
 from cutplane.verify.figures import check_stated
 
@@ -76,13 +76,8 @@ def _encode_flow(result: FlowResult) -> Document:
     arcs = []
     for index, ((u, v), flow) in enumerate(zip(result.problem.arcs, result.x or (), strict=False)):
         if flow:
-            entry = {
-                "u": encode_label(u),
-                "v": encode_label(v),
-                "flow": plain(flow),
-                "index": index,
-            }
-            exact = _encode_exact(flow)
+            ends, exact = {"u": encode_label(u), "v": encode_label(v)}, _encode_exact(flow)
+            entry = ends | {"flow": plain(flow), "index": index}
             arcs.append(entry | {"exact": exact} if isinstance(exact, str) else entry)
     certificate = result.certificate and {
         "vertices": _encode_labels(result.problem.vertices),
@@ -93,7 +88,7 @@ def _encode_flow(result: FlowResult) -> Document:
     return {"arcs": arcs, "cut": cut, "certificate": certificate}
 
 
-def _decode_flow(document: Document, network: Network, terminals: Terminals) -> dict[str, Any]:
+def _decode_flow(document: Document, network: Network, **_: Terminals) -> dict[str, Any]:
     arcs, flows = network.arcs, dict[int, Exact]()
     for entry in _entries(document, "arcs", "u", "v", "flow", "index"):
         index = expect(entry["index"], int, "an arc's index")
@@ -192,7 +187,7 @@ def _decode_routes(document: Document, graph: Problem, chains: int | None) -> di
         return {"routes": routes, "x": x}
     if (reduction := proof.get("reduction")) == "loops":
         distances = None
-    elif reduction == "paths" and has_exact_distances(graph):
+    elif reduction == "paths" and parity.has_exact_distances():
         distances = ShortestPaths(parity, Deadline()).distances
     else:
         raise VerificationError("certificate", f"the reduction {shown(reduction)} does not apply")

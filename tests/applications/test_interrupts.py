@@ -22,7 +22,9 @@ RNG = np.random.default_rng(0)
 ENDS, WEIGHTS = RNG.integers(0, 2000, (16_000, 2)), RNG.integers(1, 10**6, 16_000)
 GRAPH = Problem(ENDS, WEIGHTS)
 NETWORK = Network(ENDS, WEIGHTS - 10**5, capacity=9)
-ASSIGNMENT = Problem.from_matrix(np.outer(range(90), range(1, 91)), sense="min", perfect=True)
+ASSIGNMENT = Problem.from_matrix(
+    np.outer(range(90), range(1, 91)), bipartite=True, sense="min", perfect=True
+)
 FAMILIES = SetFamilies(*RNG.integers(0, 4000, (2, 3000, 4)), dict(enumerate(WEIGHTS[:4000])))
 
 

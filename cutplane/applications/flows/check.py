@@ -13,32 +13,35 @@ from cutplane.applications.flows.model import (
     relaxation_network,
 )
 from cutplane.model.errors import VerificationError
-from cutplane.model.numbers.rationals import Exact, Rationals
+from cutplane.model.numbers.rationals import Exact, Figures, Rationals
 from cutplane.model.problems.problem import Problem
 from cutplane.verify.figures import check_figures, check_stated, required, sized
 
 
 def verify_flow(network: Network, result: FlowResult) -> None:
     """Raise `VerificationError` unless the certificate proves what the result says."""
+    check_figures(result, *flow_figures(network, result))
+
+
+def flow_figures(network: Network, result: FlowResult) -> Figures:
+    """Return the flow's value and the proved bound. Raises VerificationError if a part is wrong."""
+    x, duals = result.x, result.certificate
     if result.terminals is not None:
-        _verify_max_flow(network, result, *result.terminals)
-    elif result.status == "infeasible":
-        if proved_bound(network.without_costs(), required(result.certificate).potentials) <= 0:
+        return _max_flow_figures(network, result, *result.terminals)
+    if result.status in ("optimal", "limit"):
+        cost = None if x is None else checked_cost(network, x)
+        return cost, None if duals is None else proved_bound(network, duals.potentials)
+    if result.status == "infeasible":
+        if proved_bound(network.without_costs(), required(duals).potentials) <= 0:
             raise VerificationError("infeasibility", "the certificate leads to no contradiction")
-        if result.x is not None:
+        if x is not None:
             raise VerificationError("solution", "an infeasible problem has no solution")
-        check_figures(result, None, None)
     elif result.status == "unbounded":
-        checked_cost(network, required(result.x, "solution"))
-        _check_ray(network, required(result.certificate).ray)
-        check_figures(result, None, None)
-    elif result.status in ("optimal", "limit"):
-        cost = None if result.x is None else checked_cost(network, result.x)
-        duals = result.certificate
-        bound = None if duals is None else proved_bound(network, duals.potentials)
-        check_figures(result, cost, bound)
+        checked_cost(network, required(x, "solution"))
+        _check_ray(network, required(duals).ray)
     else:
         raise VerificationError("status", f"unknown status {result.status!r}")
+    return None, None
 
 
 def verify_relaxation(problem: Problem, result: RelaxationResult) -> None:
@@ -54,7 +57,7 @@ def verify_relaxation(problem: Problem, result: RelaxationResult) -> None:
 
 
 def checked_cost(network: Network, x: Any) -> Exact:
-    """The cost of a flow, if it keeps every bound and meets every supply."""
+    """Return the cost of a flow, if it keeps every bound and meets every supply."""
     x = sized(x, network.m, "flow")
     too_little = (x - network.lower).numerators < 0
     too_much = ((x - network.capacity).numerators > 0) & ~network.unlimited
@@ -68,7 +71,7 @@ def checked_cost(network: Network, x: Any) -> Exact:
 
 
 def proved_bound(network: Network, potentials: Any) -> Exact:
-    """A lower bound on the cost of any flow, by weak duality."""
+    """Return the potentials' lower bound on the cost of any flow, by weak duality."""
     reduced = network.reduced_costs(sized(potentials, network.n, "potentials"))
     gaining = reduced.numerators < 0
     for arc in np.flatnonzero(gaining & network.unlimited)[:1]:
@@ -79,7 +82,7 @@ def proved_bound(network: Network, potentials: Any) -> Exact:
 
 
 def cut_capacity(network: Network, side: Iterable[Hashable]) -> Exact | None:
-    """The most that can leave these vertices, net of what must enter; None if it has no limit."""
+    """Return the most that can leave these vertices, less what must enter; None for no limit."""
     members = set(side)
     inside = np.array([label in members for label in network.vertices] + [False])
     leaving = inside[network.tail] & ~inside[network.head]
@@ -99,23 +102,18 @@ def _check_ray(network: Network, ray: Any) -> None:
         raise VerificationError("ray", f"it costs {cost}, which is not negative")
 
 
-def _verify_max_flow(
+def _max_flow_figures(
     network: Network, result: FlowResult, source: Hashable, sink: Hashable
-) -> None:
-    """An arc from the sink back to the source closes the flow into a circulation."""
-    closed, x, value = network.with_return_arc(source, sink), result.x, None
+) -> Figures:
+    """Return the flow's value and the cut's capacity. A return arc makes the flow a circulation."""
+    closed, x, cut = network.with_return_arc(source, sink), result.x, result.cut
     if x is not None:
         value = network.net_outflow(sized(x, network.m, "flow"))[network.vertices.index(source)]
         x = x.followed_by(Rationals.of([value]))
-    if result.status in ("infeasible", "unbounded"):
-        verify_flow(closed, replace(result, x=x, terminals=None))
-        return
-    if result.status not in ("optimal", "limit"):
-        raise VerificationError("status", f"unknown status {result.status!r}")
-    if x is not None:
-        checked_cost(closed, x)
-    if result.status == "optimal" and result.certificate is not None:
-        check_stated("potentials", value, -proved_bound(closed, result.certificate.potentials))
-    if result.cut is not None and (source not in result.cut or sink in result.cut):
+    duals = None if result.status == "limit" else result.certificate
+    cost, least = flow_figures(closed, replace(result, x=x, certificate=duals, terminals=None))
+    if least is not None:
+        check_stated("potentials", cost, least)
+    if cut is not None and (source not in cut or sink in cut):
         raise VerificationError("cut", "it does not part the source from the sink")
-    check_figures(result, value, None if result.cut is None else cut_capacity(network, result.cut))
+    return cost and -cost, None if cut is None else cut_capacity(network, cut)

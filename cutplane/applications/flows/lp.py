@@ -6,8 +6,7 @@ exact reduced costs show that it was not optimal after all, the back end gets th
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -25,8 +24,12 @@ COST_RANGE = 10**6  # of the costs that a back end sees, around the ones that ma
 REFINEMENTS = 200
 TOO_COARSE = "the LP solver's floating point is too coarse for this network"
 
+SIDE = -1
+Equation = dict[int, Fraction]  # the nonzero coefficients by unknown, and the right-hand SIDE
+
 
 def _program(network: Network) -> LinearProgram:
+    """Return the network's LP in floats: a row for each vertex, and a column for each arc."""
     from scipy.sparse import coo_array
 
     entries = np.append(np.ones(network.m), -np.asarray(network.gains, float))
@@ -53,6 +56,7 @@ def run(network: Network, deadline: Deadline, backend: Backend) -> FlowOutcome:
 def _refine(
     network: Network, deadline: Deadline, backend: Backend, counts: dict[str, int]
 ) -> FlowOutcome:
+    """Solve the LP for the reduced costs, on ever finer scales, until none of them is wrong."""
     program, potentials = _program(network), Rationals.zeros(network.n)
     reduced = network.costs
     unit = Fraction(max(1, magnitude(reduced.numerators) // COST_RANGE), reduced.denominator)
@@ -115,12 +119,12 @@ def _exact_flow(
     at_upper = np.abs(found.x - program.upper) < np.abs(found.x - program.lower)
     fixed = (network.capacity.where(at_upper) + network.lower.where(~at_upper)).where(~basic)
     remaining = until_deadline(network.supply - network.net_outflow(fixed), deadline)
-    rows = [Equation({}, Fraction(amount)) for amount in remaining]
+    rows = [{SIDE: Fraction(amount)} for amount in remaining]
     arcs = np.flatnonzero(basic)
     for j, column in enumerate(network.columns(arcs, deadline)):
         for v, entry in column.items():
-            rows[v].terms[j] = entry
-    values = _solve_equations(rows, len(arcs), lambda j: _short_decimal(found.x[arcs[j]]), deadline)
+            rows[v][j] = entry
+    values = _solve_equations(rows, found.x[arcs], deadline)
     x = (fixed + Rationals.of(values).sum_by(arcs, network.m)).reduced()
     checked_cost(network, x)
     return x
@@ -132,13 +136,11 @@ def _exact_potentials(
     """Return exact potentials near the duals, under which the tight arcs cost nothing."""
     arcs = np.flatnonzero(tight)
     columns = zip(network.columns(arcs, deadline), network.costs[arcs], strict=True)
-    equations = [Equation(column, Fraction(cost)) for column, cost in columns]
+    equations = [column | {SIDE: Fraction(cost)} for column, cost in columns]
     # A row whose slack is basic has the dual 0, and fixes those of the rows that it is tied to.
     roots = until_deadline(np.flatnonzero(duals == 0).tolist(), deadline)
-    equations += [Equation({v: Fraction(1)}, Fraction(0)) for v in roots]
-    return Rationals.of(
-        _solve_equations(equations, network.n, lambda v: _short_decimal(duals[v]), deadline)
-    )
+    equations += [{v: Fraction(1), SIDE: Fraction(0)} for v in roots]
+    return Rationals.of(_solve_equations(equations, duals, deadline))
 
 
 def _worst_violation(network: Network, x: Rationals, reduced: Rationals) -> Fraction:
@@ -149,59 +151,41 @@ def _worst_violation(network: Network, x: Rationals, reduced: Rationals) -> Frac
     return Fraction(magnitude(reduced.numerators[wrong]), reduced.denominator)
 
 
-def _short_decimal(value: float) -> Fraction:
-    return Fraction(f"{value:.12g}")
+def _solve_equations(equations: list[Equation], near: Floats, deadline: Deadline) -> list[Fraction]:
+    """Return an exact solution, by Gaussian elimination with the shortest equation first.
 
-
-@dataclass
-class Equation:
-    """Σ terms[j]·x_j = value."""
-
-    terms: dict[int, Fraction]
-    value: Fraction
-
-    def eliminate(self, unknown: int, by: "Equation") -> None:
-        factor = self.terms[unknown] / by.terms[unknown]
-        self.value -= factor * by.value
-        for j, entry in by.terms.items():
-            self.terms[j] = self.terms.get(j, 0) - factor * entry
-            if not self.terms[j]:
-                del self.terms[j]
-
-
-def _solve_equations(
-    equations: list[Equation], size: int, guess: Callable[[int], Fraction], deadline: Deadline
-) -> list[Fraction]:
-    """Return a solution, by Gaussian elimination with the shortest equation first.
-
-    An unknown that the equations leave free takes its ``guess``. An equation that the others make
-    redundant is passed over, true or not: the caller checks the solution. Raises TimeoutError at
-    the deadline.
+    An unknown that the equations leave free takes its value from ``near``. An equation that the
+    others make redundant is passed over, true or not: the caller checks the solution. Raises
+    TimeoutError at the deadline.
     """
     equations_with: dict[int, set[int]] = defaultdict(set)
     for at, equation in enumerate(until_deadline(equations, deadline)):
-        for j in equation.terms:
+        for j in equation:
             equations_with[j].add(at)
-    heap = sorted((len(equation.terms), at) for at, equation in enumerate(equations))
-    pivots: dict[int, int] = {}
+    heap = sorted((len(equation), at) for at, equation in enumerate(equations))
+    pivots: dict[int, int] = {}  # the unknown that each used equation determines
     while heap:
         length, at = heapq.heappop(heap)
         pivot = equations[at]
-        if at in pivots or not length or length != len(pivot.terms):
+        if at in pivots or length != len(pivot) or length == 1:
             continue
         check_deadline(deadline)
-        pivots[at] = unknown = min(pivot.terms, key=lambda j: len(equations_with[j]))
-        for other in equations_with.pop(unknown) - {at}:
-            equations[other].eliminate(unknown, pivot)
-            heapq.heappush(heap, (len(equations[other].terms), other))
-            for j in pivot.terms:
-                members = equations_with[j]
-                (members.add if j in equations[other].terms else members.discard)(other)
-        for j in pivot.terms:
+        pivots[at] = unknown = min(pivot.keys() - {SIDE}, key=lambda j: len(equations_with[j]))
+        for j in pivot:
             equations_with[j].discard(at)
-    solved = set(pivots.values())
-    x = [Fraction(0) if j in solved else guess(j) for j in until_deadline(range(size), deadline)]
+        for other in list(equations_with[unknown]):
+            equation = equations[other]
+            factor = equation[unknown] / pivot[unknown]
+            for j, entry in pivot.items():
+                equation[j] = equation.get(j, 0) - factor * entry
+                equations_with[j].add(other)
+                if j != SIDE and not equation[j]:
+                    del equation[j]
+                    equations_with[j].remove(other)
+            heapq.heappush(heap, (len(equation), other))
+    free = until_deadline(set(range(len(near))) - set(pivots.values()), deadline)
+    x = {j: Fraction(f"{near[j]:.12g}") for j in free}
     for at, unknown in until_deadline(reversed(pivots.items()), deadline):
-        terms, value = equations[at].terms, equations[at].value
-        x[unknown] = (value - sum(entry * x[j] for j, entry in terms.items())) / terms[unknown]
-    return x
+        side, own = equations[at].pop(SIDE), equations[at].pop(unknown)
+        x[unknown] = (side - sum(entry * x[j] for j, entry in equations[at].items())) / own
+    return [x[j] for j in range(len(near))]

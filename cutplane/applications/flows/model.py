@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Self, TypeAlias
@@ -39,6 +39,9 @@ class Network:
 
     ``costs``, ``capacity``, ``lower`` and ``gains`` each take a number, or one for each arc. All
     numbers are held exactly, and a float counts as the decimal that it prints as.
+
+    Raises:
+        InputError: If a number is not valid, a gain is 0, or a supply is for an unknown vertex.
 
     >>> Network([("mine", "port"), ("mine", None)], [4, 1], supply={"mine": 5, "port": -3})
     <Network: 2 vertices, 2 arcs>
@@ -83,7 +86,19 @@ class Network:
         demand: str = "demand",
         gain: str = "gain",
     ) -> Self:
-        """The network of a directed graph, with the attributes and defaults of networkx's flows."""
+        """Make the network of a directed graph, with the attributes of networkx's own flows.
+
+        Args:
+            graph: A networkx ``DiGraph`` or ``MultiDiGraph``.
+            weight, capacity, gain: The names of edge attributes, which default to 0, inf and 1.
+            demand: The name of the node attribute that is minus the supply.
+
+        Returns:
+            The network, with its arcs in the order of ``graph.edges``.
+
+        Raises:
+            InputError: If the graph is undirected, or an attribute is not a valid number.
+        """
         if not graph.is_directed():
             raise InputError("the graph is undirected; pass graph.to_directed()")
         arcs = list(graph.edges(data=True))
@@ -99,14 +114,17 @@ class Network:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.vertices)
 
     @property
     def m(self) -> int:
+        """The number of arcs."""
         return len(self.tail)
 
     @property
     def arcs(self) -> list[tuple[Hashable, Hashable]]:
+        """Each arc as (from, to)."""
         labels = [*self.vertices, None]
         ends = zip(self.tail.tolist(), self.head.tolist(), strict=True)
         return [(labels[u], labels[v]) for u, v in ends]
@@ -121,14 +139,11 @@ class Network:
     def of_parts(
         cls, vertices: Sequence[Hashable], tail: Vertices, head: Vertices, **parts: Any
     ) -> Self:
-        """The network with these attributes, which are taken to be valid. The rest are 0, or 1."""
+        """Return a network with these attributes, unchecked. Gains default to 1, the rest to 0."""
         network, m = cls.__new__(cls), len(tail)
         network.vertices, network.tail, network.head = vertices, tail, head
         network.costs = network.lower = network.capacity = Rationals.zeros(m)
-        network.supply, network.gains = (
-            Rationals.zeros(len(vertices)),
-            Rationals(np.ones(m, np.int64)),
-        )
+        network.supply, network.gains = Rationals.zeros(network.n), Rationals(np.ones(m, np.int64))
         network.unlimited = np.zeros(m, bool)
         return network.changed(**parts)
 
@@ -164,7 +179,7 @@ class Network:
         return self.changed(costs=Rationals.zeros(self.m))
 
     def recession(self) -> Self:
-        """The network whose flows are the directions in which a flow here can grow for ever."""
+        """Return the network of the directions, scaled to 1, in which a flow can grow for ever."""
         return self.changed(
             supply=Rationals.zeros(self.n),
             lower=Rationals.zeros(self.m),
@@ -173,7 +188,7 @@ class Network:
         )
 
     def with_return_arc(self, source: Hashable, sink: Hashable) -> Self:
-        """The circulation whose least cost is minus the greatest flow from source to sink."""
+        """Return the circulation whose least cost is minus the greatest flow between these two."""
         if self.has_gains or self.has_outside:
             raise InputError("a maximum flow needs a network with no gains, and no arcs at None")
         for name, label in (("source", source), ("sink", sink)):
@@ -210,7 +225,7 @@ class Network:
     def _per_arc(self, given: Any, name: str) -> Rationals:
         if not is_sequence(given):
             return Rationals.parse([given], lambda _: f"the {name}")[np.zeros(self.m, int)]
-        if isinstance(given, dict):
+        if isinstance(given, Mapping):
             raise InputError(f"the {name}s must be a sequence in the order of the arcs")
         given = given if hasattr(given, "__len__") else list(given)
         if len(given) != self.m:
@@ -222,7 +237,7 @@ class Network:
         if isinstance(given, np.ndarray) and given.dtype.kind in "iuf":
             endless = given == math.inf
             given = np.where(endless, 0, given)
-        elif is_sequence(given) and not isinstance(given, dict):
+        elif is_sequence(given) and not isinstance(given, Mapping):
             given = list(given)
             endless = [_is_infinite(value) for value in given]
             given = [0 if _is_infinite(value) else value for value in given]
@@ -268,20 +283,24 @@ class FlowCertificate:
 
 @dataclass(frozen=True, eq=False)
 class FlowOutcome:
-    """A solver's claim. "unbounded" says only that no potentials give a finite bound."""
+    """A solver's claim. Without a ``ray``, "unbounded" says only that no bound is finite."""
 
     status: Status
     x: Rationals | None = None
     potentials: Rationals | None = None
     counts: dict[str, int] = field(default_factory=dict)
+    ray: Rationals | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlowResult(Answer):
-    """``x`` is the exact flow that enters each arc.
+    """The answer to a `Network`.
 
-    A maximum flow has its ``terminals``, source and sink, and the source's side of a minimum
-    ``cut``.
+    Attributes:
+        x: The exact flow that enters each arc, or None.
+        certificate: The ``potentials``, in the order of the vertices, or an unbounded ``ray``.
+        terminals: The source and the sink, if this is a maximum flow.
+        cut: The source's side of the cut that proves a maximum flow's bound.
     """
 
     problem: Network = field(repr=False)

@@ -1,7 +1,7 @@
 """The checks of T-joins, negative cycles and routes."""
 
 import math
-from fractions import Fraction
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +22,6 @@ from cutplane.model.errors import VerificationError
 from cutplane.model.numbers.weights import plain_number
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
-from cutplane.model.results.result import Result
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.checks import FLOAT_GAP, check_infeasible
 from cutplane.verify.figures import check_figures, check_stated, required
@@ -31,7 +30,9 @@ from cutplane.verify.figures import check_figures, check_stated, required
 def verify_join(problem: Problem, result: JoinResult) -> None:
     """Raise `VerificationError` unless the certificate proves what the result says."""
     if result.x is not None:
-        x = _counts(problem, result.x)
+        x = np.asarray(result.x)
+        if x.shape != (problem.m,) or x.dtype.kind != "i" or x.min(initial=0) < 0:
+            raise VerificationError("shape", f"x must be {problem.m} whole numbers, at least 0")
         odd = {problem.vertices[v] for v in np.flatnonzero(odd_vertices(problem, x)).tolist()}
         if x.max(initial=0) > 1 or odd != set(result.terminals):
             raise VerificationError("parity", "x is no set of edges that is odd at the terminals")
@@ -74,60 +75,39 @@ def verify_routes(problem: Problem, result: RouteResult) -> None:
     _check_least(parity, result)
 
 
-def figures(parity: Parity, x: Ints | None, matching: Result) -> tuple[Any, Any]:
-    """The objective of x, and the bound that the matching gives it."""
-    graph = parity.problem.graph
-    objective = None if x is None else plain_number(graph.weights().total(x), graph.unit)
-    if matching.bound is None:
-        return objective, None
-    if matching.status == "optimal" and matching.bound == matching.objective:
-        return objective, objective
-    return objective, plain_number(parity.offset + Fraction(matching.bound), graph.unit)
-
-
 def _check_least(parity: Parity, result: EdgeCounts) -> None:
-    """Check that no edge set of this parity is lighter, by the matching (Urquhart's C.1)."""
-    graph = parity.problem.graph
-    weight = None if result.x is None else graph.weights().total(result.x)
-    objective = None if weight is None else plain_number(weight, graph.unit)
-    least = None
-    if result.certificate is not None and result.status != "limit":
-        check_stated("status", result.status, result.certificate.matching.status)
-    if result.status == "infeasible":
+    """Check the result's figures by the matching, which bounds the cost of the changes (C.1)."""
+    status, unit = result.status, parity.weights.unit
+    weight = None if result.x is None else parity.weights.total(result.x)
+    objective, bound = None if weight is None else plain_number(weight, unit), None
+    if result.certificate is not None and status != "limit":
+        check_stated("status", status, result.certificate.matching.status)
+    if status == "infeasible":
         check_infeasible(*_matching(parity, result))
         check_stated("objective", None, objective)
-    elif result.status not in ("optimal", "limit"):
-        raise VerificationError("status", f"a join or a route cannot be {result.status!r}")
-    elif result.status == "optimal" or result.bound is not None:
+    elif status not in ("optimal", "limit"):
+        raise VerificationError("status", f"a join or a route cannot be {status!r}")
+    elif status == "optimal" or result.bound is not None:
         least = parity.offset - proved_bound(*_matching(parity, result))
-    if result.status == "optimal" and least is not None:
-        weight = required(weight, "solution")
-        if weight - least > (0 if graph.unit else FLOAT_GAP * (weight - parity.offset)):
-            raise VerificationError("optimality", f"x weighs {weight}, but {least} is possible")
+        bound = plain_number(least, unit)
+        if status == "optimal":
+            weight = required(weight, "solution")
+            if weight - least > (0 if unit else FLOAT_GAP * (weight - parity.offset)):
+                raise VerificationError("optimality", f"x weighs {weight}, but {least} is possible")
     check_stated("objective", result.objective, objective)
-    bound = None if least is None else plain_number(least, graph.unit)
-    if not _same_but_for_rounding(result.bound, bound, parity.offset):
-        check_stated("bound", result.bound, bound)
+    if isinstance(bound, float) and result.bound is not None:  # a rounded sum with the offset
+        error = 4 * math.ulp(abs(bound) + abs(float(parity.offset)))
+        bound = min(max(result.bound, bound - error), bound + error)
+    check_stated("bound", result.bound, bound)
 
 
 def _matching(parity: Parity, result: EdgeCounts) -> tuple[Problem, Certificate]:
-    """The matching problem, built afresh, and the result's duals for it."""
+    """Return the matching problem, built afresh, and the result's duals for it."""
     certificate = required(result.certificate)
-    distances = certificate.distances
-    reduced = (
-        parity.by_loops()
-        if distances is None
-        else parity.by_paths(_checked_distances(parity, distances))
-    )
-    return reduced, required(certificate.matching.certificate)
-
-
-def _same_but_for_rounding(stated: Any, bound: Any, offset: Fraction) -> bool:
-    """Tell whether two bounds differ by no more than the rounding of a sum with the offset."""
-    if stated is None or not isinstance(bound, float):
-        return False
-    error = 4 * math.ulp(abs(bound) + abs(float(offset)))
-    return bool(bound - error <= stated <= bound + error)
+    duals = required(certificate.matching.certificate)
+    if certificate.distances is None:
+        return parity.by_loops(), duals
+    return parity.by_paths(_checked_distances(parity, certificate.distances)), duals
 
 
 def _checked_distances(parity: Parity, distances: Any) -> Ints:
@@ -136,29 +116,20 @@ def _checked_distances(parity: Parity, distances: Any) -> Ints:
     shape = len(terminals), problem.n
     if problem.graph.unit is None or distances.dtype != np.int64 or distances.shape != shape:
         raise VerificationError("shape", f"the distances must be {shape} counts of the unit")
-    (tail, head), length = problem.graph.ends(), np.abs(problem.graph.weights().values)
+    (tail, head), length = problem.graph.ends(), np.abs(parity.weights.values)
     for source, row in zip(terminals.tolist(), distances, strict=True):
         here, there = row[tail], row[head]
-        too_far = (np.abs(here - there) > length) | (
-            (here == UNREACHABLE) != (there == UNREACHABLE)
-        )
-        if row[source] != 0 or row.min() < UNREACHABLE or too_far.any():
+        too_far = np.abs(here - there) > length
+        cut_off = (here == UNREACHABLE) != (there == UNREACHABLE)
+        if row[source] != 0 or row.min() < UNREACHABLE or (too_far | cut_off).any():
             label = problem.vertices[source]
             raise VerificationError("distance", f"some path from {label!r} is shorter than stated")
     return distances
 
 
-def _counts(problem: Problem, x: Any) -> Ints:
-    x = np.asarray(x)
-    if x.shape != (problem.m,) or x.dtype.kind != "i" or x.min(initial=0) < 0:
-        raise VerificationError("shape", f"x must be {problem.m} whole numbers, at least 0")
-    return x
-
-
-def walked(problem: Problem, walks: Any) -> Ints:
-    """How often the walks take each edge, if each step follows the edge that it names."""
-    pairs, taken = problem.edges, []
-    walk: Walk
+def walked(problem: Problem, walks: Iterable[Walk]) -> Ints:
+    """Return how often the walks take each edge, if each step follows the edge that it names."""
+    pairs, taken = problem.edges, list[int]()
     for walk in walks:
         if len(walk.vertices) != len(walk.edges) + 1:
             raise VerificationError("walk", "it must have one more vertex than it has edges")

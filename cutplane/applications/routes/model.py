@@ -12,7 +12,9 @@ import numpy as np
 
 from cutplane.model.arrays import Ints, Mask, Vertices
 from cutplane.model.errors import InputError, NotApplicableError
-from cutplane.model.numbers.weights import Weights
+from cutplane.model.limits import MAX_WEIGHT
+from cutplane.model.numbers.rationals import exact_sum
+from cutplane.model.numbers.weights import Weights, plain_number
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Answer, Result
 
@@ -28,15 +30,16 @@ class Walk(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Parity:
-    """Find the lightest edge set, by absolute weight, whose odd vertices are those in ``odd``.
+    """Change the counts in ``start``, at least cost, so that just the ``wanted`` vertices are odd.
 
-    With ``chains``, it may leave out the ends of that many routes: two in each component, and the
-    rest anywhere. ``offset`` is what the user's objective has on top of that weight.
+    A change takes an edge once more, or gives up a negative one, so it costs the edge's absolute
+    weight. With ``chains``, the ends of that many routes may stay odd: two in each component, and
+    the rest anywhere.
     """
 
     problem: Problem
-    odd: Mask
-    offset: Fraction
+    start: Ints
+    wanted: Mask
     chains: int | None = None
 
     def __post_init__(self) -> None:
@@ -45,28 +48,35 @@ class Parity:
 
     @classmethod
     def of_join(cls, problem: Problem, terminals: Iterable[Hashable]) -> Parity:
-        """Start from all negative edges: to give one up then costs its absolute weight."""
+        """Return the problem of a T-join, which starts from all negative edges."""
         number = {label: at for at, label in enumerate(problem.vertices)}
-        weights = problem.graph.weights()
-        negative = (weights.values < 0).astype(np.int64)
-        odd = odd_vertices(problem, negative)
-        for label in dict.fromkeys(terminals):
+        wanted = np.zeros(problem.n, bool)
+        for label in terminals:
             if label not in number:
                 raise InputError(f"the terminal {label!r} is not a vertex")
-            odd[number[label]] ^= True
-        return cls(problem, odd, weights.total(negative))
+            wanted[number[label]] = True
+        return cls(problem, (problem.graph.weights().values < 0).astype(np.int64), wanted)
 
     @classmethod
     def of_routes(cls, problem: Problem, chains: int | None) -> Parity:
-        """Start from every edge once: to walk one again then costs its weight."""
-        weights, once = problem.graph.weights(), np.ones(problem.m, np.int64)
-        for edge in np.flatnonzero(weights.values < 0)[:1]:
+        """Return the problem of routes, which start from every edge once."""
+        for edge in np.flatnonzero(problem.graph.weights().values < 0)[:1]:
             raise InputError(f"{problem.edge_name(edge)} has a negative length")
-        return cls(problem, odd_vertices(problem, once), weights.total(once), chains)
+        return cls(problem, np.ones(problem.m, np.int64), np.zeros(problem.n, bool), chains)
+
+    @cached_property
+    def weights(self) -> Weights:
+        return self.problem.graph.weights()
+
+    @cached_property
+    def offset(self) -> Fraction:
+        """The weight of ``start``."""
+        return self.weights.total(self.start)
 
     @cached_property
     def terminals(self) -> Ints:
-        return np.flatnonzero(self.odd)
+        """The vertices whose parity is wrong at the start."""
+        return np.flatnonzero(odd_vertices(self.problem, self.start) ^ self.wanted)
 
     @cached_property
     def component(self) -> Vertices:
@@ -82,28 +92,45 @@ class Parity:
         tail = self.problem.graph.ends()[0]
         return tail[np.unique(self.component[tail], return_index=True)[1]].astype(np.int64)
 
+    def with_changes(self, changed: Ints) -> Ints:
+        """Return the edge counts after a change of each edge that has a 1."""
+        return self.start + np.where(self.weights.values < 0, -changed, changed)
+
+    def figures(self, x: Ints | None, matching: Result) -> tuple[Any, Any]:
+        """Return the objective of these counts, and the bound that the solved matching gives."""
+        unit = self.weights.unit
+        objective = None if x is None else plain_number(self.weights.total(x), unit)
+        if matching.status == "optimal" and matching.bound == matching.objective:
+            return objective, objective
+        least = None if matching.bound is None else self.offset + Fraction(matching.bound)
+        return objective, None if least is None else plain_number(least, unit)
+
+    def has_exact_distances(self) -> bool:
+        """Return whether floats, in which SciPy searches, hold the length of every path exactly."""
+        return bool(self.weights.unit) and exact_sum(np.abs(self.weights.values)) <= MAX_WEIGHT
+
     def by_paths(self, distances: Ints) -> Problem:
-        """Urquhart's G_S: the terminals, joined at their distances, in counts of the unit."""
+        """Return the matching problem on Urquhart's G_S: the terminals, at their distances."""
         between = distances[:, self.terminals]
         tail, head = np.nonzero(np.triu(between != UNREACHABLE, 1))
-        weights = Weights(between[tail, head], self.problem.graph.unit)
+        weights = Weights(between[tail, head], self.weights.unit)
         ones = np.ones(len(between), np.int64)
         return self._with_ends(tail, head, weights, np.ones_like(tail), ones, np.flatnonzero(ones))
 
     def by_loops(self) -> Problem:
-        """The graph itself, with exact degrees of the right parity, which free loops can fill."""
+        """Return the graph as a b-matching, with degrees of the right parity and free loops."""
         (tail, head), n = self.problem.graph.ends(), self.problem.n
         degree = np.bincount(np.append(tail, head), minlength=n)
-        degree += (degree + self.odd) % 2
+        degree += (degree + np.bincount(self.terminals, minlength=n)) % 2
         capacity = np.append(tail != head, degree // 2)
         tail, head = np.append(tail, np.arange(n)), np.append(head, np.arange(n))
-        weights = _padded(abs(self.problem.graph.weights()), n)
+        weights = _padded(abs(self.weights), n)
         return self._with_ends(tail, head, weights, capacity, degree, self.terminals)
 
     def _with_ends(
         self, tail: Any, head: Any, weights: Weights, capacity: Any, degree: Any, terminals: Ints
     ) -> Problem:
-        """Add the hubs that take up the ends of chains: each component's, and a common one."""
+        """Return the problem, with vertices for chains' ends: one a component, and a common one."""
         lower = upper = degree
         if self.chains is not None:
             components, own = np.unique(self.component[self.terminals], return_inverse=True)
@@ -169,6 +196,7 @@ class RouteResult(EdgeCounts):
 
 
 def odd_vertices(problem: Problem, x: Ints) -> Mask:
+    """Return which vertices have an odd degree under these edge counts."""
     tail, head = problem.graph.ends(np.flatnonzero(x % 2))
     return np.bincount(np.append(tail, head), minlength=problem.n) % 2 == 1
 

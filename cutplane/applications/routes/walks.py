@@ -7,19 +7,11 @@ import numpy as np
 from cutplane.applications.routes.model import UNREACHABLE, Parity, Walk, odd_vertices
 from cutplane.model.arrays import Ints
 from cutplane.model.deadline import Deadline, check_deadline, until_deadline
-from cutplane.model.limits import MAX_WEIGHT
-from cutplane.model.numbers.rationals import exact_sum
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
 
 Step = tuple[int, int]  # a vertex, and the edge by which it was reached
 NO_EDGE = -1
-
-
-def has_exact_distances(problem: Problem) -> bool:
-    """Whether floats, in which SciPy searches, hold the length of every path exactly."""
-    weights = problem.graph.weights()
-    return weights.unit is not None and exact_sum(np.abs(weights.values)) <= MAX_WEIGHT
 
 
 class ShortestPaths:
@@ -31,7 +23,7 @@ class ShortestPaths:
 
         graph, n = parity.problem.graph, parity.problem.n
         self.terminals, self.m = parity.terminals, graph.m
-        ends, length = np.sort(graph.ends(), axis=0), np.abs(graph.weights().values)
+        ends, length = np.sort(graph.ends(), axis=0), np.abs(parity.weights.values)
         order = np.argsort(-length, kind="stable")  # so that the lightest parallel edge stays
         self.edge = dict(zip(map(tuple, ends.T[order].tolist()), order.tolist(), strict=True))
         kept = np.array(list(self.edge.values()), np.int64)
@@ -78,7 +70,16 @@ def euler_walks(
     return walks
 
 
-def cycles_of(walk: Walk) -> Iterator[Walk]:
+def negative_cycle_in(problem: Problem, x: Ints, deadline: Deadline) -> Walk | None:
+    """Return the lightest of the cycles that an even edge set falls into, if it is negative."""
+    weights, walks = problem.graph.weights(), euler_walks(problem, x, deadline)
+    cycles = until_deadline((cycle for walk in walks for cycle in _cycles_of(walk)), deadline)
+    weighed = ((weights[list(c.edges)].total(np.ones(len(c.edges), int)), c) for c in cycles)
+    least, cycle = min(weighed, key=lambda pair: pair[0], default=(0, None))
+    return cycle if least < 0 else None
+
+
+def _cycles_of(walk: Walk) -> Iterator[Walk]:
     """Yield the cycles that a closed walk falls into, if it repeats no edge."""
     place, edges = {walk.vertices[0]: 0}, []
     for vertex, edge in zip(walk.vertices[1:], walk.edges, strict=True):

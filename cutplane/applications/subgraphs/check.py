@@ -53,18 +53,19 @@ class ShortfallResult(Answer):
 
 
 def fewest_artificials(problem: Problem) -> Problem:
-    """After the problem's edges comes an artificial, of cost 1, for each positive lower bound."""
+    """Return the problem of the least shortfall: edges are free, and artificials cost 1."""
     free = Weights(np.zeros(problem.m, np.int64))
     return _with_artificials(problem, free, 1, UNBOUNDED, sense="min")
 
 
 def best_within(problem: Problem, total: int) -> Problem:
-    """The problem's own objective, with this many artificials for free."""
+    """Return the problem with its own objective, and this many artificials for free."""
     settings = {"sense": problem.sense, "max_cardinality": problem.max_cardinality}
     return _with_artificials(problem, problem.graph.weights(), 0, total, **settings)
 
 
 def degrees_missed(problem: Problem, x: Ints) -> dict[Hashable, int]:
+    """Return by how much each vertex falls short of its lower bound, if it does."""
     degree = np.zeros(problem.n, np.int64)
     for end in problem.graph.ends():
         np.add.at(degree, end, x)
@@ -75,6 +76,7 @@ def degrees_missed(problem: Problem, x: Ints) -> dict[Hashable, int]:
 def _with_artificials(
     problem: Problem, weights: Weights, cost: int, total: int, **settings: Any
 ) -> Problem:
+    """Return the problem with one more vertex, joined to each that has a lower bound."""
     if problem.cardinality is not None:
         raise NotApplicableError("the least shortfall is for problems that set no cardinality")
     if problem.force:

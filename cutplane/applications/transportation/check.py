@@ -1,68 +1,58 @@
 """The check of a transportation plan."""
 
-from collections import Counter
+import math
 from fractions import Fraction
 
-from cutplane.applications.transportation.model import Route, Transportation, TransportResult
+from cutplane.applications.transportation.model import (
+    Route,
+    Transportation,
+    TransportResult,
+    totals_at_ends,
+)
 from cutplane.model.errors import VerificationError
-from cutplane.model.numbers.rationals import Exact, plain
-from cutplane.model.results.result import Result
+from cutplane.model.numbers.rationals import Exact, Figures
 from cutplane.verify.checks import FLOAT_GAP, verify
-from cutplane.verify.figures import check_stated, stated
+from cutplane.verify.figures import check_figures, check_stated
 
 
 def verify_transport(problem: Transportation, result: TransportResult) -> None:
-    """Raise `VerificationError` unless the proof on the branches bears out the result.
+    """Raise `VerificationError` unless the proof on the branches bears out the result."""
+    verify(problem.branches, result.proof)
+    check_stated("status", result.status, result.proof.status)
+    check_figures(result, *transport_figures(problem, result))
+
+
+def transport_figures(problem: Transportation, result: TransportResult) -> Figures:
+    """Return the plan's cost, and the bound of its ``proof``, which must have been checked.
 
     The plan is priced by the user's own tables and functions, and not by the branches.
     """
     proof = result.proof
-    verify(problem.branches, proof)
-    check_stated("status", result.status, proof.status)
     if result.shipments is None and proof.x is not None:
         raise VerificationError("solution", "the result has no shipments")
     cost = None if result.shipments is None else checked_cost(problem, result.shipments)
-    if proof.status == "optimal" and cost is not None:
-        _check_optimal(problem, proof, cost)
-    objective = None if proof.status == "unbounded" else stated(cost)
-    check_stated("objective", result.objective, objective)
-    check_stated("bound", result.bound, proved_bound(problem, proof, objective))
+    if proof.bound is None:
+        return None if proof.status == "unbounded" else cost, None
+    if cost is None or proof.x is None or proof.bound != proof.objective:
+        return cost, problem.cost_of({}) + Fraction(proof.bound)
+    weights, x = problem.branches.graph.weights(), proof.x[:]
+    least = problem.cost_of({}) + weights.total(x)
+    # A price's decimal differs from its branch's float by rounding, which is coarse near 0.
+    rounding = Fraction(FLOAT_GAP) * abs(weights).total(x) + Fraction(math.ulp(0)) * int(x.sum())
+    if cost - least > (0 if weights.unit and not problem.smoothed else rounding):
+        raise VerificationError("optimality", f"the plan costs {cost}, but {least} is possible")
+    return cost, cost
 
 
 def checked_cost(problem: Transportation, shipments: dict[Route, int]) -> Exact:
-    """The cost of a plan, if it keeps every range."""
-    totals: Counter[object] = Counter()
-    for route, amount in (dict.fromkeys(problem.least_shipments(), 0) | shipments).items():
+    """Return the cost of a plan, if it keeps every range."""
+    for route, amount in (dict.fromkeys(problem.least_plan, 0) | shipments).items():
         if (cell := problem.cell_on.get(route)) is None:
             raise VerificationError("route", f"{route!r} is no open route")
         if not isinstance(amount, int) or not cell.least <= amount <= cell.most:
             raise VerificationError("capacity", f"{amount!r} cannot go {cell.name}")
-        totals["source", cell.route[0]] += amount
-        totals["destination", cell.route[1]] += amount
+    totals = totals_at_ends(shipments)
     for (side, label), (least, most) in problem.ends().items():
         if not least <= totals[side, label] <= most:
             raise VerificationError("total", f"{side} {label!r} cannot have {totals[side, label]}")
     return problem.cost_of(shipments)
-
-
-def proved_bound(
-    problem: Transportation, proof: Result, objective: int | float | None
-) -> int | float | None:
-    if proof.bound is None:
-        return None
-    if proof.bound == proof.objective:
-        return objective
-    return plain(_cost_of_least(problem) + Fraction(proof.bound))
-
-
-def _check_optimal(problem: Transportation, proof: Result, cost: Exact) -> None:
-    assert proof.x is not None
-    weights, x = problem.branches.graph.weights(), proof.x[:]
-    least = _cost_of_least(problem) + weights.total(x)
-    allowed = 0 if weights.unit and not problem.smoothed else FLOAT_GAP * abs(weights).total(x)
-    if cost - least > allowed:
-        raise VerificationError("optimality", f"the plan costs {cost}, but {least} is possible")
-
-
-def _cost_of_least(problem: Transportation) -> Exact:
-    return problem.cost_of(problem.least_shipments())

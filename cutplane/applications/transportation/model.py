@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,10 +20,10 @@ from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems.bounds import is_sequence, parse_count
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Answer, Result
+from cutplane.tables.frames import ArrayTable, is_frame
 
 MAX_COST_VALUES = 5_000_000  # that tables and functions are read at, in all
 ROUNDING = 8 * sys.float_info.epsilon  # by how much, relatively, computed floats may fall short
-
 NUMBER = int, float  # the usual costs, which are quick to tell
 
 Route = tuple[Hashable, Hashable]
@@ -47,16 +47,6 @@ class Cell(NamedTuple):
     def name(self) -> str:
         return _route_name(self.route)
 
-    def raw_cost(self, amount: int) -> Any:
-        return self.cost(amount) if callable(self.cost) else self.cost[amount]
-
-    def cost_of(self, amount: int) -> Exact:
-        if self.is_linear and not amount:
-            return 0
-        value = self.cost if self.is_linear else self.raw_cost(amount)
-        exact = Rationals.parse([value], lambda _: f"the cost {self.name}")[0]
-        return exact * amount if self.is_linear else exact
-
 
 class Transportation:
     """Ship whole amounts from sources to destinations at least cost.
@@ -65,12 +55,15 @@ class Transportation:
         costs: For each route, the price of a unit, a table of the total costs of 0, 1, 2, … units,
             or a function that gives the total cost of an amount. Totals must be convex, and a
             table's end limits the amount. Give them as ``{(source, destination): cost}``, as
-            ``{source: {destination: cost}}``, or as a matrix. A route that is left out, or that
-            costs None or ``math.inf``, is closed.
+            ``{source: {destination: cost}}``, or as a matrix or a data frame with a row for each
+            source. A route that is left out, or that costs None or ``math.inf``, is closed.
         supply, demand: For each source and destination an exact amount, or a range (least, most).
             Each is a mapping from labels, or a sequence for the labels 0, 1, ….
         lower, capacity: The least and the most on a route: a number for all, or laid out as
             ``costs`` is.
+
+    Raises:
+        InputError: If a cost is not convex, a label is unknown, or bounds contradict each other.
 
     >>> Transportation([[lambda t: t * t, 3]], supply=[5], demand=[(0, 5), (1, 5)])
     <Transportation: 1 by 2, 2 routes>
@@ -86,13 +79,11 @@ class Transportation:
                 f"the tables and functions would be read at over {MAX_COST_VALUES:,} amounts; "
                 "bound every such route, or count in larger units"
             )
-        self.compulsory = [cell for cell in self.cells if cell.least]
-        self._set_branches()
         self.cell_on = {cell.route: cell for cell in self.cells}
-        # A table or a function may charge for shipping nothing.
-        self.idle_cost = sum(
-            cell.cost_of(0) for cell in self.cells if not (cell.is_linear or cell.least)
-        )
+        self.totals = {cell.route: _total_costs(cell) for cell in self.cells if not cell.is_linear}
+        # A table or a function may charge for shipping nothing, so its route is always listed.
+        self.least_plan = {c.route: c.least for c in self.cells if c.least or not c.is_linear}
+        self._set_branches()
 
     def __repr__(self) -> str:
         shape = f"{len(self.supply)} by {len(self.demand)}"
@@ -101,21 +92,18 @@ class Transportation:
     # What follows is the view that solvers and the checker take; it is not public interface.
 
     def ends(self) -> dict[tuple[str, Hashable], Range]:
-        """The vertices of `branches`, with the ranges of their totals."""
+        """Return the vertices of `branches`, with the ranges of their totals."""
         sides = ("source", self.supply), ("destination", self.demand)
         return {(side, label): total for side, totals in sides for label, total in totals.items()}
 
-    def least_shipments(self) -> dict[Route, int]:
-        return {cell.route: cell.least for cell in self.compulsory}
-
     def shipments(self, x: Ints) -> dict[Route, int]:
-        """The plan that uses these branches, with its routes in the order of the cells."""
+        """Return the plan that uses these branches, with its routes in the order of the cells."""
         amounts = sum_by(self.cell_of_branch, x, len(self.cells)).tolist()
         cells = zip(self.cells, amounts, strict=True)
         return {cell.route: cell.least + more for cell, more in cells if more or cell.least}
 
     def cheapest_branches(self, shipments: dict[Route, int]) -> Ints:
-        """How often each branch is used, if each cell ships this much as cheaply as it can."""
+        """Return how often each branch is used, if each cell ships its amount at least cost."""
         left = [shipments.get(cell.route, 0) - cell.least for cell in self.cells]
         x, room = np.zeros(self.branches.m, np.int64), self.branches.capacities()
         used = np.flatnonzero(np.array(left, np.int64)[self.cell_of_branch])
@@ -126,14 +114,15 @@ class Transportation:
         return x
 
     def cost_of(self, shipments: dict[Route, int]) -> Exact:
-        """Of a plan that lists every compulsory route."""
-        total = self.idle_cost
-        for route, amount in shipments.items():
-            cell = self.cell_on[route]
-            total += cell.cost_of(amount) - (0 if cell.least else cell.cost_of(0))
-        return total
+        """Return the exact cost of a plan. A route that it leaves out ships its least."""
+        plan = self.least_plan | shipments
+        linear = [route for route in plan if route not in self.totals]
+        prices = Rationals.parse([self.cell_on[route].cost for route in linear])
+        convex = (costs[plan[r] - self.least_plan[r]] for r, costs in self.totals.items())
+        return prices.dot(Rationals.of(plan[route] for route in linear)) + sum(convex)
 
     def _cells(self, costs: Any, lower: Any, capacity: Any) -> Iterator[Cell]:
+        """Yield the open routes."""
         by_route = self._by_route(costs, "costs")
         routes = [route for route, cost in by_route.items() if not _is_closed(cost)]
         lowest = self._bounds(lower, "lower", routes, 0)
@@ -154,8 +143,9 @@ class Transportation:
             raise InputError(f"the route {_route_name(route)} has a lower bound, but is closed")
 
     def _bounds(self, given: Any, name: str, routes: list[Route], default: int) -> dict[Route, int]:
+        """Return a bound for each of these routes, and for any other that is given one."""
         infinite = default == UNBOUNDED
-        if not is_sequence(given):
+        if not (is_sequence(given) or is_frame(given)):
             return dict.fromkeys(routes, parse_count(given, name, infinite))
         return dict.fromkeys(routes, default) | {
             route: parse_count(bound, f"{name} {_route_name(route)}", infinite)
@@ -164,12 +154,14 @@ class Transportation:
         }
 
     def _by_route(self, given: Any, name: str) -> dict[Route, Any]:
+        """Return the entries of any of the layouts that ``costs`` may have, by route."""
         entries: dict[Route, Any] = {}
+        if is_frame(given):
+            given = _frame_entries(ArrayTable(given, name), self.demand)
         for key, row in _entries(given, self.supply, name):
             if key in self.supply:
-                entries |= {
-                    (key, to): v for to, v in _entries(row, self.demand, f"{name}[{key!r}]")
-                }
+                inner = _entries(row, self.demand, f"{name}[{key!r}]")
+                entries |= {(key, destination): entry for destination, entry in inner}
             elif isinstance(key, tuple) and len(key) == 2 and key[0] in self.supply:
                 entries[key] = row
             else:
@@ -180,17 +172,20 @@ class Transportation:
         return entries
 
     def _set_branches(self) -> None:
-        """The graph of §V: beyond each cell's least amount, a branch for each rise in cost."""
+        """Build §V's graph: beyond each cell's least amount, a branch for each slope of cost."""
         cell_of, slopes, lengths = [], [], []
-        self.smoothed = False
+        self.smoothed = False  # whether some slope dips, by a rounding error
         for at, cell in enumerate(self.cells):
-            pieces = _pieces(cell)
-            for slope, length in pieces:
+            if cell.is_linear:
+                runs = [(cell.cost, math.inf if cell.most == UNBOUNDED else cell.most - cell.least)]
+            else:
+                steps = [after - before for before, after in pairwise(self.totals[cell.route])]
+                runs = [(slope, len(list(run))) for slope, run in groupby(steps)]
+                self.smoothed |= steps != sorted(steps)
+            for slope, length in runs:
                 cell_of.append(at)
                 slopes.append(slope)
-                lengths.append(math.inf if length == UNBOUNDED else length)
-            if len(pieces) > 1:
-                self.smoothed |= any(later < earlier for earlier, later in pairwise(pieces))
+                lengths.append(length)
         self.cell_of_branch = np.array(cell_of, np.int64)
         source = {label: at for at, label in enumerate(self.supply)}
         destination = {label: at for at, label in enumerate(self.demand, len(source))}
@@ -209,11 +204,8 @@ class Transportation:
         )
 
     def _left_to_ship(self) -> Iterator[tuple[tuple[str, Hashable], Range]]:
-        """Each end's range, less the least amounts of its routes."""
-        committed: Counter[tuple[str, Hashable]] = Counter()
-        for cell in self.compulsory:
-            committed["source", cell.route[0]] += cell.least
-            committed["destination", cell.route[1]] += cell.least
+        """Yield each end with its range, less the least amounts of its routes."""
+        committed = totals_at_ends(self.least_plan)
         for (side, label), total in self.ends().items():
             if (taken := committed[side, label]) > total.most:
                 raise InputError(
@@ -225,9 +217,11 @@ class Transportation:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TransportResult(Answer):
-    """``shipments`` maps each route in use to its amount, and is None without a solution.
+    """The answer to a `Transportation`.
 
-    ``proof`` is the solved graph of branches, with the duals of the sources and destinations.
+    Attributes:
+        shipments: The amount on each route in use, or None without a solution.
+        proof: The solved graph of branches, with the duals of the sources and destinations.
     """
 
     problem: Transportation = field(repr=False)
@@ -235,28 +229,34 @@ class TransportResult(Answer):
     proof: Result = field(repr=False)
 
 
-def _pieces(cell: Cell) -> list[tuple[Any, int]]:
-    """Each slope of the cost, with the number of units that it holds for."""
-    if cell.is_linear:
-        return [(cell.cost, cell.most if cell.most == UNBOUNDED else cell.most - cell.least)]
+def totals_at_ends(plan: dict[Route, int]) -> Counter[tuple[str, Hashable]]:
+    """Return what a plan ships at each source and destination, keyed as `Transportation.ends`."""
+    totals: Counter[tuple[str, Hashable]] = Counter()
+    for (source, destination), amount in plan.items():
+        totals["source", source] += amount
+        totals["destination", destination] += amount
+    return totals
+
+
+def _total_costs(cell: Cell) -> Rationals:
+    """Return the cost of each amount that a cell allows. Raises InputError unless it is convex."""
     amounts = range(cell.least, cell.most + 1)
-    raw = [cell.raw_cost(amount) for amount in amounts]
-    totals = Rationals.parse(raw, lambda at: f"the cost of {amounts[at]} {cell.name}").tolist()
-    slopes = [after - before for before, after in pairwise(totals)]
-    inexact = any(isinstance(total, float | np.floating) for total in raw)
-    for at, (earlier, later) in enumerate(pairwise(slopes), 1):
-        if later < earlier and earlier - later > inexact * ROUNDING * _size(
-            totals[at - 1 : at + 2]
-        ):
+    try:
+        raw = list(map(cell.cost if callable(cell.cost) else cell.cost.__getitem__, amounts))
+    except ArithmeticError as error:
+        raise InputError(f"the cost {cell.name} fails by {cell.most} units: {error}") from error
+    totals = Rationals.parse(raw, lambda at: f"the cost of {amounts[at]} {cell.name}")
+    steps = np.diff(totals.numerators)
+    dips = np.flatnonzero(steps[1:] < steps[:-1]).tolist()
+    inexact = bool(dips) and any(isinstance(total, float | np.floating) for total in raw)
+    for at in dips:
+        before, here, after = totals[at : at + 3]
+        if 2 * here - before - after > inexact * ROUNDING * max(map(abs, (before, here, after))):
             raise InputError(
-                f"the cost {cell.name} is not convex: unit {amounts[at]} adds {plain(earlier)}, "
-                f"but the next adds only {plain(later)}"
+                f"the cost {cell.name} is not convex: unit {amounts[at + 1]} adds "
+                f"{plain(here - before)}, but the next adds only {plain(after - here)}"
             )
-    return [(slope, len(list(run))) for slope, run in groupby(slopes)]
-
-
-def _size(numbers: list[Exact]) -> float:
-    return max(abs(float(number)) for number in numbers)
+    return totals
 
 
 def _ranges(given: Any, name: str) -> dict[Hashable, Range]:
@@ -275,8 +275,7 @@ def _ranges(given: Any, name: str) -> dict[Hashable, Range]:
 
 
 def _entries(given: Any, labels: dict[Hashable, Range], name: str) -> list[tuple[Any, Any]]:
-    if hasattr(given, "to_dict") and hasattr(given, "columns"):  # a data frame, row by row
-        given = given.to_dict("index")
+    """Return a mapping's items, or pair a sequence with these labels."""
     if hasattr(given, "items"):
         return list(given.items())
     if not is_sequence(given):
@@ -285,6 +284,19 @@ def _entries(given: Any, labels: dict[Hashable, Range], name: str) -> list[tuple
     if len(values) != len(labels):
         raise InputError(f"{name} has {len(values)} entries, where {len(labels)} are expected")
     return list(zip(labels, values, strict=True))
+
+
+def _frame_entries(table: ArrayTable, destinations: Container[Hashable]) -> dict[Route, Any]:
+    """Return the filled cells of a frame, whose index or first column names the sources."""
+    rows, columns = table.index or range(len(table)), list(table.header or range(table.width))
+    may_name = table.index is None and table.width > 0 and columns[0] not in destinations
+    if first := int(may_name and not table.is_numeric(0)):
+        rows = table.cells(0).values.tolist()
+    routes = list(product(rows, columns[first:]))
+    if len(set(routes)) < len(routes):
+        raise table.error("two rows or two columns have the same label")
+    cells = table.cells(*range(first, table.width))
+    return dict(compress(zip(routes, cells.values.tolist(), strict=True), ~cells.missing()))
 
 
 def _is_closed(cost: Any) -> bool:

@@ -1,15 +1,11 @@
 """Transportation with convex costs, as in §V of Desler and Hakimi."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from cutplane.applications.running import expect, proving_solver
-from cutplane.applications.transportation.check import proved_bound, verify_transport
+from cutplane.applications.running import concluded, expect, proving_solver, running
+from cutplane.applications.transportation.check import transport_figures
 from cutplane.applications.transportation.model import Transportation, TransportResult
 from cutplane.backends.program import Backend
-from cutplane.model.deadline import Deadline
-from cutplane.model.numbers.rationals import plain
 from cutplane.model.results.result import Result
 from cutplane.solving.infeasibility import named
 
@@ -21,7 +17,7 @@ def transport(
     *,
     lp: str | Backend = "highs",
 ) -> TransportResult:
-    """The cheapest plan of shipments, with a checked proof.
+    """Find the cheapest plan of shipments, with a checked proof.
 
     A convex cost is a bundle of parallel branches that grow dearer, so the lightest subgraph takes
     them in order, and weighs what the plan costs.
@@ -31,6 +27,13 @@ def transport(
         method: A method of `solve` that gives a proof, or ``"lp"``: the graph is bipartite, so the
             cutting-plane loop ends with its first LP.
         time_limit: Seconds, after which the result has the status ``"limit"``.
+        lp: The back end of an LP method.
+
+    Returns:
+        An `Answer` whose ``shipments`` maps each (source, destination) in use to its amount.
+
+    Raises:
+        InputError: If an argument is not valid, or the method gives no proof.
 
     >>> costs = {"mill": {"north": lambda t: t * t, "south": 4}}
     >>> result = transport(Transportation(costs, {"mill": 5}, {"north": (0, 5), "south": (1, 5)}))
@@ -38,28 +41,21 @@ def transport(
     (16, {('mill', 'north'): 2, ('mill', 'south'): 3})
     """
     expect(problem, Transportation)
-    deadline = Deadline(time_limit)
-    proof = proving_solver(method, deadline, lp)(problem.branches)
-    shipments = objective = None
-    if proof.x is not None:
-        shipments = problem.shipments(np.asarray(proof.x))
-        objective = None if proof.status == "unbounded" else plain(problem.cost_of(shipments))
-    result = TransportResult(
-        status=proof.status,
-        objective=objective,
-        bound=proved_bound(problem, proof, objective),
-        method=method,
-        message=_message(problem, proof),
-        counts=proof.counts,
-        problem=problem,
-        shipments=shipments,
-        proof=proof,
-    )
-    verify_transport(problem, result)
-    return replace(result, seconds=deadline.elapsed())
+    with running(time_limit) as deadline:
+        proof = proving_solver(method, deadline, lp)(problem.branches)
+        claim = TransportResult(
+            status=proof.status,
+            message=_message(problem, proof),
+            counts=proof.counts,
+            problem=problem,
+            shipments=None if proof.x is None else problem.shipments(np.asarray(proof.x)),
+            proof=proof,
+        )
+        return concluded(claim, transport_figures(problem, claim), method, deadline)
 
 
 def _message(problem: Transportation, proof: Result) -> str:
+    """Return the proof's message, in terms of routes if the problem has no optimum."""
     if proof.certificate and proof.certificate.ray is not None:
         cell = problem.cells[problem.cell_of_branch[proof.certificate.ray]]
         return f"Nothing limits the amount {cell.name}, and each unit saves."

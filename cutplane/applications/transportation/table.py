@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from cutplane.applications.transportation.model import Transportation
-from cutplane.formats.errors import counted, listed, shown
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
 from cutplane.formats.tables.table import TextTable, read_table
+from cutplane.model.wording import counted, listed, shown
 from cutplane.tables.table import Table, TableCells
 from cutplane.tables.words import folded, is_total, parse_number
 
@@ -31,7 +31,7 @@ CLOSED = ("m", "x", "×")  # as textbooks mark a route that may not be used
 
 
 def read_tableau(source: Source, options: ReadOptions) -> Transportation:
-    """The side that has the supplies is the sources, whether it is the rows or the columns."""
+    """Return the problem in a table. The sources are the side that has the supplies."""
     table = read_table(source, replace(options, header=True))
     rows, columns = table.cells(0).texts(), table.names[1:]
     of_rows, margin_column = _margin(table, columns, "column")
@@ -72,6 +72,7 @@ def margin_kind(name: str) -> str | None:
 
 
 def _margin(table: Table, names: list[str], side: str) -> tuple[str, int]:
+    """Return the kind and the place of the one margin among these rows or columns."""
     found = [(kind, at) for at, name in enumerate(names) if (kind := margin_kind(name))]
     if not found:
         raise table.error(
@@ -85,7 +86,7 @@ def _margin(table: Table, names: list[str], side: str) -> tuple[str, int]:
 
 
 def _refuse_short_rows(table: TextTable, margin_row: int) -> None:
-    """In a text, a missing delimiter would shift the costs. Only the corner may be left off."""
+    """Refuse a row that lacks a field, which would shift its costs. The corner may be left off."""
     short = table.short_rows() > (np.arange(len(table)) == margin_row)
     if short.any() and not table.source.sheet:
         cause = f"this row has fewer than the table's {table.width} fields; write - for no route"
@@ -93,7 +94,7 @@ def _refuse_short_rows(table: TextTable, margin_row: int) -> None:
 
 
 def _numbers(cells: TableCells, skip: int) -> Any:
-    """Each cell's number, or None. They are read together, so that one decimal mark serves all."""
+    """Return each cell's number, or None. They are read together, with one decimal mark."""
     filled = ~cells.missing()
     filled[skip] = False
     words = np.flatnonzero(filled & np.isnan(cells.floats))
@@ -125,7 +126,7 @@ def _check_names(table: Table, names: list[str], side: str) -> None:
 
 
 def _check_corner(table: Table, corner: str, supply: float, demand: float) -> None:
-    """A total that fits neither margin points to a lost row or a mistyped amount."""
+    """Refuse a total that fits neither margin: it points to a lost row or a mistyped amount."""
     readings = {parse_number(corner, mark) for mark in ".,"} - {None}
     if readings and readings.isdisjoint({supply, demand}):
         raise table.error(

@@ -27,8 +27,7 @@ def run(families: SetFamilies, deadline: Deadline, backend: Backend) -> Transver
     outcome = flow_lp.run(_network(families, bonus), deadline, backend)
     if outcome.x is None or outcome.potentials is None:
         nothing = np.full(size, -1, np.int32)
-        zeros = TransversalCertificate(Rationals.zeros(len(first)), Rationals.zeros(len(second)))
-        return TransversalOutcome(False, nothing, nothing, None if bonus else zeros, outcome.counts)
+        return TransversalOutcome(False, nothing, nothing, None, outcome.counts)
     in_first, in_second, _ = np.split(
         outcome.x.numerators > 0, np.cumsum([len(first.owner), len(second.owner)])
     )

@@ -36,6 +36,9 @@ class SetFamilies:
             Without weights, the number of elements is.
         max_cardinality: Ask for the heaviest among the largest transversals.
 
+    Raises:
+        InputError: If a set is no collection, or an element has no valid weight.
+
     >>> SetFamilies({"Ann": ["a", "b"]}, {"lathe": ["b"], "mill": ["c"]})
     <SetFamilies: 1 and 2 sets, 3 elements>
     """
@@ -98,14 +101,16 @@ class TransversalResult(Answer):
 
 
 def _family(sets: Any, which: str, index: dict[Hashable, int]) -> Family:
+    """Return a user's sets as a `Family`, and number any new elements in ``index``."""
     if not _is_collection(sets) or isinstance(sets, set | frozenset):
         raise InputError(f"the {which} family must be a mapping from names to sets, or a sequence")
     named = dict(sets.items() if hasattr(sets, "items") else enumerate(sets))
     owner: list[int] = []
     element: list[int] = []
     for at, (name, members) in enumerate(named.items()):
+        place = f"set {name!r} of the {which} family"
         if not _is_collection(members):
-            raise InputError(f"set {name!r} of the {which} family is {members!r}, not a collection")
+            raise InputError(f"{place} is {members!r}, not a collection")
         if isinstance(members, set | frozenset):
             members = sorted(members, key=repr)  # or ties would depend on the hash seed
         elif hasattr(members, "tolist"):
@@ -113,9 +118,7 @@ def _family(sets: Any, which: str, index: dict[Hashable, int]) -> Family:
         try:
             numbers = dict.fromkeys(index.setdefault(member, len(index)) for member in members)
         except TypeError:
-            raise InputError(
-                f"set {name!r} of the {which} family has an unhashable element"
-            ) from None
+            raise InputError(f"{place} has an unhashable element") from None
         owner += [at] * len(numbers)
         element += numbers
     return Family(list(named), np.array(owner, np.int32), np.array(element, np.int32))

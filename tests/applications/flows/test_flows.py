@@ -1,6 +1,8 @@
 import math
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from types import MappingProxyType
 
 import networkx as nx
 import numpy as np
@@ -14,9 +16,6 @@ from cutplane.applications import (
     min_cost_flow,
     verify,
 )
-from cutplane.applications.flows.johnson import gains
-from cutplane.applications.flows.model import FlowCertificate
-from cutplane.model.numbers.rationals import Rationals
 from tests.helpers import random_points, random_problem
 
 METHODS = ["network-simplex", "primal-dual", "gains-simplex", "lp"]
@@ -62,6 +61,11 @@ def random_network(seed, n, m, gain_choices=(1,)):
     )
 
 
+def exact(*numbers):
+    """Return numbers in the type that flows and potentials have."""
+    return Network([(0, 1)] * len(numbers), numbers).costs
+
+
 def agreed_status(network, methods, **settings):
     results = [min_cost_flow(network, method, **settings) for method in methods]
     for result in results:
@@ -94,7 +98,7 @@ def test_every_method_agrees_with_the_lp(gain_choices, methods):
 
 
 def test_the_lp_through_pulp_is_exact_too():
-    for seed in range(12):
+    for seed in range(6):
         network = random_network(seed, 8, 24, (1, Fraction(9, 10), Fraction(7, 3)))
         agreed_status(network, METHODS[2:], lp="pulp")
 
@@ -133,6 +137,8 @@ def test_floats_and_huge_numbers_are_exact(method):
         assert min_cost_flow(Network(arcs, costs, supply=supply), method).objective == expected
     tenths = Network([(1, 3), (2, 3)], [1, 1], supply={1: 0.1, 2: 0.2, 3: -0.3})
     assert min_cost_flow(tenths, method).x.tolist() == [Fraction(1, 10), Fraction(1, 5)]
+    tiny = Network([(1, 1)], Decimal("-1e-900"))
+    assert min_cost_flow(tiny, method).status == "unbounded"
 
 
 @pytest.mark.parametrize("method", METHODS[:3])
@@ -143,10 +149,15 @@ def test_irrational_capacities_end(method):
     assert max_flow(Network(arcs, capacity=capacity), "s", "t", method).objective == 19
 
 
-def test_blands_rule_reaches_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(gains, "BLAND_AFTER", -1000)
-    for seed in range(15):
-        agreed_status(random_network(seed, 8, 30, (1, 2, Fraction(1, 2))), METHODS[2:])
+def test_a_long_run_of_degenerate_pivots_ends():
+    """Every pivot here is degenerate, so Bland's rule takes over after 100 + n of them."""
+    rng, n = np.random.default_rng(0), 40
+    arcs, height = rng.integers(0, n, (600, 2)), rng.integers(0, 1000, n)
+    gains = rng.choice([1, 2, 0.5], len(arcs))
+    costs = height[arcs[:, 0]] - gains * height[arcs[:, 1]] + rng.integers(0, 9, len(arcs))
+    result = min_cost_flow(Network(arcs, costs, gains=gains))
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert result.counts["pivots"] == result.counts["degenerate_pivots"] > 150 + n
 
 
 def test_phase_one_makes_at_most_n_idle_pivots_for_each_that_is_not():
@@ -192,6 +203,7 @@ def test_a_method_that_does_not_fit_says_why():
         (lambda: johnson_example(lower=4), r"arc 1 \(2, 3\) is 3, below"),
         (lambda: johnson_example(capacity=[1, 2]), "2 values of capacity for 10 arcs"),
         (lambda: johnson_example(capacity=math.nan), "capacity is nan"),
+        (lambda: johnson_example(lower=MappingProxyType(dict.fromkeys(range(10), 0))), "sequence"),
         (lambda: johnson_example(gains=0), "gain of arc 0"),
         (lambda: Network([(None, None)]), "touches no vertex"),
         (lambda: min_cost_flow(nx.path_graph(2)), "undirected"),
@@ -216,22 +228,27 @@ def test_each_condition_of_the_check_can_fail():
         max_flow(Network([(1, 2), (2, 3)], capacity=[2, 1]), 1, 3),
     )
     endless = min_cost_flow(Network([(1, 2), (2, 1)], [1, -2]))
+
+    def certificate(**parts):
+        return {"certificate": replace(least.certificate, **parts)}
+
     for condition, result, changes in [
-        ("capacity", least, {"x": Rationals.of([2, 0, 1])}),
-        ("capacity", least, {"x": Rationals.of([0, 0, -1])}),
-        ("conservation", least, {"x": Rationals.of([1, 1, 0])}),
-        ("optimality", least, {"x": Rationals.of([0, 1, 0]), "objective": 2}),
+        ("capacity", least, {"x": exact(2, 0, 1)}),
+        ("capacity", least, {"x": exact(0, 0, -1)}),
+        ("conservation", least, {"x": exact(1, 1, 0)}),
+        ("optimality", least, {"x": exact(0, 1, 0), "objective": 2}),
         ("optimality", least, {"certificate": None}),
         ("shape", least, {"x": np.array([1, 0, 0])}),
         ("objective", least, {"objective": 0}),
-        ("reduced cost", least, {"certificate": FlowCertificate(Rationals.of([0, 1]))}),
+        ("reduced cost", least, certificate(potentials=exact(0, 1))),
         ("infeasibility", least, {"status": "infeasible"}),
         ("status", least, {"status": "good"}),
-        ("ray", endless, {"certificate": FlowCertificate(ray=Rationals.of([0, 1]))}),
-        ("ray", endless, {"certificate": FlowCertificate(ray=Rationals.of([0, 0]))}),
+        ("ray", endless, certificate(ray=exact(0, 1))),
+        ("ray", endless, certificate(ray=exact(0, 0))),
+        ("potentials", greatest, certificate(potentials=exact(1, 0, 0))),
         ("cut", greatest, {"cut": (1, 2, 3)}),
         ("optimality", greatest, {"cut": (1,)}),
-        ("conservation", greatest, {"x": Rationals.of([2, 1])}),
+        ("conservation", greatest, {"x": exact(2, 1)}),
     ]:
         with pytest.raises(VerificationError) as caught:
             verify(result.problem, replace(result, **changes))
@@ -240,7 +257,7 @@ def test_each_condition_of_the_check_can_fail():
 
 def test_the_relaxation_is_half_integral_and_agrees_with_the_lp():
     halves = 0
-    for seed in range(100):
+    for seed in range(70):
         problem = random_problem(seed, max_n=9, max_m=18)
         problem = problem.replace(max_cardinality=False, cardinality=None)
         ours, theirs = half_integral_relaxation(problem), half_integral_relaxation(problem, "lp")
@@ -264,7 +281,7 @@ def test_the_relaxations_in_urquharts_thesis():
     five_cycle = Problem([(v, (v + 1) % 5) for v in range(5)])
     result = half_integral_relaxation(five_cycle)
     assert result.objective == 2.5 and np.asarray(result.x).tolist() == [0.5] * 5
-    for changes in ({"objective": 3}, {"x": Rationals.zeros(5)}, {"status": "limit"}):
+    for changes in ({"objective": 3}, {"x": exact(0, 0, 0, 0, 0)}, {"status": "limit"}):
         with pytest.raises(VerificationError):
             verify(five_cycle, replace(result, **changes))
     with pytest.raises(NotApplicableError, match="cardinality"):

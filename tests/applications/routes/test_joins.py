@@ -8,10 +8,11 @@ import pytest
 
 from cutplane import InputError, NotApplicableError, Problem, VerificationError
 from cutplane.applications import chain_cover, negative_cycle, postman, t_join, verify
-from cutplane.applications.routes.model import Walk
+from cutplane.backends import Deadline
 
 WAYS = [{"reduction": "paths"}, {"reduction": "loops"}, {"method": "lp", "reduction": "loops"}]
 STAR = Problem([(0, 1), (0, 2), (0, 3)], [1, 2, 3])
+Walk = type(postman(STAR).routes[0])
 
 
 def random_graph(seed, least):
@@ -137,7 +138,7 @@ def test_each_condition_of_the_route_check_can_fail():
 
 def test_walks_that_take_too_long_leave_the_bound(monkeypatch):
     monkeypatch.setattr("cutplane.applications.routes.solve.GRACE", 0)
-    monkeypatch.setattr("cutplane.model.deadline.Deadline.remaining", lambda _: 0)
+    monkeypatch.setattr(Deadline, "remaining", lambda _: 0)
     triangle = [(1, 2), (2, 3), (3, 1)]
     for function, weight in (postman, 2), (negative_cycle, -2):
         result = function(Problem(triangle, [weight] * 3))

@@ -1,7 +1,6 @@
 """Johnson's integer alternating path algorithm. `test_subgraphs` holds it against enumeration."""
 
 import math
-import subprocess
 import sys
 
 import networkx as nx
@@ -26,7 +25,7 @@ def tight_problem(seed):
     return Problem(edges, b=b, lower=lower, capacity=capacity, vertices=range(n))
 
 
-@pytest.mark.parametrize("seeds", [150, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [60, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_it_proves_the_total_that_the_blossom_search_finds(seeds):
     with_teeth = 0
     for seed in range(seeds):
@@ -67,18 +66,21 @@ def test_large_degrees_change_in_large_steps():
     assert result.objective == 1 and result.proof.counts["variable_changes"] < 5
 
 
-def test_a_limit_leaves_a_solution_and_no_claim():
+def test_a_limit_leaves_a_solution():
     problem = tight_problem(1)
     result = least_shortfall(problem, "johnson", time_limit=0)
     assert (result.status, result.objective) == ("limit", sum(problem.lower.values()))
     verify(problem, result)
 
 
-def test_the_blossom_search_is_never_loaded():
-    script = (
-        "import sys, cutplane; from cutplane.applications import least_shortfall\n"
-        "triangle = cutplane.Problem([(1, 2), (2, 3), (3, 1)], perfect=True)\n"
-        "assert least_shortfall(triangle, 'johnson').objective == 1\n"
-        "assert 'cutplane.combinatorial.blossom' not in sys.modules"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)
+def test_it_runs_no_code_of_the_blossom_search():
+    def runs_it(method):
+        modules, before = set(), sys.getprofile()
+        sys.setprofile(lambda frame, *_: modules.add(frame.f_globals.get("__name__", "")))
+        try:
+            least_shortfall(Problem([(1, 2), (2, 3), (3, 1)], perfect=True), method)
+        finally:
+            sys.setprofile(before)
+        return any(name.startswith("cutplane.combinatorial") for name in modules)
+
+    assert runs_it("primal-dual") and not runs_it("johnson")

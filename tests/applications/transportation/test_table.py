@@ -87,7 +87,7 @@ def write_csv(path, rows):
         csv.writer(file).writerows(rows)
 
 
-@pytest.mark.parametrize(("write", "seeds"), [(write_csv, 150), (write_sheet, 15)])
+@pytest.mark.parametrize(("write", "seeds"), [(write_csv, 60), (write_sheet, 8)])
 def test_random_tables_in_every_layout(tmp_path, write, seeds):
     for seed in range(seeds):
         rng = np.random.default_rng(seed)

@@ -3,6 +3,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from scipy.optimize import linprog
 
@@ -83,6 +86,32 @@ def test_costs_may_be_laid_out_in_any_of_three_ways():
         assert result.shipments == {("a", "x"): 2, ("a", "y"): 1, ("b", "y"): 3}
 
 
+@pytest.mark.parametrize(
+    "frame", [pd.DataFrame, pl.DataFrame, pa.table, lambda data: pd.DataFrame(data).set_index("at")]
+)
+def test_costs_and_capacities_may_be_frames(frame):
+    supply, demand = {"a": 3, "b": 3}, {"x": 2, "y": 4}
+    costs = frame({"at": ["b", "a"], "y": [5, 2], "x": [None, 1.5]})
+    result = transport(Transportation(costs, supply, demand))
+    assert (result.objective, result.shipments["b", "y"]) == (20, 3)
+    narrow = frame({"at": ["a", "b"], "x": [None, 9], "y": [9, 2]})
+    assert transport(Transportation(costs, supply, demand, capacity=narrow)).status == "infeasible"
+    with pytest.raises(InputError, match="same label"):
+        Transportation(frame({"at": ["a", "a"], "x": [1, 2]}), supply, demand)
+    with pytest.raises(InputError, match="'z', which has no demand"):
+        Transportation(frame({"at": ["a", "b"], "z": [1, 2]}), supply, demand)
+
+
+def test_a_frame_may_hold_tables_and_functions():
+    costs = pd.DataFrame([[lambda t: t * t, [0, 4, 8, 12]]])
+    assert transport(Transportation(costs, [5], [(0, 5), (1, 5)])).objective == 16
+
+
+def test_prices_at_the_bottom_of_the_floats():
+    problem = Transportation([[1e-320, 1], [2, 1e-320]], [10**12] * 2, [10**12] * 2)
+    assert transport(problem).shipments == {(0, 0): 10**12, (1, 1): 10**12}
+
+
 def test_large_linear_amounts_take_few_paths():
     amounts = [10**11, 3 * 10**11]
     result = transport(Transportation([[1, 2], [3, 5]], amounts, amounts[::-1]))
@@ -126,6 +155,7 @@ def test_says_why_there_is_no_optimum():
         ),
         ({"costs": [[math.sqrt]]}, "not convex"),
         ({"costs": [[lambda t: None]]}, "cost of 0 from 'a' to 'x'"),
+        ({"costs": [[lambda t: math.exp(500 * t)]]}, "from 'a' to 'x' fails by 2 units"),
         ({"costs": [["cheap"]]}, "cost from 'a' to 'x'"),
         ({"costs": [[math.nan]]}, "cost from 'a' to 'x'"),
         ({"costs": [[1, 2]]}, "2 entries, where 1"),

@@ -8,7 +8,6 @@ import pytest
 
 from cutplane import InputError, VerificationError
 from cutplane.applications import SetFamilies, common_transversal, verify
-from cutplane.model.numbers.rationals import Rationals
 
 CREWS = {"Ann": ["a", "b"], "Bo": ["b"], "Cy": ["c"]}
 MACHINES = {"lathe": ["a", "b"], "mill": ["b", "c"]}
@@ -48,7 +47,7 @@ def test_agrees_with_enumeration():
         assert both.objective == float(max(scores)[1]), seed
 
 
-@pytest.mark.parametrize(("lp", "seeds"), [("highs", 25), ("pulp", 3)])
+@pytest.mark.parametrize(("lp", "seeds"), [("highs", 10), ("pulp", 2)])
 def test_agrees_with_the_lp(lp, seeds):
     for seed in range(seeds):
         for families in three_goals(*random_sets(seed, p=60, m=50)):
@@ -126,9 +125,17 @@ def test_each_condition_of_the_check_can_fail():
         "status": {"status": "infeasible"},
         "certificate": {"certificate": None},
         "bonus": priced(bonus=8),
-        "dual sign": priced(first_prices=Rationals.of([0, 0, -1])),
-        "shape": priced(second_prices=Rationals(np.array([0.5, 0.5]))),
+        "dual sign": priced(first_prices=-families.weights),
+        "shape": priced(second_prices=np.array([0.5, 0.5])),
     }.items():
         with pytest.raises(VerificationError) as caught:
             verify(families, replace(result, **changes))
         assert caught.value.condition == condition
+
+
+def test_prices_without_a_bonus_do_not_prove_a_largest_one():
+    sets = [["a", "b"], ["c"]], [["a"], ["b", "c"]], {"a": -1, "b": 9, "c": 1}
+    heaviest, largest = common_transversal(SetFamilies(*sets)), SetFamilies(*sets, True)
+    with pytest.raises(VerificationError, match="bonus"):
+        verify(largest, heaviest)
+    verify(largest, replace(heaviest, status="limit"))

@@ -20,6 +20,7 @@ TABLED = 1500  # cities, up to which all lengths are stored
 NEAR = 12  # cities that each one may be joined to
 LONGEST_PATH = 30  # that a kick moves
 SHARE = 0.1  # of the tree's work, that may go on searches which find nothing
+MOST_KICKS = 10  # in one search, for each city
 KICK = 150  # the work of one, in the units of `Relaxation.work`
 
 
@@ -35,12 +36,14 @@ class LocalSearch:
 
     def __call__(self, point: Point, incumbent: Incumbent) -> Iterator[SparseCounts]:
         """Yield a tour that is built from the point's edges, if the budget allows."""
-        if self.fruitless <= SHARE * point.work:
+        n, allowed = self.problem.n, int((SHARE * point.work - self.fruitless) / KICK)
+        if allowed >= 0:
             before, cheap = incumbent.best, np.minimum(point.reduced, 0)
-            yield self._search(np.where(point.x > 1e-6, point.x, cheap), self.problem.n)
+            kicks = min(max(allowed, n), MOST_KICKS * n)
+            yield self._search(np.where(point.x > 1e-6, point.x, cheap), kicks)
             after = incumbent.best
             if after is None or (before and after.gain <= before.gain):
-                self.fruitless += KICK * self.problem.n
+                self.fruitless += KICK * kicks
 
     def _search(self, promise: np.ndarray, kicks: int) -> SparseCounts:
         """Return a good tour. ``promise`` ranks the first of the core's edges for a greedy start.

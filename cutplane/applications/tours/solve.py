@@ -1,4 +1,4 @@
-"""`tour`: branch and cut on the 2-factor, with subtour and blossom inequalities."""
+"""`tour`: branch and cut on the 2-factor, with subtour, blossom and comb inequalities."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -8,6 +8,7 @@ from cutplane.lp.options import LoopOptions
 from cutplane.lp.rounds import finish
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
+from cutplane.model.plugins import function_named
 from cutplane.model.problems.problem import Problem
 from cutplane.model.problems.symmetry import check_symmetric
 from cutplane.model.results.trace import Round
@@ -16,13 +17,14 @@ from cutplane.model.wording import warn
 from cutplane.solving.methods import Run, check_request, loop_options
 from cutplane.verify.program import IntegerProgram
 
-KINDS = ("subtour", "blossom")
+EXACT_KINDS = ("subtour", "blossom")
+KINDS = (*EXACT_KINDS, "comb")
 SUITED = {"moats": False, "uncrossing": False}
 
 
 def tour(
     problem: Problem,
-    cuts: Iterable[str] = KINDS,
+    cuts: Iterable[Any] | None = None,
     branch: bool = True,
     time_limit: float | None = None,
     *,
@@ -40,14 +42,22 @@ def tour(
     result's ``tour`` lists the vertices in order.
 
     Args:
-        cuts: The inequalities to separate: ``"subtour"``, ``"blossom"``, both or neither.
+        problem: The cities and their distances, which must not depend on the direction.
+        cuts: The inequalities to separate, as a list or as text with commas: any of ``"subtour"``,
+            ``"blossom"`` and ``"comb"``. An entry may also be your own separator of combs,
+            ``f(x) -> [(handle, teeth), ...]`` or its ``"module:function"``. The default is all
+            three kinds, and without branching the first two, whose separation is exact.
         branch: False stops at the bound of the relaxation with those inequalities.
         options: The loop's options, or changes to those that suit tours. Moats are not used.
         time_limit, lp, start, branching, node_choice, on_round, on_progress: As for
             `extend.solve_constrained`.
 
+    Returns:
+        The result, which is ``"infeasible"`` if the graph has no tour.
+
     Raises:
-        InputError: The distances depend on the direction. The message names a pair.
+        InputError: If an argument is not valid, or if the distances depend on the direction. Then
+            the message names a pair.
 
     >>> square = Problem.from_points([(0, 0), (4, 3), (4, 0), (0, 3)], "EUC_2D")
     >>> result = tour(square)
@@ -61,7 +71,8 @@ def tour(
 
     if options is None or isinstance(options, Mapping):
         options = SUITED | dict(options or {})
-    run, kinds = Run(Deadline(time_limit), lp, loop_options(options), on_round), _kinds(cuts)
+    run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
+    kinds = _kinds(cuts) if cuts is not None else KINDS if branch else EXACT_KINDS
     check_request(problem, run)
     if doubt := check_symmetric(problem):
         warn(doubt)
@@ -77,11 +88,15 @@ def tour(
         return finish(branch_and_cut(IntegerProgram(tour_problem(problem), (), True), run, plan))
 
 
-def _kinds(cuts: Any) -> set[str]:
+def _kinds(cuts: Any) -> tuple[Any, ...]:
+    """Return the names and the functions in the argument ``cuts``, or raise InputError."""
     if isinstance(cuts, str):
         cuts = [name.strip() for name in cuts.split(",") if name.strip()]
-    names = list(cuts) if isinstance(cuts, Iterable) else [cuts]
-    for name in names:
-        if name not in KINDS:
-            raise InputError(f"unknown kind of cut {name!r:.80}; choose subtour, blossom or both")
-    return set(names)
+    kinds = list(cuts) if isinstance(cuts, Iterable) else [cuts]
+    for at, kind in enumerate(kinds):
+        if isinstance(kind, str) and ":" in kind:
+            kinds[at] = function_named(kind)
+        elif not (callable(kind) or (isinstance(kind, str) and kind in KINDS)):
+            choices = ", ".join(KINDS)
+            raise InputError(f"unknown kind of cut {kind!r:.80}; give {choices} or a function")
+    return tuple(kinds)

@@ -9,30 +9,28 @@ edges at 1 are shrunk first, which keeps some lighter cut if there is any (Padbe
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from cutplane.applications.tours.shrinking import NOISE, ShrunkGraph, support_graph
 from cutplane.model.arrays import Floats, Vertices
 from cutplane.model.cuts.cut import Cut
 from cutplane.model.cuts.reasons import Subtour
 from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
+from cutplane.separation.components import component_labels
 from cutplane.separation.cut_tree import cut_tree
 
-NOISE = 1e-7
 TOLERANCE = 1e-5  # by which a cut must be lighter than 2
-ONE = 2**36  # the flows are in integers
+FLOW_UNITS = 2**36  # to a weight of 1
 
 
 def violated_subtours(instance: Instance, x: Floats, deadline: Deadline) -> list[Cut]:
     """Return violated subtours. No two cross, and each has at most half of the vertices."""
-    used, n = np.flatnonzero(x > NOISE), instance.n
-    tail, head, x = instance.tail[used], instance.head[used], x[used]
-    count, part = _components(n, tail, head)
-    if count > 1:
-        sets = [(np.flatnonzero(part == each).astype(np.int32), 0.0) for each in range(count)]
+    support, n = support_graph(instance, x), instance.n
+    component = component_labels(n, support.tail, support.head)
+    if len(labels := np.unique(component)) > 1:
+        sets = [(np.flatnonzero(component == each).astype(np.int32), 0.0) for each in labels]
     else:
-        sets = list(_light_cuts(n, tail, head, x, deadline))
+        sets = list(_light_cuts(support.contracted(support.x > 1 - NOISE), deadline))
     smaller = {(side := _smaller_side(inside, n)).tobytes(): (side, cut) for inside, cut in sets}
     return [
         Cut(Subtour(side), "subtour", 1 - weight / 2)
@@ -40,24 +38,16 @@ def violated_subtours(instance: Instance, x: Floats, deadline: Deadline) -> list
     ]
 
 
-def _light_cuts(
-    n: int, tail: Vertices, head: Vertices, x: Floats, deadline: Deadline
-) -> Iterator[tuple[Vertices, float]]:
-    whole = x > 1 - NOISE
-    count, path = _components(n, tail[whole], head[whole])
-    between = path[tail] != path[head]
-    ends = path[tail[between]], path[head[between]]
-    capacity, limit = np.rint(x[between] * ONE).astype(np.int64), int((2 - TOLERANCE) * ONE)
-    tree = cut_tree(count, *ends, capacity, np.arange(count, dtype=np.int32), limit, deadline)
-    order = np.argsort(tree.piece[path], kind="stable").astype(np.int32)
-    first = np.searchsorted(tree.piece[path[order]], np.arange(len(tree.end) + 1))
+def _light_cuts(graph: ShrunkGraph, deadline: Deadline) -> Iterator[tuple[Vertices, float]]:
+    """Yield the vertices on one side of each cut below 2 in a cut tree, and the cut's weight."""
+    capacity, limit = np.rint(graph.x * FLOW_UNITS).astype(np.int64), (2 - TOLERANCE) * FLOW_UNITS
+    nodes = np.arange(graph.size, dtype=np.int32)
+    tree = cut_tree(graph.size, graph.tail, graph.head, capacity, nodes, int(limit), deadline)
+    piece_of = tree.piece[graph.node_of]
+    order = np.argsort(piece_of, kind="stable").astype(np.int32)
+    first = np.searchsorted(piece_of[order], np.arange(len(tree.end) + 1))
     for piece in range(1, len(tree.end)):
-        yield order[first[piece] : first[tree.end[piece]]], int(tree.value[piece]) / ONE
-
-
-def _components(n: int, tail: Vertices, head: Vertices) -> tuple[int, Vertices]:
-    graph = coo_array((np.ones(len(tail), np.int8), (tail, head)), shape=(n, n))
-    return connected_components(graph, directed=False)
+        yield order[first[piece] : first[tree.end[piece]]], int(tree.value[piece]) / FLOW_UNITS
 
 
 def _smaller_side(inside: Vertices, n: int) -> Vertices:

@@ -30,7 +30,9 @@ CHANGED = {
     ("0.1.0", "cutplane.LoopOptions"): [
         "the default of odd_components has changed",
         "the default of heuristic has changed",
-    ]
+    ],
+    # Any branching rule gives the same optimum, and the new default reaches it sooner.
+    ("2276597", "cutplane.extend.solve_constrained"): ["the default of branching has changed"],
 }
 
 

@@ -31,7 +31,7 @@ def tour(
     lp: Any = "highs",
     options: LoopOptions | Mapping[str, Any] | None = None,
     start: Any = None,
-    branching: Any = "strong",
+    branching: Any = "pseudo-cost",
     node_choice: Any = "best-bound",
     on_round: Callable[[Round], object] | None = None,
     on_progress: Callable[[Any], object] | None = None,

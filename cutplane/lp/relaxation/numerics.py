@@ -60,11 +60,18 @@ class Numerics:
         shift = Duals.rounded(guess, max(int(1 / self.scale), 1))
         return replace(self, shift=shift.with_valid_signs(instance.upper))
 
-    def refined(self, duals: Duals, pool: CutPool, can_rise: Mask, can_fall: Mask) -> Numerics:
-        """Return these, shifted by the duals and scaled until their error is plain to a solver."""
+    def refined(
+        self, duals: Duals, pool: CutPool, can_rise: Mask, can_fall: Mask, is_slack: Mask
+    ) -> Numerics:
+        """Return these, shifted by the duals and scaled until their error is plain to a solver.
+
+        The error is the worst breach of complementary slackness. A row that ``is_slack`` can keep
+        a dual if the cost of its slack was clipped, and then the scale must grow again.
+        """
         shifted = replace(self, shift=duals, tilted=None, refinements=self.refinements + 1)
         gain = shifted.edge_gains(pool)
         error = max(gain[can_rise].max(initial=0), -gain[can_fall].min(initial=0))
+        error = max(error, np.abs(duals.floats[is_slack]).max(initial=0))
         scale = _power_of_two(max(error / 16, self.scale * 2.0**-40, FINEST_SCALE))
         return replace(shifted, scale=scale)
 

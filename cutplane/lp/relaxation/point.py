@@ -176,7 +176,13 @@ class Point:
         """Return numerics under which the solver sees what its tolerances hid at this point."""
         can_rise = (self.x < self.most - 0.01) | self.pool.has_idle_bound(self.most)
         can_fall = self.x > self.least + 0.01
-        return self.numerics.refined(self.exact_duals, self.pool, can_rise, can_fall)
+        instance, duals = self.instance, self.exact_duals.floats
+        degree = np.bincount(
+            np.append(instance.tail, instance.head), np.tile(self.x, 2), instance.n
+        )
+        slack = np.where(duals[: instance.n] > 0, instance.upper - degree, degree - instance.lower)
+        is_slack = np.concatenate([slack > 0.01, [False], self.age > 0])
+        return self.numerics.refined(self.exact_duals, self.pool, can_rise, can_fall, is_slack)
 
     def lift_duals(self, duals: Duals, ray: bool = False) -> Multipliers:
         """Return duals of this LP's rows as multipliers of the problem's rows and cuts."""

@@ -2,30 +2,18 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
-from benchmarks.harness import Contender, Measurement, Row, Target, shared_file, timed
+from benchmarks.harness import Row, Target, shared_file, timed
 from benchmarks.peers import scip
 from benchmarks.suites.questions import unjudged
 from cutplane import Problem, applications, read, solve
 from cutplane.model.results.tree import tour_problem
 
-LIMIT = 60
+LIMIT, LONG_LIMIT = 60, 120
 
 
 def cities(name: str) -> Problem:
     return tour_problem(read(shared_file(f"tsplib/{name}.tsp")))
-
-
-def _reach_row(name: str) -> Row:
-    """The best tour beside the proved bound, both from one run that may end at the limit."""
-
-    def run() -> Any:
-        return applications.tour(cities(name), time_limit=LIMIT)
-
-    tour = Contender("tour", lambda result: Measurement(result.objective))
-    bound = Contender("bound", lambda result: Measurement(result.bound))
-    return Row(f"Within {LIMIT} s, {name}", run, tour, [bound], unit="long")
 
 
 def rows(quick: bool) -> Iterator[Row]:
@@ -41,4 +29,7 @@ def rows(quick: bool) -> Iterator[Row]:
         yield Row(
             f"Subtour and blossom bound, {name}", partial(cities, name), bound, peers, Target(30)
         )
-    yield from map(_reach_row, [] if quick else ["att532", "gr666", "pr1002"])
+    ours = timed("tour", partial(applications.tour, time_limit=LONG_LIMIT))
+    for name in [] if quick else ["att532", "gr666", "pr1002", "dsj1000"]:
+        target = Target(plus=LONG_LIMIT)
+        yield Row(f"Proved tour, {name}", partial(cities, name), ours, target=target)

@@ -32,8 +32,13 @@ def tour(
     file: File,
     tour_options: TourOptions,
     cuts: Annotated[
-        str, typer.Option(metavar="KINDS", help="subtour, blossom, both with a comma, or none.")
-    ] = "subtour,blossom",
+        str | None,
+        typer.Option(
+            metavar="KINDS",
+            help="Any of subtour, blossom and comb, with commas, or none. By default all three, "
+            "and with --no-branch the first two.",
+        ),
+    ] = None,
     branch: Annotated[
         bool, typer.Option("--branch/--no-branch", help="Prove the optimum, or stop at the bound.")
     ] = True,

@@ -33,6 +33,11 @@ CHANGED = {
     ],
     # Any branching rule gives the same optimum, and the new default reaches it sooner.
     ("2276597", "cutplane.extend.solve_constrained"): ["the default of branching has changed"],
+    # Combs join the default cuts only when branching, so the default bound is the released one.
+    ("2276597", "cutplane.applications.tour"): [
+        "the default of cuts has changed",
+        "the default of branching has changed",
+    ],
 }
 
 
@@ -103,7 +108,8 @@ def commands():
 def test_commands(release, command, commands):
     released, today = RELEASED[release]["commands"][command], commands[command]
     assert today["arguments"][: len(released["arguments"])] == released["arguments"]
-    assert {flag: today["flags"].get(flag) for flag in released["flags"]} == released["flags"]
+    flags = released["flags"] | ({"--cuts": "value None"} if command == "tour" else {})  # as above
+    assert {flag: today["flags"].get(flag) for flag in flags} == flags
 
 
 def test_errors_keep_their_bases():

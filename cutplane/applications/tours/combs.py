@@ -37,8 +37,9 @@ HANDLE_CUT = 1.5  # below 1 a blossom is violated; heavier ones may be once they
 REACH = 1.0  # the slack up to which a comb is worth tightening
 NEARLY_VIOLATED = 0.2  # the slack up to which a comb of a shrunk graph is tried on the support
 VIOLATED = -0.005
-FEWEST_TRIALS, MOST_TRIALS = 2, 8  # sequences of shrunk graphs; the later ones only for want of:
-ENOUGH = 100  # violated combs
+MOST_TRIALS = 5  # in a round; each is one sequence of shrunk graphs
+NODES_A_TRIAL = 80  # on a small graph a trial would cost more than the LP
+ENOUGH = 0.05  # violated combs for each node, with which half of the trials suffice
 PER_ROUND = 100  # combs, for each 1,000 cities
 PARALLEL = 0.8  # the cosine of two rows, of which only one is added
 POOLED = 2000  # combs
@@ -70,23 +71,27 @@ class CombSeparator:
 
     def _search(self, graph: ShrunkGraph, pooled: Codes) -> tuple[Codes, Floats]:
         """Return distinct violated combs of a graph, and their slacks."""
-        search, found = _search_on(graph), {}
-        starts = [pooled, _blossoms(graph, self.deadline)]
-        for trial in range(MOST_TRIALS):
-            starts += (_blossoms(each, self.deadline) for each in coarsenings(graph, self.rng))
-            for combs in map(np.ascontiguousarray, starts):
-                slacks = search.tightened(combs, REACH)
-                for at in np.flatnonzero(slacks < VIOLATED).tolist():
-                    found[combs[at].tobytes()] = slacks[at]
-            starts = []
-            if trial + 1 >= FEWEST_TRIALS and len(found) >= ENOUGH:
+        search = _search_on(graph)
+        found = _violated(search, pooled) | _violated(search, _blossoms(graph, self.deadline))
+        trials = min(1 + graph.size // NODES_A_TRIAL, MOST_TRIALS)
+        for trial in range(trials):
+            if trial >= trials // 2 and len(found) > ENOUGH * graph.size:
                 break
+            for coarse in coarsenings(graph, self.rng):
+                found |= _violated(search, _blossoms(coarse, self.deadline))
         combs = np.frombuffer(b"".join(found), np.int16).reshape(-1, graph.size)
         return combs, np.array(list(found.values()))
 
 
 def _search_on(graph: ShrunkGraph) -> CombSearch:
     return CombSearch(Graph(graph.size, graph.tail, graph.head, graph.x))
+
+
+def _violated(search: CombSearch, combs: Codes) -> dict[bytes, float]:
+    """Return the slacks of the combs that are violated once they are tightened, by their codes."""
+    combs = np.ascontiguousarray(combs)
+    slacks = search.tightened(combs, REACH)
+    return {combs[at].tobytes(): slacks[at] for at in np.flatnonzero(slacks < VIOLATED).tolist()}
 
 
 def _blossoms(graph: ShrunkGraph, deadline: Deadline) -> Codes:

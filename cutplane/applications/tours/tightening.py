@@ -45,6 +45,13 @@ class Graph:
         self.neighbor = np.concatenate([head, tail])[order].astype(np.intc)
         self.weight = weights[order]
 
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def cut(self, node: cython.int, at: cython.int) -> cython.double:
+        """Return the weight of the cut around a node and its neighbour at this position."""
+        return self.degree[node] + self.degree[self.neighbor[at]] - 2 * self.weight[at]
+
 
 @cython.final
 @cython.cclass
@@ -103,7 +110,7 @@ class CombSearch:
         for row in range(handles.shape[0]):
             self.code = handles[row]
             self._measure()
-            self._smooth_handle()
+            self._part_teeth()
             self._choose_teeth()
 
     @cython.cfunc
@@ -135,15 +142,18 @@ class CombSearch:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _smooth_handle(self) -> cython.void:
-        """Move across the handle's boundary each node with most of its weight on the other side.
-
-        Such a node would be wanted by two teeth.
-        """
+    def _part_teeth(self) -> cython.void:
+        """Move across the handle's boundary each node that two teeth would meet at."""
+        graph: Graph = self.graph
         i: cython.int
+        at: cython.int
         for i in range(self.frontier_size):
             node: cython.int = self.frontier[i]
-            if self._change(node, self.code[node] ^ 1) < -NOISE:
+            teeth: cython.int = 0
+            for at in range(graph.start[node], graph.start[node + 1]):
+                if self.code[graph.neighbor[at]] != self.code[node]:
+                    teeth += graph.cut(node, at) < 3 - NOISE
+            if teeth > 1:
                 self._move(node, self.code[node] ^ 1)
 
     @cython.cfunc
@@ -174,7 +184,7 @@ class CombSearch:
             node: cython.int = self.frontier[i]
             for at in range(graph.start[node], graph.start[node + 1]):
                 other: cython.int = graph.neighbor[at]
-                cut: cython.double = graph.degree[node] + graph.degree[other] - 2 * graph.weight[at]
+                cut: cython.double = graph.cut(node, at)
                 if self.code[node] == 1 and self.code[other] == 0 and cut < best.cut:
                     best.inner, best.outer, best.cut = node, other, cut
         return best

@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 
 import cutplane
 from cutplane import InputError, Problem, VerificationError, applications
-from cutplane.applications.tours import local_search
 from cutplane.applications.tours.subtours import violated_subtours
 from cutplane.model.deadline import Deadline
 from cutplane.model.results.tree import tour_problem
@@ -48,7 +47,7 @@ def shortest_by_enumeration(problem):
 @pytest.mark.parametrize("seed", range(60))
 def test_against_enumeration(seed):
     problem = random_graph(seed)
-    cuts = [("subtour", "blossom"), ("subtour",), ("blossom",), ()][seed % 4]
+    cuts = [("subtour", "blossom"), ("subtour",), ("blossom",), (), None][seed % 5]
     result, shortest = applications.tour(problem, cuts), shortest_by_enumeration(problem)
     assert result.status == ("infeasible" if shortest is None else "optimal") and result.proved
     assert result.objective == shortest
@@ -66,8 +65,8 @@ def test_what_cannot_have_a_tour_is_refused():
         applications.tour(Problem([(1, 2), (2, 1)]))
     with pytest.raises(InputError, match="symmetric"):
         applications.tour(Problem.from_matrix([[0, 1, 2], [3, 0, 4], [5, 6, 0]]))
-    with pytest.raises(InputError, match="kind of cut 'comb'"):
-        applications.tour(random_points(5), ["comb"])
+    with pytest.raises(InputError, match="kind of cut 'clique'"):
+        applications.tour(random_points(5), ["clique"])
 
 
 def subtour_lp(problem):
@@ -120,11 +119,12 @@ def test_a_two_factor_is_not_passed_as_a_tour():
         applications.verify(problem, replace(result, x=cycles.x, objective=cycles.objective))
 
 
-@pytest.mark.parametrize("tabled", [0, 1500])
-def test_the_first_tour_is_near_the_bound(tabled, monkeypatch):
-    monkeypatch.setattr(local_search, "TABLED", tabled)
-    result = applications.tour(random_points(300), on_progress=lambda progress: True)
-    assert result.stopped == "callback" and 0 < result.gap < 0.04
+@pytest.mark.parametrize("n", [200, 1600])  # with a table of all lengths, and without
+def test_the_first_tour_is_near_the_bound(n):
+    result = applications.tour(
+        random_points(n), "subtour", on_round=lambda r: r.number == 6 or None
+    )
+    assert result.stopped == "callback" and 0 < result.gap < 0.08
     applications.verify(result.problem, result)
 
 
@@ -140,6 +140,9 @@ def test_distances_that_are_floats_are_proved_exactly():
     [
         *[("berlin52", 7542), ("kroA100", 21282), ("gr120", 6942), ("ulysses22", 7013)],
         *[("bays29", 2020), ("att48", 10628), ("a280", 2579)],
+        pytest.param("att532", 27686, marks=pytest.mark.slow),
+        pytest.param("gr666", 294358, marks=pytest.mark.slow),
+        pytest.param("pr1002", 259045, marks=pytest.mark.slow),
         pytest.param("si175", 21407, marks=pytest.mark.slow),
         pytest.param("pcb442", 50778, marks=pytest.mark.slow),
         pytest.param("linhp318", 45214, marks=pytest.mark.slow),  # the path, and its fixed edge

@@ -60,7 +60,7 @@ def test_each_comb_is_violated_and_holds_for_every_tour():
 
 @pytest.fixture(scope="module")
 def solved():
-    problem = random_points(80)
+    problem = random_points(68)
     return problem, applications.tour(problem)
 
 

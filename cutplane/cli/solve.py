@@ -55,6 +55,10 @@ def solve(
 
     problem = problem_options.read(file, json)
     constraints = options.parse_constraints(problem, constraint)
+    if has_rival:  # the report sets this time beside the rival's
+        from cutplane.solving.compare import import_methods
+
+        import_methods([method], settings.get("lp", "highs"))
     result = _solved(problem, constraints, method, time_limit, settings)
     with answers.saving(output, lambda path: write(result, path), json):
         if explain:

@@ -124,7 +124,7 @@ def compare(
     warn_of_unused(ours, run)
     if time_limit is not None and not ours:
         warn("time_limit is not used: networkx cannot be stopped")
-    _import_all(ours, settings.get("lp", "highs"))
+    import_methods(ours, settings.get("lp", "highs"))
     rows, skipped = [], {}
     for name in dict.fromkeys(methods):
         try:
@@ -140,12 +140,13 @@ def compare(
     return cross_check(problem, rows, skipped)
 
 
-def _import_all(methods: Sequence[str], lp: str) -> None:
+def import_methods(methods: Sequence[str], lp: str) -> None:
     """Load the methods and their libraries, which would otherwise count as the first one's time."""
     for name in methods:
         method_named(name).load()
     backend_named(lp)
-    import_module("scipy.spatial")
+    for module in "scipy.spatial", "cutplane.solving.plain":
+        import_module(module)
 
 
 def cross_check(problem: Problem, rows: Sequence[Result], skipped: dict[str, str]) -> Comparison:

@@ -46,6 +46,7 @@ if TYPE_CHECKING:  # the same names as in _HOMES, for editors and type checkers
     from cutplane.solving.solver import Solver as Solver
     from cutplane.solving.stepping import Loop as Loop
     from cutplane.study.report.page import write_report as write_report
+    from cutplane.study.report.pictures import draw as draw
     from cutplane.verify.inequalities import inequalities_of as inequalities_of
 
 __version__ = "0.3.0"
@@ -67,6 +68,7 @@ _HOMES = {
     "SolverError": "model.errors",
     "VerificationError": "model.errors",
     "compare": "solving.compare",
+    "draw": "study.report.pictures",
     "cut_tree": "separation.pictures",
     "inequalities_of": "verify.inequalities",
     "labelled_graph": "separation.pictures",

@@ -12,7 +12,7 @@ from tests.helpers import ROOT
 
 NAMES = """
     Answer Blossom Certificate Comparison InputError Loop LoopOptions NotApplicableError Problem
-    Result Round Solver SolverError VerificationError compare cut_tree inequalities_of
+    Result Round Solver SolverError VerificationError compare cut_tree draw inequalities_of
     labelled_graph max_weight_matching min_weight_matching minimum_odd_cut read read_families
     read_network read_result read_transportation separate separate_primal solve verify write
     write_report

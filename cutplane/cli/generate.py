@@ -40,8 +40,7 @@ def generate(
     from cutplane.formats.errors import counted
     from cutplane.formats.output import writing
     from cutplane.formats.writing import output_suffix, write
-    from cutplane.study.generators import generate
-    from cutplane.study.listing import text_lines, text_suffix
+    from cutplane.study.generators import generate, text_lines, text_suffix
 
     parameters = {name: value for name, value in vars(options).items() if value is not None}
     problem = generate(family, n, seed, **parameters)

@@ -46,7 +46,7 @@ def with_snapshots(settings: dict[str, Any], wanted: bool) -> dict[str, Any]:
 
 
 def print_explanation(result: "Result", stderr: bool) -> None:
-    from cutplane.study.report.explanation import explanation
+    from cutplane.study.report.walk import explanation
 
     screen = console(stderr)
     for depth, words in explanation(result):

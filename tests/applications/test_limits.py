@@ -132,7 +132,7 @@ def test_the_bound_at_a_limit_is_no_weaker_than_the_trivial_one(function, proble
     result = function(problem, method, time_limit=0)
     sign = 1 if function in (common_transversal, half_integral_relaxation) else -1
     assert sign * result.bound <= sign * trivial + 1e-9
-    verify(problem, result)
+    verify(result.problem, result)
 
 
 @pytest.mark.parametrize("method", ["lp", "network-simplex", "primal-dual", "gains-simplex"])

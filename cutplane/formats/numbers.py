@@ -14,7 +14,7 @@ from cutplane.formats.limits import MAX_DIGITS
 from cutplane.formats.rounding import floats_serve
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
-from cutplane.tables.words import is_number, parse_number
+from cutplane.tables.words import is_number, parse_cell, parse_number
 
 NO_NUMBER = "is not a number"
 
@@ -31,14 +31,14 @@ def numbers(cells: Cells, what: str = "weight") -> NDArray[Any]:
 
 
 def written_numbers(cells: Cells, what: str, mark: str, infinite: bool = False) -> NDArray[Any]:
-    """Like `numbers`, with this decimal mark, and with digit groups and currency signs allowed."""
+    """Like `numbers`, with this decimal mark, and digit groups, currency signs, TRUE and FALSE."""
     values, spelling = cells.parsed
     other_mark = Spelling.COMMA if mark == "." else Spelling.POINT
     unusual = np.flatnonzero(spelling & (other_mark | Spelling.EMPTY | Spelling.TEXT))
     if not len(unusual):
         return _exact(cells, values, spelling, mark, what)
     texts, which = cells[unusual].labels()
-    parsed = [parse_number(text, mark) for text in texts]
+    parsed = [parse_cell(text, mark) for text in texts]
     for k, (text, number) in enumerate(zip(texts, parsed, strict=True)):
         if number is None or (number.is_infinite() and not infinite):
             cells[unusual].refuse(which == k, what, _complaint(text, number, mark))
@@ -101,7 +101,7 @@ def _exact(cells: Cells, values: Floats, spelling: Ints, mark: str, what: str) -
     if long.any():
         _check_range(cells[long], values[long], spelling[long], mark, what)
         fractional = long & (values != np.floor(values))
-        parse = partial(parse_number, mark=mark)
+        parse = partial(parse_cell, mark=mark)
         scalable = _decimals_matter(cells[fractional], values[np.isfinite(values)], mark)
         if scalable or not floats_serve(cells, values, mark, parse):
             return np.array([parse(text) for text in cells.texts()], object)

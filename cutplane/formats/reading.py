@@ -24,9 +24,9 @@ from cutplane.formats.tables.workbook import load_text_or_sheet
 from cutplane.formats.tsplib import read_tsplib
 from cutplane.model.errors import InputError
 from cutplane.model.problems.bounds import parse_sides
+from cutplane.model.problems.duplicates import check_policy, settle_duplicates
 from cutplane.model.problems.problem import DEFAULTS, Problem
 from cutplane.model.wording import with_keywords
-from cutplane.tables.duplicates import check_policy, settle_duplicates
 from cutplane.tables.meaning import EDGES, MATRIX, POINTS
 
 
@@ -82,10 +82,18 @@ def read(path: FilePath, format: str | None = None, **options: Any) -> Problem:
             ``delimiter``, ``decimal``, ``comments``, ``encoding``, ``sheet``, ``metric``,
             ``bipartite`` and ``totals``, which settle what a file leaves open.
 
-    Whatever the reader had to assume or pass over is reported as a `UserWarning`.
+    Returns:
+        The problem. Whatever the reader had to assume or pass over is reported as a `UserWarning`.
 
     Raises:
-        InputError: Naming the file, the line and the cause.
+        InputError: The file is faulty or ambiguous. The message names it, the line and the cause.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "roads.csv")
+    ...     _ = path.write_text("from,to,km\\nUlm,Bonn,420\\n")
+    ...     read(path, sense="min")
+    <Problem: min, 2 vertices, 1 edges, b = 1, capacity = 1>
     """
     reading = read_with_notes(path, format, **options)
     for note in reading.notes:

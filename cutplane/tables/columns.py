@@ -33,13 +33,25 @@ def id_columns(table: Table) -> list[int]:
     """Return the columns that are named as labels or ids, and could be: labels first."""
     ids = [j for j, name in enumerate(table.names) if words.words_in(name)[-1:] == ["id"]]
     named = [j for j in (*table.named(words.LABEL), *table.identifiers) if is_whole(table, j)]
-    first = [0] if table.names and names_rows(table, 0) and is_key(table, 0) else []
+    if not table.is_file:  # a program chose these columns, so amounts that repeat are meant
+        doubtful = table.named(words.AMBIGUOUS)
+        named = [j for j in named if j not in doubtful or is_key(table, j)]
+    is_first = table.names and names_rows(table, 0) and 0 not in table.named({"left", "right"})
+    first = [0] if is_first and is_key(table, 0) else []
     return list(dict.fromkeys([*named, *first, *ids]))
 
 
 def likely_ids(table: Table) -> list[int]:
     """Return the columns with a name like patid or record_no, and a number for each row."""
-    return [j for j, name in enumerate(table.names) if words.is_like_id(name) and is_key(table, j)]
+    names = enumerate(table.names)
+    alike = (j for j, name in names if words.is_like_id(name) and not words.may_be_count(name))
+    return [j for j in alike if is_key(table, j)]
+
+
+def is_logical(table: Table, column: int) -> bool:
+    """Return whether a column holds TRUE and FALSE."""
+    cells = (text.lower() for text in table.sample(column) if not words.is_missing(text))
+    return set(cells) <= words.LOGICAL.keys()
 
 
 def may_be_code(table: Table, column: int) -> bool:
@@ -49,8 +61,12 @@ def may_be_code(table: Table, column: int) -> bool:
         return False
     if words.is_like_id(name) or not set(words.words_in(name)).isdisjoint(words.CATEGORY):
         return True
+    if column in table.identifiers + table.named(words.LABEL):
+        return True
     if len(table) < 2 or not is_key(table, column):
         return False
+    if column in table.named({*words.SUBJECT, *words.ROLE} - {"row", "col", "left", "right"}):
+        return True
     values = table.cells(column, rows=HEAD).floats
     digits = len(f"{values.min():.0f}")
     is_long = values.min() >= (100_000 if column else 1000) and values.max() < 10.0**digits

@@ -11,7 +11,7 @@ from cutplane.model.arrays import Ints, Vertices
 from cutplane.model.problems.labels import listed_graph
 from cutplane.model.problems.origin import Origin
 from cutplane.model.wording import counted, listed, shown
-from cutplane.tables.columns import named_ends
+from cutplane.tables.columns import is_key, named_ends
 from cutplane.tables.table import SIDES, Options, Table, TableGraph
 from cutplane.tables.words import (
     LIKE_WEIGHT,
@@ -20,6 +20,7 @@ from cutplane.tables.words import (
     WEIGHT,
     folded,
     has_fractions,
+    is_like_id,
     is_total,
     mostly_numbers,
 )
@@ -36,16 +37,22 @@ def read_edges(table: Table, options: Options) -> TableGraph:
     weight = _weight_column(table, options, others)
     if weight in ends:
         raise table.error(f"column {table.title(weight)} holds vertices; see --ends")
+    if weight is None and options.radius is not None:
+        raise table.error(
+            "these edges have no weights for --radius to limit; see --weight and --format points"
+        )
     _refuse_gaps(table, options, ends, weight, capacity)
+    if options.ends is None and not options.two_sided:
+        _note_subjects(table, *ends)
     labels: Sequence[Hashable]
     labels, vertex = table.labels(*ends)
     two_sided = options.two_sided
     if two_sided is None and table.declared:
         two_sided = table.declared == "bip"
-    note_labels(table, ends, labels, vertex, two_sided)
+    note_labels(table, ends, labels, vertex.T, two_sided)
     rows, sides = None, _side_names(table, ends)
     if two_sided:
-        labels, vertex, rows = _two_sides(table, sides, labels, vertex)
+        labels, vertex, rows = _two_sides(table, sides, labels, vertex, options)
     weights, kept = (None, None) if weight is None else _weights(table, weight, options)
     used = slice(None) if kept is None else kept
     tail, head = vertex[used].T
@@ -71,12 +78,12 @@ def note_labels(
     table: Table,
     ends: tuple[int, int],
     labels: Sequence[Any],
-    vertex: Vertices,
+    vertex: Any,
     two_sided: bool | None,
 ) -> None:
     """Note labels that may be one vertex spelled twice, or two vertices spelled alike.
 
-    ``vertex`` has a row for each edge, with the places of its ends among the ``labels``.
+    ``vertex`` holds the tails and then the heads, as places among the ``labels``.
     """
     if table.is_file or (types := set(map(type, labels))) == {str}:
         are_numbers = "".join(labels).isdigit()
@@ -85,7 +92,7 @@ def note_labels(
     if not are_numbers:
         _note_lookalikes(table, labels)
     if two_sided is None and _may_be_two_sides(table, ends, labels, vertex, are_numbers):
-        left, right = (np.bincount(side, minlength=len(labels)) > 0 for side in vertex.T)
+        left, right = (np.bincount(side, minlength=len(labels)) > 0 for side in vertex)
         for at in np.flatnonzero(left & right)[:1]:
             table.notes.append(
                 f"{shown(str(labels[at]))} is one vertex in both columns, "
@@ -116,6 +123,18 @@ def _end_columns(table: Table, options: Options) -> tuple[int, int]:
     if len(free) > 2 and not _look_like_ends([table.sample(j) for j in free[:10]]):
         raise table.error("it is not clear which columns hold the vertices; say --ends A,B")
     return free[0], free[1]
+
+
+def _note_subjects(table: Table, tail: int, head: int) -> None:
+    """Note a table such as ``player,points``, whose second column may describe the first."""
+    if not table.names or named_ends(table) or table.is_numeric(tail):
+        return
+    is_end = head in table.named(ROLE) or is_like_id(table.names[head])
+    if not is_end and table.is_numeric(head) and len(table) > 1 and is_key(table, tail):
+        table.notes.append(
+            f"the numbers in {table.title(head)} were read as vertices; if they describe each "
+            f"{table.title(tail)}, say --format points"
+        )
 
 
 def _numbers_the_edges(table: Table, columns: list[int]) -> bool:
@@ -157,24 +176,40 @@ def _side_names(table: Table, ends: tuple[int, int]) -> tuple[str, str]:
 
 
 def _two_sides(
-    table: Table, sides: tuple[str, str], labels: Sequence[Any], vertex: Vertices
+    table: Table, sides: tuple[str, str], labels: Sequence[Any], vertex: Vertices, options: Options
 ) -> tuple[Sequence[Hashable], Vertices, int]:
-    """Return the labels of both columns, the edges' places among them, and the first's count."""
-    (left, tail), (right, head) = (np.unique(side, return_inverse=True) for side in vertex.T)
-    names = [labels[i] for i in left.tolist()], [labels[i] for i in right.tolist()]
-    labels = table.two_sides(names, (len(left), len(right)), sides)
-    return labels, np.column_stack([tail, len(left) + head]), len(left)
+    """Return the labels of both columns, the edges' places among them, and the first's count.
+
+    A frame's side also has the vertices that only its load names, such as a paper without a bid.
+    """
+    names, ends = [], []
+    for side, load in zip(vertex.T, (options.row_b, options.column_b), strict=True):
+        is_present = np.bincount(side, minlength=len(labels)) > 0
+        own = [labels[i] for i in np.flatnonzero(is_present).tolist()]
+        names.append(own if table.is_file else _with_keys(own, load))
+        ends.append((is_present.cumsum(dtype=np.int32) - 1)[side])
+    height, width = map(len, names)
+    labels = table.two_sides((names[0], names[1]), (height, width), sides)
+    return labels, np.column_stack([ends[0], height + ends[1]]), height
+
+
+def _with_keys(names: list[Any], load: Any) -> list[Any]:
+    """Return a side's names, and after them any others in a mapping that gives their loads."""
+    for bound in load if isinstance(load, tuple | list) else [load]:
+        if hasattr(bound, "keys") and all(name in bound for name in names):
+            names = list(dict.fromkeys([*names, *bound.keys()]))
+    return names
 
 
 def _may_be_two_sides(
-    table: Table, ends: tuple[int, int], labels: Sequence[Any], vertex: Vertices, are_numbers: bool
+    table: Table, ends: tuple[int, int], labels: Sequence[Any], vertex: Any, are_numbers: bool
 ) -> bool:
     """Return whether the columns may be numbered apart, so that paper 1 is not reviewer 1."""
     names = [folded(table.names[j]) for j in ends] if table.names else ["i", "j"]
-    if names == ["i", "j"]:
-        return bool(labels and str(labels[0]).isdigit() and (vertex[:, 0] == vertex[:, 1]).any())
-    if set(ends) == set(named_ends(table) or ()) or names[0][:-1] == names[1][:-1]:  # team1, team2
+    if names != ["i", "j"] and set(ends) == set(named_ends(table) or ()):
         return False
+    if names[0][:-1] == names[1][:-1]:  # as in team1 and team2, where only a loop raises a doubt
+        return bool(labels and str(labels[0]).isdigit() and (vertex[0] == vertex[1]).any())
     return are_numbers or all(name.removesuffix("id") in ROLE for name in names)
 
 

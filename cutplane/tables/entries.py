@@ -87,6 +87,19 @@ class Entries:
             return None
         return self[below if in_lower else above]
 
+    def filler(self) -> Any:
+        """Return the one value that fills a triangle while the other varies, or else None."""
+        n = self.shape[0]
+        if n < 4 or len(self) < n * (n - 1):
+            return None
+        if self.is_dense and self.value[1] != self.value[2] and self.value[n] != self.value[2 * n]:
+            return None  # the usual case, which the first three rows settle
+        above, below = self.upper().value, self.transposed().upper().value
+        for filled, other in (above, below), (below, above):
+            if (filled == filled[0]).all() and (other != other[0]).any():
+                return filled[0]
+        return None
+
     def mirror_pairs(self) -> "tuple[Entries, NDArray[Any], int]":
         """Pair each entry above the diagonal with its mirror image.
 

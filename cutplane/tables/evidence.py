@@ -15,7 +15,14 @@ import numpy as np
 from cutplane.model.arrays import Floats
 from cutplane.model.wording import listed
 from cutplane.tables import words
-from cutplane.tables.columns import globe_axes, id_columns, is_key, named_axes, named_ends
+from cutplane.tables.columns import (
+    globe_axes,
+    id_columns,
+    is_key,
+    likely_ids,
+    named_axes,
+    named_ends,
+)
 from cutplane.tables.matrix import mirrors_itself
 from cutplane.tables.table import Table
 from cutplane.tables.words import has_fractions, heads_numbers, mostly_numbers
@@ -121,10 +128,12 @@ def for_matrix(survey: Survey) -> Iterator[Clue]:
         if any(len(columns.intersection(sample)) > 2 for sample in survey.samples):
             yield Clue(Strength.CERTAIN, "its rows are named like its columns")
     if survey.is_grid and names:
-        rows = set(survey.first_column)
-        shared = len(rows.intersection(names))
+        rows, columns = set(survey.first_column), set(names)
+        if len(table) == len(names) > 2 and not rows <= columns:
+            rows, columns = (set(map(words.loosely_spelled, side)) for side in (rows, columns))
+        shared = len(rows & columns)
         if shared >= max(2, min(len(names), HEAD_ROWS) - 1) and len(table) <= table.width:
-            ample = shared > 2 or rows == set(names)
+            ample = shared > 2 or rows == columns
             strength = Strength.CERTAIN if ample else Strength.CLEAR
             yield Clue(strength, "its rows are named like its columns")
         if {words.folded(names[-1]), words.folded(survey.first_column[-1])} <= set(words.AMOUNT):
@@ -163,8 +172,8 @@ def for_points(survey: Survey) -> Iterator[Clue]:
         yield Clue(Strength.STATED if alone else Strength.CLEAR, survey.called(*axes))
     elif axes and all(table.is_numeric(j) for j in axes):
         yield Clue(_strength_of_axes(survey, axes), survey.called(*axes))
-    if table.width <= 2 and survey.numeric[-1]:
-        yield from _for_scores(survey)
+    if not named_ends(table):
+        yield from _for_subjects(survey)
     if survey.labels_rows and (traits := table.named(words.TRAIT)):
         yield Clue(Strength.CLEAR, survey.called(*traits))
     bare = survey.is_grid and survey.numeric[0] and not _could_list_edges(survey)
@@ -172,19 +181,26 @@ def for_points(survey: Survey) -> Iterator[Clue]:
         yield Clue(Strength.POSSIBLE, "each row could be a point")
 
 
-def _for_scores(survey: Survey) -> Iterator[Clue]:
-    """Yield the clue that a table of one or two columns has one score for each subject."""
+def _for_subjects(survey: Survey) -> Iterator[Clue]:
+    """Yield the clues that each row is a subject, with an id and a score or some traits."""
     table, reason = survey.table, "it has one number for each row"
-    if table.width == 1:
+    if table.width == 1 and survey.numeric[0]:
         yield Clue(Strength.CLEAR, reason)
-    elif not survey.numeric[0] or (
-        table.names and (0 in id_columns(table) or words.is_like_id(table.names[0]))
-    ):
-        name = words.words_in(table.names[1]) if table.names else []
-        if not set(name).isdisjoint(words.SCORE + words.TRAIT):
-            yield Clue(Strength.STATED, reason)
-        elif has_fractions(survey.samples[1]) and is_key(table, 0):
-            yield Clue(Strength.CLEAR, reason)
+    # R and pandas write a nameless column of row numbers, even before a column of ids.
+    columns = range(table.width > 2 and 0 in table.named({""}), table.width)
+    ids = [j for j in dict.fromkeys([*id_columns(table), *likely_ids(table)]) if j in columns]
+    if len(columns) == 2:
+        label, score = columns[::-1] if ids == [columns[1]] else columns
+        if survey.numeric[score] and (label in ids or not survey.numeric[label]):
+            name = words.words_in(table.names[score]) if table.names else []
+            if not set(name).isdisjoint(words.SCORE + words.TRAIT):
+                yield Clue(Strength.STATED, reason)
+            elif has_fractions(survey.samples[score]) and is_key(table, label):
+                yield Clue(Strength.CLEAR, reason)
+    ids = ids or [0] * (0 in table.named({""}) and not survey.numeric[0])
+    is_listed = len(ids) == 1 and set(table.named(words.ROLE)) <= set(ids) and is_key(table, ids[0])
+    if is_listed and (traits := table.named(words.TRAIT)):
+        yield Clue(Strength.CLEAR, survey.called(*traits))
 
 
 def _strength_of_axes(survey: Survey, axes: list[int]) -> Strength:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from importlib import import_module
 from numbers import Real
 from typing import Any, Self
 
@@ -13,9 +14,9 @@ from numpy.typing import NDArray
 
 from cutplane.model.arrays import Floats, Mask, Vertices
 from cutplane.model.errors import InputError
-from cutplane.model.problems.labels import distinct_labels
-from cutplane.model.wording import shown, warn
-from cutplane.tables.table import SIDES, Table, TableCells
+from cutplane.model.problems.labels import distinct_labels, number_integers
+from cutplane.model.wording import shown, warn, with_keywords
+from cutplane.tables.table import SAMPLE_ROWS, SIDES, Table, TableCells
 
 NUMBER = Real | Decimal | np.bool_
 
@@ -107,15 +108,19 @@ class ArrayTable(Table):
     array: Any = None  # all the cells, if they are of one type
     masked: Mask | None = None
     pandas_index: Any = None
+    is_coded = False  # a bare column of unordered categories
 
     def __init__(self, data: Any, name: str, labels: bool | None = True) -> None:
         self.name, self.keeps_labels, self.notes = name, labels, []
-        self.header = None
         self.is_flat = hasattr(data, "to_frame") and not is_frame(data)  # a series
         data = data.to_frame() if self.is_flat else data
         if is_frame(data):
             self._take_frame(data)
         else:
+            self.header = list(getattr(getattr(data, "dtype", None), "names", None) or ()) or None
+            kind = getattr(data, "dtype", getattr(data, "type", None))
+            self.is_coded = getattr(kind, "ordered", None) is False
+            data = np.array(data.tolist(), object) if self.header else data  # a structured array
             array, self.masked = _as_array(data, name)
             self.is_flat = array.ndim == 1
             self.array = array[:, None] if self.is_flat else array
@@ -126,6 +131,8 @@ class ArrayTable(Table):
 
         if hasattr(type(data), "collect"):
             raise InputError(f"{self.name} is a lazy frame; call its collect() first")
+        if type(data).__name__ == "RecordBatch":  # which Narwhals does not take
+            data = import_module("pyarrow").table(data)
         if hasattr(data, "iloc"):  # pandas alone has an index, and any labels for its columns
             self.pandas_index, self.header = data.index, _own_labels(data.columns)
             types = set(data.dtypes)
@@ -151,33 +158,84 @@ class ArrayTable(Table):
     def index(self) -> list[Hashable] | None:  # type: ignore[override]
         return None if self.pandas_index is None else _own_labels(self.pandas_index)
 
+    @property
+    def has_named_rows(self) -> bool:
+        index = self.pandas_index
+        return bool(self.index) and (index.name is not None or index.dtype.kind not in "iu")
+
     def cells(self, *columns: int, rows: Any = slice(None)) -> Values:
         if self.array is None:
-            block = _side_by_side([self._column_values(j)[rows] for j in columns], len(self))
+            block = _side_by_side([self._column_values(j, rows) for j in columns], len(self))
         else:
             block = self.array[rows]
             block = block if columns == tuple(range(self.width)) else block[:, columns]
         return Values(block.ravel(), self, columns, rows)
 
-    def _column_values(self, column: int) -> NDArray[Any]:
+    def _column_values(self, column: int, rows: Any = slice(None)) -> NDArray[Any]:
+        if self.array is not None:
+            return self.array[rows, column]
         series = self.frame[:, column]
         if series.dtype.is_integer() or series.dtype.is_float():
             values = series.to_numpy()
             if values.dtype.kind in "iu" or (values.dtype.kind == "f" and series.dtype.is_float()):
-                return values
+                return values[rows]
+        series = series[rows if isinstance(rows, slice) else np.arange(len(self))[rows]]
         values = np.fromiter(series.to_list(), object, len(series))
         values[series.is_null().to_numpy()] = None
         return values
 
+    def labels(self, *columns: int, what: str = "vertex") -> tuple[list[Any], Vertices]:
+        labels, numbers = self.numbered(*columns)
+        if "" in labels:
+            self.cells(*columns).refuse(numbers.ravel() == labels.index(""), what, "is empty")
+        return labels, numbers
+
+    def numbered(self, *columns: int) -> tuple[list[Any], Vertices]:
+        """Return the distinct values in these columns, row by row, and each cell's place.
+
+        Each column is numbered by itself, so that its labels keep their type.
+        """
+        index: dict[Hashable, int] = {}
+        numbers = np.empty((len(self), len(columns)), np.int32)
+        for j, column in enumerate(columns):
+            own, places = self._factorized(column)
+            common = [index.setdefault(label, len(index)) for label in own]
+            numbers[:, j] = np.array(common, np.int32)[places]
+        first = np.full(len(index), numbers.size, np.int32)
+        np.minimum.at(first, numbers.ravel(), np.arange(numbers.size, dtype=np.int32))
+        order, labels = np.argsort(first), list(index)
+        return [labels[at] for at in order.tolist()], np.argsort(order).astype(np.int32)[numbers]
+
+    def _factorized(self, column: int) -> tuple[list[Any], NDArray[Any]]:
+        """Return a column's distinct values in any order, and each cell's place among them."""
+        if self._is_text(column) and not (series := self.frame[:, column]).is_null().any():
+            if self.pandas_index is not None:  # several times faster than through Python's strings
+                places, labels = series.to_native().array.factorize()
+                return labels.tolist(), places
+        elif (values := self._column_values(column)).dtype.kind in "iu" and len(values):
+            labels, places = number_integers(values)
+            return labels.tolist(), places
+        return self.cells(column).labels()
+
+    def _is_text(self, column: int) -> bool:
+        return self.array is None and str(self.frame[:, column].dtype) == "String"
+
     def is_numeric(self, column: int) -> bool:
         if self.array is not None and self.array.dtype != object:
             return True
-        cells = self.cells(column)
-        return bool((cells.missing() | ~np.isnan(cells.floats)).all())
+        if self.array is None and self.frame[:, column].dtype.is_numeric():
+            return True
+        parts = (self.cells(column, rows=rows) for rows in (slice(SAMPLE_ROWS), slice(None)))
+        return all((cells.missing() | ~np.isnan(cells.floats)).all() for cells in parts)
+
+    def precision(self, *columns: int) -> float:
+        asked = columns if self.array is None else columns[:1]
+        types = {self._column_values(j, slice(0)).dtype for j in asked}
+        return max(float(np.finfo(kind if kind.kind == "f" else float).eps) for kind in types)
 
     def is_category(self, column: int) -> bool:
         if self.array is not None:
-            return False
+            return self.is_coded
         import narwhals
 
         series = self.frame[:, column]
@@ -185,7 +243,7 @@ class ArrayTable(Table):
         return is_coded and not narwhals.is_ordered_categorical(series)
 
     def error(self, cause: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.name}: {cause}")
+        return InputError(f"{self.name}: {with_keywords(cause)}")
 
     def one_side(self, names: list[Any], n: int) -> Sequence[Hashable]:
         return _distinct(names, "row") if self._keeps(names) and names else range(n)
@@ -207,20 +265,14 @@ class ArrayTable(Table):
         """Return whether the vertices take these names, and warn if they are dropped unasked."""
         is_required_header = self.pandas_index is None and names == self.header
         if self.keeps_labels is None and names and not is_required_header:
+            place = "index" if names is self.index else "header"
+            place = place if names in (self.index, self.header) else "column of ids"
             warn(
-                f"the DataFrame has labels of its own, such as {shown(names[0])}, but the vertices "
-                "will be its positions 0, 1, …; pass labels=True to keep the labels, or "
-                "labels=False for positions"
+                f"the DataFrame has labels of its own, such as {shown(names[0])} in its {place}, "
+                "but the vertices will be its positions 0, 1, …; pass labels=True to keep the "
+                "labels, or labels=False for positions"
             )
         return bool(self.keeps_labels)
-
-
-def check_labels_option(labels: Any, *tables: ArrayTable | None) -> None:
-    """Refuse a ``labels`` argument that is no switch, or that has no frame to take labels from."""
-    if labels is not None and not isinstance(labels, bool | np.bool_):
-        raise InputError("labels must be True or False; to give the labels, use vertices")
-    if labels and all(table is None or table.frame is None for table in tables):
-        raise InputError("labels=True takes the labels of a DataFrame, and this is none")
 
 
 def _as_array(data: Any, name: str) -> tuple[NDArray[Any], Mask | None]:

@@ -14,7 +14,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.problems.labels import listed_graph
 from cutplane.model.wording import counted, shown
 from cutplane.tables import words
-from cutplane.tables.columns import is_key, names_rows
+from cutplane.tables.columns import is_key, named_ends, names_rows
 from cutplane.tables.entries import NEAR, Entries, Symmetry, equal_within_rounding
 from cutplane.tables.frames import ArrayTable
 from cutplane.tables.margins import check_amounts, without_margins
@@ -27,7 +27,8 @@ EITHER = "say --no-bipartite if it is a graph, or --bipartite to match rows with
 class Matrix:
     """Entries under the names of their rows and columns, which are empty if there are none.
 
-    In a ``sparse`` matrix, an absent entry may stand for a zero.
+    In a ``sparse`` matrix, an absent entry may stand for a zero. One with ``blanks`` has cells
+    that were left empty, unlike those that a program sets to infinity to bar a pair.
     """
 
     entries: Entries
@@ -35,24 +36,27 @@ class Matrix:
     columns: list[Any] = field(default_factory=list)
     is_file: bool = False
     sparse: bool = False
+    blanks: bool = False
 
 
 def read_matrix(table: Table, options: Options) -> TableGraph:
     """Return the graph of a table of costs, without its margins."""
     table.refuse_gaps()
     first = int(has_label_column(table))
-    rows = table.index or (_row_names(table) if first else [])
+    _note_columns(table, first)
+    rows = _row_names(table) if first else table.index or []
     columns = (table.header or [])[first:]
     if options.totals is not False:
         check_amounts(table, rows, columns)
-    entries = _entries(table, first)
+    entries, has_blanks = _entries(table, first)
     entries, rows, columns = without_margins(table, entries, rows, columns, options.totals)
     if table.is_file:
         check_names(table, rows, "row")
         check_names(table, columns, "column")
-    found = matrix_graph(table, Matrix(entries, rows, columns, table.is_file), options.two_sided)
+    matrix = Matrix(entries, rows, columns, table.is_file, blanks=has_blanks)
+    found = matrix_graph(table, matrix, options.two_sided)
     weights = found.graph.weights().values
-    zeros = int(np.count_nonzero(weights == 0))
+    zeros = len(weights) - int(np.count_nonzero(weights))
     if zeros > 3 and 2 * zeros >= len(weights):  # as in an adjacency matrix
         note = f"the matrix has {counted(zeros, 'edge')} of weight 0; an empty cell or inf is none"
         table.notes.append(note)
@@ -171,8 +175,8 @@ def _apparent_graph(
         if _diagonal_matters(square, matrix.sparse):
             notes.append("the diagonal is left out; --bipartite would match rows with columns")
         return square.upper()
-    if (triangle := square.without_padding()) is not None:
-        return _triangle(matrix, square, triangle, notes)
+    if square.without_padding() is not None:
+        return _triangle(matrix, square, notes)
     if n == 2 and hollow and len(pair := square.off_diagonal().value.astype(float)) == 2:
         symmetry = Symmetry.NEAR if np.isclose(*pair, NEAR, 0) else symmetry
     if symmetry or (n > 2 and hollow and len(diagonal) == n):
@@ -180,6 +184,11 @@ def _apparent_graph(
         notes.append(
             f"the matrix {kind}, {_difference(square, names)}; so each row may be matched with "
             "its own column. Make it symmetric for a graph, or confirm this with --bipartite"
+        )
+    elif (filler := square.filler()) is not None:
+        notes.append(
+            f"one triangle of the matrix holds only {float(filler):g}; make it symmetric if it is "
+            "a graph, or confirm with --bipartite that rows are matched with columns"
         )
     elif named:
         notes.append("the matrix is not symmetric, so each name is two vertices; see --bipartite")
@@ -196,31 +205,29 @@ def _is_like_distances(square: Entries, symmetry: Symmetry) -> bool:
     return bool(symmetry) or len(diagonal) == n or square.without_padding() is not None
 
 
-def _triangle(
-    matrix: Matrix, square: Entries, weighted: Entries, notes: list[str]
-) -> Entries | None:
+def _triangle(matrix: Matrix, square: Entries, notes: list[str]) -> Entries | None:
     """Return the edges of a matrix whose weights are all in one triangle, or None for two sides.
 
     Such a matrix may list each pair of a graph once, or say which job can follow which.
     """
     n, diagonal = square.shape[0], set(square.diagonal().tolist())
     if not square.is_triangular():
-        if not (matrix.rows and matrix.columns) and diagonal not in ({0}, {1}, set()):
+        is_likely = (matrix.rows and matrix.columns) or diagonal in ({0}, {1}, set())
+        if not is_likely and n < 3:
             return None
         doubt = f"one triangle of the matrix holds only zeros; {EITHER}"
-        if matrix.is_file and not matrix.sparse:
+        if is_likely and matrix.is_file and not matrix.sparse:
             raise InputError(doubt)
         notes.append(f"{doubt}, as was done")
         return None
-    has_every_pair = len(weighted) == n * (n - 1) // 2 and n > 2 and diagonal <= {0}
-    if not matrix.sparse and (has_every_pair or matrix.is_file):
+    if matrix.blanks or (matrix.is_file and not matrix.sparse):
         notes.append(
             "one triangle of the matrix is empty, so it was read as a graph without the diagonal; "
             "--bipartite would match rows with columns"
         )
         return square.off_diagonal()
     if n > 2:
-        notes.append(f"one triangle of the matrix is empty; {EITHER}, as was done")
+        notes.append(f"one triangle of the matrix has no edges; {EITHER}, as was done")
     return None
 
 
@@ -269,17 +276,33 @@ def _each_pair_once(square: Entries, names: list[Any], is_file: bool) -> Entries
 
 def has_label_column(table: Table) -> bool:
     """Return whether the first column names the rows: by its text, or by the name above it."""
-    if table.index or not table.width or not (table.is_file or table.names):
+    if table.has_named_rows or not table.width or not (table.is_file or table.names):
         return False
     if not table.is_numeric(0) and all(table.sample(0)):
         return True
-    if not table.names or (table.width > 2 and mirrors_itself(table)):
+    if table.index or not table.names or (table.width > 2 and mirrors_itself(table)):
         return False
     mirrored = sorted(table.names[1:]) == sorted(table.cells(0, rows=slice(table.width)).texts())
     titled = names_rows(table, 0) or words.heads_numbers(table.names)
     if not table.is_file:
-        return mirrored or (titled and is_key(table, 0))
+        is_amount = 0 in table.named(words.AMBIGUOUS) and not table.counts_rows(0)
+        return mirrored or (titled and is_key(table, 0) and not is_amount)
     return mirrored or titled or (table.width != len(table) > 2 and table.counts_rows(0))
+
+
+def _note_columns(table: Table, first: int) -> None:
+    """Note a header like an edge list's, and labels of rows that could as well be costs."""
+    weights = table.named(words.LIKE_WEIGHT) if table.width == 3 else []
+    if weights and not table.has_named_rows and named_ends(table):
+        table.notes.append(
+            "the columns are named like those of a list of edges, but were read as a matrix's"
+        )
+    elif first and table.is_numeric(0) and 0 not in table.named({"", "unnamed0", "id"}):
+        cells = table.cells(0)
+        if (np.diff(cells.floats) != 1).any() and set(cells.texts()) != set(table.names[1:]):
+            table.notes.append(
+                f"column {table.title(0)} was read as the rows' labels, not as costs"
+            )
 
 
 def mirrors_itself(table: Table) -> bool:
@@ -305,8 +328,8 @@ def _row_names(table: Table) -> list[Any]:
     return [labels[number] for number in numbers.tolist()]
 
 
-def _entries(table: Table, first: int) -> Entries:
-    """Return the finite entries in the columns from ``first`` on."""
+def _entries(table: Table, first: int) -> tuple[Entries, bool]:
+    """Return the finite entries in the columns from ``first`` on, and whether any cell is blank."""
     shape, lacking = (len(table), table.width - first), table.short_rows()
     beyond_diagonal = shape[1] - lacking - np.arange(len(table))
     if lacking.any() and not ((beyond_diagonal == 0).all() or (beyond_diagonal == 1).all()):
@@ -314,12 +337,15 @@ def _entries(table: Table, first: int) -> Entries:
         raise table.error(cause, int((lacking > 0).argmax()))
     cells = table.cells(*range(first, table.width))
     if not (missing := cells.missing()).any():
-        return _finite(Entries.dense(shape, cells.numbers("cost", infinite=True)))
+        return _finite(Entries.dense(shape, cells.numbers("cost", infinite=True))), False
+    has_blanks = True
     if isinstance(table, ArrayTable) and table.frame is None:  # here NaN is a failed computation
+        has_blanks = False
         masked = False if table.masked is None else table.masked.ravel()
         _refuse_nan(Entries.dense(shape, missing)[missing != masked])
     row, column = np.divmod(np.flatnonzero(~missing), shape[1])
-    return _finite(Entries(shape, row, column, cells[~missing].numbers("cost", infinite=True)))
+    values = cells[~missing].numbers("cost", infinite=True)
+    return _finite(Entries(shape, row, column, values)), has_blanks
 
 
 def _finite(entries: Entries) -> Entries:

@@ -79,6 +79,12 @@ def _kind_of(table: Table, options: Options) -> Kind:
     best = {kind: max(kind.clues(survey), default=Clue(Strength.NONE)) for kind in KINDS}
     leader, runner_up, _ = sorted(KINDS, key=lambda kind: -best[kind].strength)
     strength, reason = best[leader]
+    is_bare_pairs = leader is EDGES and strength < Strength.CLEAR and survey.numeric == [True] * 2
+    if is_bare_pairs and options.radius is not None and POINTS in kinds:
+        table.notes.append(
+            f"read as {POINTS.noun}, since as {EDGES.noun} it has no weights for --radius to limit"
+        )
+        return POINTS
     if leader in kinds or strength == best[runner_up].strength:
         return _strongest(table, {kind: best[kind] for kind in kinds}, options.radius is not None)
     if strength >= (Strength.STATED if options.columns is None else Strength.CERTAIN):

@@ -16,14 +16,18 @@ from cutplane.tables.columns import (
     globe_axes,
     id_columns,
     is_key,
+    is_logical,
+    is_whole,
     likely_ids,
     may_be_code,
     named_axes,
     named_with,
 )
+from cutplane.tables.matrix import mirrors_itself
 from cutplane.tables.table import SIDES, Options, Table, TableGraph
 
 OF_COVARIATES = ("cosine", "mahalanobis", "sqeuclidean", "cityblock", "chebyshev")
+PLAIN_IDS = ("id", "index", "name", "subject", "participant", "patient", "student", "person")
 CHOOSE = "choose the coordinates with --columns"
 
 
@@ -50,6 +54,10 @@ def read_points(
     elif is_globe and metric.name == "euclidean":
         table.notes.append("degrees were read as lengths; --metric haversine measures on the globe")
     points, names, eps = _points(table, axes, metric, stored)
+    if not stored and table.width > 3 and mirrors_itself(table) and not points.diagonal().any():
+        table.notes.append(
+            "each row was read as a point, but this looks like a matrix of distances"
+        )
     titles = [table.title(j) for j in axes]
     how = f"points, columns {listed(titles)}, {metric.name} distance"
     if (others := options.others) is None:
@@ -62,6 +70,7 @@ def read_points(
             [part for part in (points, more.coordinates) if len(part)] or [points]
         )
     coordinates = np.array(points.T, order="C")
+    del points  # often a copy of the table, which need not sit beside the next one
     try:
         space = Space(coordinates, metric)
     except InputError:  # a singular covariance: find it again, to name the column
@@ -114,10 +123,12 @@ def _beside_named_axes(table: Table, named: list[int], on_globe: bool) -> list[i
 
 def _covariates(table: Table) -> list[int]:
     """Return every column that is not empty and holds no labels. Each must hold numbers."""
-    ids = id_columns(table)
-    for j in [j for j in likely_ids(table) if j not in ids and table.width > len(ids) + 1]:
-        ids.append(j)
-        if table.is_numeric(j):
+    named = id_columns(table)
+    ids = named + [j for j in likely_ids(table) if j not in named and table.width > len(named) + 1]
+    for j in ids:
+        name = words.words_in(table.names[j]) or ["id"]
+        is_evident = j in named and (name[-1] in PLAIN_IDS or table.counts_rows(j))
+        if table.is_numeric(j) and not (is_evident and is_key(table, j)):
             table.notes.append(
                 f"column {table.title(j)} looks like an id, so it is no coordinate; {CHOOSE}"
             )
@@ -126,12 +137,16 @@ def _covariates(table: Table) -> list[int]:
         for j in range(table.width)
         if j not in ids and not (table.is_file and not any(table.sample(j)))
     ]
-    if axes[:1] == [0] and not ids and not table.index:
-        if not table.is_numeric(0) and (table.is_file or is_key(table, 0)):
+    first = int(table.width > 2 and ids == [0] == table.named({""}))  # after R's row numbers
+    if axes[:1] == [first] and len(ids) == first and not table.has_named_rows:
+        if _holds_labels(table, first):
             del axes[0]
-        elif table.is_file and len(axes) > 2 and _counts_up(table):
+        elif table.is_file and len(axes) > 2 and not first and _counts_up(table):
             table.notes.append("column 1 counts the rows, so it was read as their labels")
             del axes[0]
+    is_bare_pair = not table.names and axes == [0, 1] and len(table) > 2
+    if is_bare_pair and table.counts_rows(0) and not is_whole(table, 1):
+        table.notes.append(f"column {table.title(0)} counts the rows, but is a coordinate")
     if not axes:
         raise table.error("no column holds coordinates")
     for j in axes if table.names and len(axes) > 1 else ():
@@ -141,6 +156,15 @@ def _covariates(table: Table) -> list[int]:
                 f"if so, drop it or {CHOOSE}"
             )
     return axes
+
+
+def _holds_labels(table: Table, column: int) -> bool:
+    """Return whether a column has text that can name the rows, unlike a trait such as sex."""
+    if table.is_numeric(column) or is_logical(table, column) or column in table.named(words.TRAIT):
+        return False
+    return table.is_file or (
+        is_key(table, column) and not words.has_fractions(table.sample(column))
+    )
 
 
 def _counts_up(table: Table) -> bool:
@@ -161,6 +185,7 @@ def _matching_axes(table: Table, axes: list[int], others: Table, options: Option
     if axes == globe_axes(table) and globe_axes(others):
         return globe_axes(others)
     if table.width == others.width == 1:
+        table.notes.append(f"{table.title(0)} is compared with the second set's {others.title(0)}")
         return [0]
     theirs = [others.column(table.names[j]) for j in axes]
     shared = {*theirs, *others.named(set(map(words.folded, table.names))), *id_columns(others)}
@@ -178,37 +203,46 @@ def _points(table: Table, axes: list[int], metric: Metric, any_degrees: bool) ->
     if not axes or metric.dimensions not in (None, len(axes)):
         needed = metric.dimensions or "some"
         raise table.error(f"{metric.name} needs {needed} coordinates a point, not {len(axes)}")
-    names = _names(table, axes)
+    names = _names(table, axes, metric)
 
-    def refuse(row: int, fault: str) -> InputError:
-        point = f"point {shown(names[row])}" if names else f"point {row + table.is_file}"
-        return table.error(f"{point} {fault}", row)
+    def point(row: int) -> str:
+        return f"point {shown(names[row])}" if names else f"point {row + table.is_file}"
 
     for j in axes:
         _refuse_text(table, j)
     cells = table.cells(*axes)
     if (missing := cells.missing()).any():
         row, j = divmod(int(missing.argmax()), len(axes))
-        raise refuse(row, f"has a missing value in column {table.title(axes[j])}")
+        raise table.error(f"{point(row)} has a missing value in column {table.title(axes[j])}", row)
     given = cells.numbers("coordinate", infinite=True)
+    if given.dtype == object:
+        given = given.clip(-1e300, 1e300)  # an integer may be too large for a float
     points = given.astype(float, copy=False).reshape(-1, len(axes))
-    on_globe = not any_degrees and (metric.formula or axes == globe_axes(table))
-    limits = [90, 360] if on_globe else [MAX_COORDINATE] * len(axes)
-    if (outside := np.abs(points) > (limits if on_globe else MAX_COORDINATE)).any():
+
+    def first_outside(kinds: list[str], limits: list[float]) -> tuple[str, int] | None:
+        if not (outside := (points > limits) | (points < np.negative(limits))).any():
+            return None
         row, j = divmod(int(outside.argmax()), len(axes))
-        kind = ("latitude", "longitude")[j] if on_globe else "coordinate"
-        raise refuse(
-            row,
-            f"has {points[row, j]:g} in column {table.title(axes[j])}, which is out of range: "
-            f"a {kind} must be finite, and within ±{limits[j]:g}",
-        )
+        return (
+            f"{point(row)} has {points[row, j]:g} in column {table.title(axes[j])}, which is out "
+            f"of range: a {kinds[j]} must be finite, and within ±{limits[j]:g}"
+        ), row
+
+    on_globe = not any_degrees and (metric.formula or axes == globe_axes(table))
+    if on_globe and (fault := first_outside(["latitude", "longitude"], [90, 360])):
+        if metric.formula:
+            raise table.error(*fault)
+        table.doubt(*fault)
+    if fault := first_outside(["coordinate"] * len(axes), [MAX_COORDINATE] * len(axes)):
+        raise table.error(*fault)
     if metric.name == "cosine" and not (pointing := points.any(axis=1)).all():
-        raise refuse(int(pointing.argmin()), "is a zero vector, which has no cosine distance")
-    return Points(points, names, 2.0**-23 if given.dtype == np.float32 else EPS)
+        row = int(pointing.argmin())
+        raise table.error(f"{point(row)} is a zero vector, which has no cosine distance", row)
+    return Points(points, names, table.precision(*axes))
 
 
 def _refuse_text(table: Table, column: int) -> None:
-    if not table.is_numeric(column):
+    if not (table.is_numeric(column) or is_logical(table, column)):
         cells = table.cells(column)
         if (text := np.isnan(cells.floats) & ~cells.missing()).any():
             i = int(text.argmax())
@@ -221,18 +255,37 @@ def _refuse_text(table: Table, column: int) -> None:
         )
 
 
-def _names(table: Table, axes: list[int]) -> list[Any]:
-    """Return the index, else the column of names or ids, else the first if it could be either."""
-    if table.index or len(axes) == table.width:
+def _names(table: Table, axes: list[int], metric: Metric) -> list[Any]:
+    """Return the index, else the column of names or ids, else the first if it could be either.
+
+    The row numbers that filtering a frame leaves as its index yield to a column of text, but for
+    places on the globe, whose other columns have never been looked at.
+    """
+    if table.has_named_rows or len(axes) == table.width:
         return table.index or []
     candidates = [j for j in (*id_columns(table), *likely_ids(table)) if j not in axes]
+    if candidates[:1] == [0] == table.named({""}) and table.is_numeric(0):  # R's row numbers
+        texts = [j for j in range(1, table.width) if j not in axes and not table.is_numeric(j)]
+        if ids := [j for j in id_columns(table)[1:] if j not in axes]:
+            table.notes.append(
+                f"the rows are known by the numbers in the first column, not by "
+                f"{table.title(ids[0])}; if that is not meant, remove the first column"
+            )
+        elif axes != named_axes(table):
+            candidates = [*candidates[1:], *texts[:1], 0]
     if 0 not in axes and (
         not table.is_numeric(0) or len(set(first := table.sample(0))) == len(first)
     ):
         candidates.append(0)
     column = next((j for j in candidates if is_key(table, j)), None)
     if column is None and not (table.is_file and candidates):
-        return []
+        return table.index or []
+    if column is not None and table.index and (metric.formula or table.is_numeric(column)):
+        table.notes.append(
+            f"the rows are known by the frame's index, not by its column {table.title(column)}; "
+            "if that is not meant, call set_index on that column"
+        )
+        return table.index
     cells = table.cells(column := candidates[0] if column is None else column)
     for last in cells[-1:].texts():
         if words.is_total(last) or words.folded(last) in ("sum", "mean", "average"):

@@ -196,6 +196,15 @@ class Table(ABC):
     ) -> Sequence[Hashable]:
         """Return distinct labels for the vertices of two sides, each with these names or none."""
 
+    @property
+    def has_named_rows(self) -> bool:
+        """Whether there is an index, other than the row numbers that sorting a frame leaves."""
+        return False
+
+    def precision(self, *columns: int) -> float:
+        """Return the relative precision in which these columns' numbers are stored."""
+        return float(np.finfo(float).eps)
+
     def is_category(self, column: int) -> bool:
         """Return whether the source marks a column as an unordered category."""
         return False

@@ -16,6 +16,7 @@ GRAMMAR = {
     )
     for mark, group in (".,", ",.")
 }
+LOGICAL = {"true": Decimal(1), "false": Decimal(0)}
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -61,10 +62,15 @@ ROLE = _words(
     "paper reviewer worker job task user item movie product student project school course machine "
     "agent row col column donor patient mentor mentee driver rider left right"
 )
-SUBJECT = ("subject", "participant", "person", "case", "unit", "sample", "record", "point")
+SUBJECT = _words(
+    "subject participant person case unit sample record point respondent obs observation member "
+    "employee customer client player household"
+)
+# Names that fit a column of ids, but as well one of amounts.
+AMBIGUOUS = _words("index idx no nr key edge node vertex left right")
 # What describes a subject, in a table of covariates.
-TRAIT = ("age", "sex", "height", "bmi", "income", "education", "propensity")
-SCORE = ("score", "pscore", "ps", "propensity", "logit", "x")
+TRAIT = _words("age sex gender height bmi income education propensity treated treat treatment")
+SCORE = _words("score pscore ps propensity logit x rating elo risk")
 # The last word of an id's name; and words that end in "id" but name a quantity.
 NUMBERING = _words("no nr num number key mrn ssn seqn serial identifier uuid")
 NO_ID = _words(
@@ -148,6 +154,16 @@ def is_like_id(name: str) -> bool:
     return first == "id" or last in NUMBERING or (last.endswith("id") and last not in NO_ID)
 
 
+def may_be_count(name: str) -> bool:
+    """Return whether a name that ends as an id's does could as well say how many.
+
+    >>> may_be_count("education_num"), may_be_count("patient_num"), may_be_count("patid")
+    (True, False, False)
+    """
+    *first, last = words_in(name) or [""]
+    return last in ("num", "number") and {*SUBJECT, *ROLE, "id", "subj"}.isdisjoint(first)
+
+
 def parse_number(text: str, mark: str) -> Decimal | None:
     """Return the number that a person would read here, given the decimal mark.
 
@@ -163,6 +179,11 @@ def parse_number(text: str, mark: str) -> Decimal | None:
     if not GRAMMAR[mark].fullmatch(text):
         return None
     return Decimal(text.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def parse_cell(text: str, mark: str) -> Decimal | None:
+    """Return the value of a cell that must be a number, where TRUE is 1 and FALSE is 0."""
+    return LOGICAL[text.lower()] if text.lower() in LOGICAL else parse_number(text, mark)
 
 
 def is_number(text: str) -> bool:

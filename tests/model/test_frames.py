@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 import re
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -51,9 +52,9 @@ def test_distances_by_a_matrix_product_are_symmetric():
         [[1e15, 1.5], [2.5, 1e15]],
     ],
 )
-@pytest.mark.filterwarnings("ignore:the matrix is nearly symmetric")
 def test_a_real_asymmetry_is_kept(matrix):
-    assert Problem.from_matrix(matrix).n == 2 * len(matrix)
+    with warnings.catch_warnings(action="ignore"):  # some of these are nearly symmetric
+        assert Problem.from_matrix(matrix).n == 2 * len(matrix)
 
 
 @pytest.mark.parametrize("matrix", [[[7]], [[1, 2], [2, 4]], [[math.inf, 2], [2, 4]]])

@@ -92,3 +92,55 @@ def test_a_tour_needs_symmetric_distances():
         applications.tour(Problem.from_matrix(costs))
     named = pd.DataFrame(costs, list("abc"), list("pqr"))
     assert applications.tour(Problem.from_matrix(named, True, labels=True)).objective == 22
+
+
+BIDS = pd.DataFrame({"who": ["ann", "ann", "bo"], "paper": [1, 2, 1], "score": [9, 8, 7]})
+
+
+@pytest.mark.parametrize("labels", [True, False])
+def test_a_frame_s_column_of_degree_bounds_goes_with_its_rows(labels):
+    people = pd.DataFrame({"age": [1, 5, 9], "most": [1, 2, 3]}, [2, 0, 1])
+    problem = Problem.from_points(people[["age"]], labels=labels, b=people.most)
+    assert list(problem.b.values()) == [1, 2, 3]
+    problem = Problem.from_matrix(people[["age"]], labels=labels, row_b=(0, people.most))
+    assert list(problem.b.values()) == [1, 2, 3, 1]
+
+
+def test_a_load_declares_a_vertex_that_no_row_has():
+    needs = pd.Series({1: 1, 2: 1, 3: 1})
+    problem = Problem.from_frame(BIDS, "who", "paper", "score", row_b=2, column_b=(needs, 2))
+    assert problem.lower[3] == 1 and solve(problem).status == "infeasible"
+
+
+def test_a_series_of_bounds_may_repeat_a_label_only_with_the_same_bound():
+    loads = pd.Series([2, 2, 1], BIDS.who)
+    assert Problem.from_frame(BIDS, "who", "paper", row_b=loads).b["ann"] == 2
+    with pytest.raises(InputError, match="both 9 and 8 for 'ann'"):
+        Problem.from_frame(BIDS, "who", "paper", row_b=BIDS.set_index("who").score)
+
+
+def test_each_column_s_labels_keep_their_type():
+    frame = pd.DataFrame({"u": [1, 2], "v": [2.5, 3.5]})
+    assert repr(Problem.from_frame(frame, "u", "v").edges) == "[(1, 2.5), (2, 3.5)]"
+
+
+def test_a_series_of_pairs_is_a_mapping():
+    counts = pd.Series({("bo", 1): 1})
+    assert Problem.from_frame(BIDS, "who", "paper").replace(force=counts).force == (2,)
+
+
+def test_a_pair_on_two_numbered_sides_is_not_turned_round():
+    with pytest.raises(InputError, match=r"there is no edge \(0, 2\)"):
+        Problem.from_points([1, 2, 3], others=[4, 5]).replace(force=[(0, 2)])
+
+
+def test_keys_that_may_be_labels_of_rows_are_named():
+    problem = Problem.from_frame(BIDS[::-1], "who", "paper")
+    with pytest.warns(UserWarning, match="labels of the frame's rows or positions"):
+        problem.replace(weights=BIDS.score.to_dict())
+
+
+@pytest.mark.parametrize("setting", ["weights", "b", "capacity"])
+def test_a_whole_frame_is_no_column(setting):
+    with pytest.raises(InputError, match="is a whole table"):
+        Problem.from_frame(BIDS, "who", "paper").replace(**{setting: pd.DataFrame([[5] * 3] * 3)})

@@ -36,7 +36,7 @@ class Sample:
         top = next((i for i, row in enumerate(self.rows) if _filled(row) > 1), 0)
         if header is False:
             return top, False
-        if top and self.width == 2 and self._lacks_corner(top - 1):
+        if top and self.width == 2 and (self._lacks_corner(top - 1) or self._heads_a_series(top)):
             return top - 1, True
         is_repeated = self.width > 3 and self.rows[top] == _column(self.rows[top + 1 :], 0)
         if (self.quoted[top] or is_repeated) and self._lacks_corner(top):  # even if it is numbers
@@ -103,6 +103,12 @@ class Sample:
             folded(name) in KNOWN or re.fullmatch(r"[a-z][\w.]*|[A-Z]\w*\d", name) for name in row
         )
         return self.numeric == set(range(1, self.width)) and (any(is_usual) or all(is_variable))
+
+    def _heads_a_series(self, top: int) -> bool:
+        """Return whether the row above is like ``,score``, as R and pandas head one column."""
+        above, below = self.rows[top - 1], _column(self.rows[top:], 0)
+        is_keyed = len(set(below)) == len(below) and self.has_numbers(self.rows[top])
+        return len(above) == 2 and not above[0] and " " not in above[1] and is_keyed
 
     def _merit(self, i: int) -> tuple[int, bool, int]:
         row = self.rows[i]

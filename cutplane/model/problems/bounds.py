@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,12 @@ from cutplane.model.errors import InputError
 from cutplane.model.limits import MAX_COUNT, MAX_TOTAL_COUNT, UNBOUNDED
 
 SIDES = "row_b", "column_b"
+
+
+class InVertexOrder(NamedTuple):
+    """Degree bounds that are parsed already."""
+
+    counts: Ints
 
 
 def parse_count(value: Any, name: str, infinite: bool = True, most: int = MAX_COUNT) -> int:
@@ -51,8 +57,10 @@ def parse_counts(values: Any, name: Callable[[int], str], infinite: bool = True)
 
 def parse_degrees(given: Any, labels: Sequence[Hashable], name: str, infinite: bool) -> Ints:
     """A number for all vertices, a mapping from every label, or a sequence indexed by label."""
+    if isinstance(given, InVertexOrder):
+        return given.counts.copy()
     if hasattr(given, "items"):
-        given = _in_label_order(dict(given.items()), labels, name)
+        given = _in_label_order(_as_dict(given, name), labels, name)
     elif not is_sequence(given):
         return np.full(len(labels), parse_count(given, name, infinite), np.int64)
     elif not (isinstance(labels, range) and labels == range(len(given))):
@@ -87,10 +95,7 @@ def parse_sides(
                 raise InputError(f"{name} gives a range of degrees, but perfect fixes them")
         else:
             upper[side] = _parse_side(load, labels[side], name, True)
-    return {
-        "b": dict(zip(labels, as_numbers(upper), strict=True)),
-        "lower": dict(zip(labels, lower.tolist(), strict=True)),
-    }
+    return {"b": InVertexOrder(upper), "lower": InVertexOrder(lower)}
 
 
 def _parse_side(given: Any, labels: Sequence[Hashable], name: str, infinite: bool) -> Ints:
@@ -125,6 +130,18 @@ def check_total(*arrays: Ints) -> None:
 
 def as_numbers(counts: Ints) -> list[int | float]:
     return [math.inf if count == UNBOUNDED else count for count in counts.tolist()]
+
+
+def _as_dict(given: Any, name: str) -> dict[Any, Any]:
+    """Return a mapping or a Series as a dict. A label may repeat only with the same bound."""
+    if hasattr(type(given), "columns"):
+        raise InputError(f"{name} is a whole table; give one of its columns")
+    bounds = dict(given.items())
+    if len(bounds) < len(given):
+        for label, bound in given.items():
+            if bound != bounds[label]:
+                raise InputError(f"{name} has both {bound} and {bounds[label]} for {label!r}")
+    return bounds
 
 
 def _in_label_order(given: dict[Any, Any], labels: Sequence[Hashable], name: str) -> list[Any]:

@@ -208,13 +208,8 @@ class ProblemData:
                     f"{name}: {edges} is taken as two positions, but it is also a pair of labels; "
                     f"write {list(edges)} for the positions, or [{edges}] for that one edge"
                 )
-        if hasattr(edges, "get_indexer") and edges.nlevels == 1 and self._origin:
-            index = self._origin.index
-            if index is not None and (self._origin.of_edges(index, name)[positions] != edges).any():
-                raise InputError(
-                    f"{name} is an index of integers, which may be labels of the frame's rows or "
-                    "positions of edges, and here those differ; give pairs of labels, or a list"
-                )
+        if self._origin and self._origin.index is not None:
+            self._origin.check_positions(edges, positions, name)
         return positions
 
     def _aligned(self, values: Any, name: str) -> Any:

@@ -1,7 +1,7 @@
 """Numbering the user's vertex labels."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems.numbering import number_ends
 from cutplane.model.wording import warn
 
+Ends: TypeAlias = tuple[Sequence[Hashable], Vertices, Vertices]  # the labels, tails and heads
 
-def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+
+def number_edges(edges: Any, vertices: Any) -> Ends:
     """The labels, and each edge's ends as positions among them. Declared vertices come first."""
     if hasattr(edges, "shape"):
         if np.ma.is_masked(edges):
@@ -23,7 +25,7 @@ def number_edges(edges: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertice
         if array.size and (array.ndim != 2 or array.shape[1] != 2):
             raise InputError(f"an array of edges must be m×2, not of shape {array.shape}")
         if array.size and array.dtype.kind in "iu":
-            return _number_integers(array, vertices)
+            return _number_integer_ends(array, vertices)
         if array.dtype.kind == "f" and (abs(array) >= 2 / np.finfo(array.dtype).eps).any():
             warn(
                 f"the edges are an array of {array.dtype}, in which labels this large may have "
@@ -68,14 +70,18 @@ def distinct_labels(vertices: Any) -> Sequence[Hashable]:
     return labels
 
 
-def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+def number_integers(array: Any) -> tuple[Any, Any]:
+    """Return the distinct integers of an array in ascending order, and each entry's place."""
     if array.min() >= 0 and (largest := int(array.max())) <= 4 * array.size:
         present = np.zeros(largest + 1, bool)
         present[array] = True
-        labels, ends = np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[array.T]
-    else:
-        labels = distinct(array.ravel())
-        ends = np.searchsorted(labels, array.T)
+        return np.flatnonzero(present), (present.cumsum(dtype=np.int32) - 1)[array]
+    labels = distinct(array.ravel())
+    return labels, np.searchsorted(labels, array)
+
+
+def _number_integer_ends(array: Any, vertices: Any) -> Ends:
+    labels, ends = number_integers(array.T)
     index = _declared(vertices)
     if index:
         ends = np.array([index.setdefault(label, len(index)) for label in labels.tolist()])[ends]
@@ -83,7 +89,7 @@ def _number_integers(array: Any, vertices: Any) -> tuple[Sequence[Hashable], Ver
     return list(index) or labels.tolist(), tail, head
 
 
-def _number_values(ends: list[Any], vertices: Any) -> tuple[Sequence[Hashable], Vertices, Vertices]:
+def _number_values(ends: list[Any], vertices: Any) -> Ends:
     """Number a flat list of ends, in which each edge's tail comes before its head."""
     index = _declared(vertices)
     try:

@@ -10,6 +10,7 @@ import numpy as np
 
 from cutplane.model.arrays import Ints
 from cutplane.model.errors import InputError
+from cutplane.model.problems.positions import is_integer
 from cutplane.model.wording import warn
 
 
@@ -58,6 +59,24 @@ class Origin:
                 )
         return in_rows(slice(None) if self.rows is None else self.rows)
 
+    def check_positions(self, given: Any, positions: Ints, name: str) -> None:
+        """Refuse or warn of integers that were taken as positions, but may be labels of rows.
+
+        That is a pandas index, or all the frame's labels, as ``Series.to_dict`` gives them.
+        """
+        is_index = hasattr(given, "get_indexer") and given.nlevels == 1
+        is_whole = len(positions) == self.height and self.index.nlevels == 1
+        is_whole = is_whole and self.index.isin(positions).all()
+        if not (is_index or is_whole) or not all(map(is_integer, given)):
+            return
+        if (self.of_edges(self.index, name)[positions] == positions).all():
+            return
+        doubt = "may be labels of the frame's rows or positions of edges, and here those differ"
+        if is_index:
+            advice = "give pairs of labels, or a list"
+            raise InputError(f"{name} is an index of integers, which {doubt}; {advice}")
+        warn(f"{name}: the integers {doubt}; they are taken as positions")
+
     def by_index(self, series: Any, name: str) -> Any:
         """Return each edge's value in a pandas Series, or None if its index lacks an edge's row."""
         if series.index.equals(self.index):
@@ -89,14 +108,18 @@ def in_edge_order(values: Any, origin: Origin | None, m: int, name: str) -> Any:
         has_index = origin is not None and origin.index is not None
         if origin and has_index and (aligned := origin.by_index(values, name)) is not None:
             return aligned
-        shuffled = values.index.dtype.kind in "iu" and not values.index.is_monotonic_increasing
-        if (has_index or shuffled) and len(values) in (m, origin.height if origin else m):
-            why = "is not that of the edges' frame" if has_index else "is out of order"
+        index = values.index
+        is_shuffled = index.dtype.kind in "iu" and not index.is_monotonic_increasing
+        why = "is out of order" * is_shuffled or "does not name these edges" * (index.nlevels == 2)
+        why = "differs from that of the edges' frame" if has_index else why
+        if why and len(values) in (m, origin.height if origin else m):
             warn(
                 f"{name} is a Series whose index {why}, so it is not aligned but taken by "
                 "position; if that is meant, pass its .to_numpy()"
             )
         values = values.to_numpy()
+    elif hasattr(type(values), "columns"):
+        raise InputError(f"{name} is a whole table; give one of its columns")
     elif type(values).__module__.partition(".")[0] in ("polars", "pyarrow", "narwhals"):
         values = values.to_pylist() if hasattr(values, "to_pylist") else values.to_list()
     elif not isinstance(values, list | tuple | np.ndarray):

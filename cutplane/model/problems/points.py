@@ -2,7 +2,6 @@
 
 import math
 from decimal import Decimal
-from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -14,7 +13,6 @@ from cutplane.model.graphs.metrics import SQUARES
 from cutplane.model.graphs.neighbors import few_pairs_within, nearest_pairs
 from cutplane.model.graphs.pairings import AllPairs, NearPairs
 from cutplane.model.graphs.space import Space
-from cutplane.model.numbers.weights import Weights
 
 EPS = float(np.finfo(float).eps)
 LISTED_A_POINT = 32  # a radius that leaves no more edges than this gives a listed graph
@@ -53,21 +51,17 @@ def with_boundary(space: Space, radius: float, eps: float) -> float:
     """Return the bound on computed distances that keeps every pair within a typed radius.
 
     In floats 0.8 - 0.6 exceeds 0.2, so the radius is widened by as much as rounding can add to a
-    distance. If the coordinates are short decimals, the true norms are multiples of one step, and
-    the bound stays half a step below the next of those, so that it admits no other pair.
-    ``eps`` is the relative precision in which the coordinates were given.
+    distance. Whole coordinates were not rounded. ``eps`` is the relative precision in which the
+    others were given.
     """
     metric = space.metric
     if radius >= space.diameter or metric.integral or metric.formula:
         return radius
-    if len((typed := Decimal(repr(radius))).normalize().as_tuple().digits) > TYPED_DIGITS:
+    if len(Decimal(repr(radius)).normalize().as_tuple().digits) > TYPED_DIGITS:
         return radius
     power = 2 if metric.norm == SQUARES else 1
     length = max(space.norms_at(radius)[0], 0) ** (1 / power)
-    size = np.abs(space.points).max(axis=0).sum()
-    error = 2 * EPS * (size + (space.dimensions + 4) * length) + (eps - EPS) * size
-    norm = (length + error) ** power
-    if metric.embed is np.asarray and (unit := Weights.parse(space.points.ravel()).unit):
-        steps = Fraction(typed) ** (2 if metric.name == "euclidean" else 1) // unit**power
-        norm = min(norm, float((steps + Fraction(1, 2)) * unit**power))
-    return max(radius, float(metric.scale(np.array([norm]))[0]))
+    sizes = np.abs(space.points).max(axis=0)
+    size = sizes[(space.points != np.rint(space.points)).any(axis=0)].sum()
+    error = (eps + EPS) * size + 2 * EPS * (space.dimensions + 4) * length
+    return max(radius, float(metric.scale(np.array([(length + error) ** power]))[0]))

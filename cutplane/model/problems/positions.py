@@ -18,13 +18,13 @@ def edge_positions(
     An integer is a position, and a pair holds the labels of the two ends. Pairs take O(n + m)
     time in all on a listed graph, and O(n) on the pairs of points.
     """
+    if hasattr(edges, "columns"):
+        edges = np.asarray(edges, object)
     if isinstance(edges, str) or not hasattr(edges, "__iter__"):
         raise InputError(
             f"{name} must be a list of positions in problem.edges or of pairs of labels, "
             f"not {edges!r}"
         )
-    if hasattr(edges, "columns"):
-        edges = np.asarray(edges, object)
     items = edges.tolist() if hasattr(edges, "tolist") else list(edges)
     positions, paired = np.zeros(len(items), np.int64), []
     for at, item in enumerate(items):
@@ -34,6 +34,8 @@ def edge_positions(
             paired.append(at)
         else:
             hint = "; that is a vertex, and an edge is a pair, as in [(u, v)]" * (item in labels)
+            if isinstance(item, bool | np.bool_):
+                hint = "; numpy.flatnonzero turns a mask into positions"
             raise InputError(
                 f"{name}: there is no edge {item!r}; positions run from 0 to {graph.m - 1}{hint}"
             )
@@ -63,7 +65,8 @@ def _ends(
     """Return the numbers of the pairs' vertices, as a 2×k array.
 
     Where two sides share names, their vertices are ``("row", a)`` and ``("column", b)``, or from a
-    file "paper a" and "reviewer b". These also answer to (a, b), and failing that to (b, a).
+    file "paper a" and "reviewer b". These also answer to (a, b), and to (b, a) where neither
+    name is on the other side.
     """
     index = {label: at for at, label in enumerate(labels)}
 
@@ -74,9 +77,10 @@ def _ends(
     def ends_of(u: Any, v: Any) -> tuple[int, int]:
         if u in index and v in index:
             return index[u], index[v]
-        for first, second in (u, v), (v, u):
-            if (row := on_side(first, 0)) in index and (column := on_side(second, 1)) in index:
-                return index[row], index[column]
+        is_reversed = on_side(u, 0) not in index and on_side(v, 1) not in index
+        first, second = (v, u) if is_reversed else (u, v)
+        if (row := on_side(first, 0)) in index and (column := on_side(second, 1)) in index:
+            return index[row], index[column]
         for end in (u, v):
             if not any(label in index for label in (end, on_side(end, 0), on_side(end, 1))):
                 hint = "; a pair holds labels, not positions" * is_integer(end)

@@ -1,12 +1,9 @@
-"""The one problem that cutplane solves."""
+"""`Problem`: the ways to state a problem, and what a user sees of one."""
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from copy import copy
-from functools import partial
+from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -16,37 +13,22 @@ from cutplane.model.arrays import Ints
 from cutplane.model.cuts.blossom import Blossom, labelled_blossom, odd_set, with_forced_edges
 from cutplane.model.cuts.rows import inequality_rows
 from cutplane.model.errors import InputError
-from cutplane.model.graphs.graph import ALL, CompleteGraph, EdgeList
+from cutplane.model.graphs.graph import ALL, CompleteGraph
 from cutplane.model.graphs.neighbors import best_at_each_vertex, nearest_pairs
-from cutplane.model.limits import (
-    MAX_COUNT,
-    MAX_TOTAL_COUNT,
-    MAX_VERTICES,
-    UNBOUNDED,
-)
+from cutplane.model.limits import UNBOUNDED
 from cutplane.model.markup import html_facts, html_table
 from cutplane.model.numbers.weights import Weights
 from cutplane.model.problems import bounds
 from cutplane.model.problems.data import ProblemData
-from cutplane.model.problems.labels import distinct_labels, listed_graph, number_edges
-from cutplane.model.problems.origin import Origin, in_edge_order, is_series
+from cutplane.model.problems.duplicates import check_policy, repeat_note, settle_duplicates
+from cutplane.model.problems.labels import distinct_labels, number_edges
+from cutplane.model.problems.settings import DEFAULTS as DEFAULTS
+from cutplane.model.problems.settings import configure, set_edges, set_forced, set_weights
 from cutplane.model.wording import warn, with_keywords
-from cutplane.tables.duplicates import AnyProblem, check_policy, settle_duplicates
-from cutplane.tables.edges import note_labels
-from cutplane.tables.frames import ArrayTable, check_labels_option, is_frame
-from cutplane.tables.matrix import read_sparse
-from cutplane.tables.meaning import EDGES, MATRIX, POINTS, interpret
+from cutplane.tables.frames import is_frame
+from cutplane.tables.inputs import frame_input, matrix_input, pair_input, points_input
 from cutplane.tables.table import Options, TableGraph
 
-DEFAULTS: dict[str, Any] = {
-    "b": 1,
-    "lower": 0,
-    "capacity": 1,
-    "sense": "max",
-    "perfect": False,
-    "max_cardinality": False,
-    "cardinality": None,
-}
 SHOWN_EDGES = 5
 
 
@@ -74,6 +56,9 @@ class Problem(ProblemData):
         max_cardinality: Ask for the best among the solutions with the most edges.
         cardinality: Ask for the best solution with exactly this many edges.
 
+    Raises:
+        InputError: An edge, a weight or a bound is not valid. The message names it.
+
     A problem never changes; `replace` makes a variant.
 
     >>> Problem([("a", "b"), ("b", "c")], [3, 4], b=2)
@@ -95,24 +80,39 @@ class Problem(ProblemData):
         cardinality: int | None = None,
     ) -> None:
         if is_frame(edges):
-            self._set_frame(ArrayTable(edges, "edges"), vertices, weights)
+            ends, origin, notes = pair_input(edges, vertices)
+            notes += repeat_note(*ends)
+            self._set(_origin=origin)
+            for note in notes:
+                warn(with_keywords(note) + "; see Problem.from_frame" * ("--" in note))
         else:
-            self._set_edges(*number_edges(edges, vertices), weights)
-        self._configure(
-            b=b,
-            lower=lower,
-            capacity=capacity,
-            sense=sense,
-            perfect=perfect,
-            max_cardinality=max_cardinality,
-            cardinality=cardinality,
-        )
+            ends = number_edges(edges, vertices)
+        set_edges(self, *ends, weights)
+        settings = b, lower, capacity, sense, perfect, max_cardinality, cardinality
+        configure(self, dict(zip(DEFAULTS, settings, strict=True)))
 
     @classmethod
     def from_indices(
         cls, vertices: Any, tail: Any, head: Any, weights: Any = None, **options: Any
     ) -> Self:
-        """The problem whose edge e joins ``vertices[tail[e]]`` and ``vertices[head[e]]``."""
+        """Return the problem whose edge e joins ``vertices[tail[e]]`` and ``vertices[head[e]]``.
+
+        Args:
+            vertices: The distinct labels.
+            tail: Each edge's first end, as a position among the labels.
+            head: Its second end.
+            weights: One number for each edge. All are 1 by default.
+            options: Any setting of `Problem`.
+
+        Returns:
+            The problem, with its vertices and edges in the given order.
+
+        Raises:
+            InputError: A label repeats, or an end is no position among the labels.
+
+        >>> Problem.from_indices("abc", [0, 1], [1, 2]).edges
+        [('a', 'b'), ('b', 'c')]
+        """
         labels, ends = distinct_labels(vertices), (np.asarray(tail), np.asarray(head))
         if ends[0].ndim != 1 or ends[0].shape != ends[1].shape:
             raise InputError("tail and head must be flat sequences of the same length")
@@ -122,15 +122,28 @@ class Problem(ProblemData):
             ):
                 raise InputError(f"tail and head must hold integers from 0 to {len(labels) - 1}")
         problem = cls.__new__(cls)
-        problem._set_edges(labels, ends[0].astype(np.int32), ends[1].astype(np.int32), weights)
-        return problem._configure(**DEFAULTS | options)
+        set_edges(problem, labels, ends[0].astype(np.int32), ends[1].astype(np.int32), weights)
+        return configure(problem, DEFAULTS | options)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None = _WEIGHT, **options: Any) -> Self:
-        """The problem on an undirected graph or multigraph, in the order of ``graph.edges``.
+        """Return the problem on a networkx graph.
 
-        An edge without the ``weight`` attribute weighs 1. ``b`` and ``lower`` may name a node
-        attribute, and ``capacity`` an edge attribute.
+        Args:
+            graph: An undirected graph or multigraph.
+            weight: The edge attribute that holds the weights. An edge without it weighs 1.
+            options: Any setting of `Problem`. ``b`` and ``lower`` may name a node attribute, and
+                ``capacity`` an edge attribute.
+
+        Returns:
+            The problem, with its edges in the order of ``graph.edges``.
+
+        Raises:
+            InputError: The graph is directed, or a weight or a bound is not valid.
+
+        >>> import networkx
+        >>> Problem.from_networkx(networkx.path_graph(3)).edges
+        [(0, 1), (1, 2)]
         """
         if graph.is_directed():
             raise InputError("the graph is directed; pass graph.to_undirected()")
@@ -173,34 +186,27 @@ class Problem(ProblemData):
                 ``"last"``, ``"min"``, ``"max"``, ``"sum"`` or ``"error"``. By default they are
                 kept as parallel edges, with a warning.
             row_b: The load of each vertex in ``u``: its greatest degree, or a tuple (least, most).
+                A mapping or a Series gives one for each, and may add vertices that no row has.
             column_b: The same for ``v``.
             options: Any setting of `Problem`. ``capacity`` may name a column, and ``vertices``
                 declares vertices that no row has.
 
+        Returns:
+            The problem, with its edges in the order of the rows.
+
         Raises:
             InputError: A column is absent, or a cell is missing or no number. The message names it.
+
+        >>> import pandas as pd
+        >>> bids = pd.DataFrame({"who": ["ann", "bo"], "paper": ["p1", "p1"], "score": [9, 4]})
+        >>> Problem.from_frame(bids, "who", "paper", "score").edges
+        [('ann', 'p1'), ('bo', 'p1')]
         """
         check_policy(duplicates)
-        if not is_frame(frame):
-            raise InputError(
-                f"expected a pandas, polars or Arrow table, not {type(frame).__name__}"
-            )
-        capacity = options.pop("capacity") if isinstance(options.get("capacity"), str) else None
-        table = ArrayTable(frame, "the frame")
-        given = Options(
-            ends=(u, v),
-            weight=False if weight is None else weight,
-            capacity=capacity,
-            bipartite=bipartite,
-            row_b=row_b,
-            column_b=column_b,
-        )
-        found = interpret(table, given, EDGES)[0].with_declared(options.pop("vertices", None))
-        assert found.origin is not None
-        again = partial(ArrayTable, copy(frame), table.name)
-        origin = dataclasses.replace(found.origin, index=table.pandas_index, table=again)
-        problem = cls._from_table(dataclasses.replace(found, origin=origin), given, options)
-        return _with_warnings(settle_duplicates(problem, duplicates, table.notes), table.notes)
+        given = Options(ends=(u, v), bipartite=bipartite, row_b=row_b, column_b=column_b)
+        found, loads, settings, notes = frame_input(frame, weight, given, options)
+        problem = settle_duplicates(cls._from_table(found, loads, settings), duplicates, notes)
+        return problem._with_warnings(notes)
 
     @classmethod
     def from_matrix(
@@ -228,21 +234,20 @@ class Problem(ProblemData):
             column_b: The same for the columns.
             options: Any setting of `Problem`.
 
+        Returns:
+            The problem, with its edges row by row.
+
         Raises:
             InputError: An entry is no number, or the matrix is no graph though it is said to be.
+
+        >>> Problem.from_matrix([[0, 2, 9], [2, 0, 8], [9, 8, 0]]).edges
+        [(0, 1), (0, 2), (1, 2)]
+        >>> Problem.from_matrix([[4, 1]]).edges
+        [(('row', 0), ('column', 0)), (('row', 0), ('column', 1))]
         """
-        given, sparse = (
-            Options(bipartite=bipartite, row_b=row_b, column_b=column_b),
-            hasattr(matrix, "tocoo"),
-        )
-        if given.has_loads and bipartite is False:
-            raise InputError("row_b and column_b need two sides, but bipartite is False")
-        table = ArrayTable([] if sparse else matrix, "the matrix", labels)
-        check_labels_option(labels, table)
-        if table.is_flat and not sparse:
-            raise InputError(f"a matrix has two dimensions, not shape ({len(table)},)")
-        found = read_sparse(table, matrix, given) if sparse else interpret(table, given, MATRIX)[0]
-        return _with_warnings(cls._from_table(found, given, options), table.notes)
+        given = Options(bipartite=bipartite, row_b=row_b, column_b=column_b)
+        found, loads, settings, notes = matrix_input(matrix, labels, given, options)
+        return cls._from_table(found, loads, settings)._with_warnings(notes)
 
     @classmethod
     def from_points(
@@ -277,24 +282,21 @@ class Problem(ProblemData):
             column_b: The same for ``others``.
             options: Any setting of `Problem`.
 
+        Returns:
+            The problem, with its edges in the order of SciPy's ``pdist``, or of ``cdist``.
+
         Raises:
             InputError: A coordinate is missing, out of its range, text or an unordered category.
+
+        >>> Problem.from_points([[0, 0], [3, 4], [6, 8]], radius=5).edges
+        [(0, 1), (1, 2)]
         """
-        if others is None and (row_b is not None or column_b is not None):
-            raise InputError("row_b and column_b need a second set of points, given as others")
         k = None if neighbors is None else _neighbor_count(neighbors)
-        if labels and vertices is not None:
-            raise InputError("give labels=True or vertices, not both")
-        keeps = labels if vertices is None else False
-        table = ArrayTable(points, "points", keeps)
-        second = None if others is None else ArrayTable(others, "others", keeps)
-        check_labels_option(labels, table, second)
         given = Options(
-            metric=str(metric), radius=radius, others=second, row_b=row_b, column_b=column_b
+            metric=str(metric), radius=radius, others=others, row_b=row_b, column_b=column_b
         )
-        found, _ = interpret(table, given, POINTS, k)
-        problem = cls._from_table(found.with_vertices(vertices), given, options)
-        return _with_warnings(problem, table.notes)
+        found, loads, settings, notes = points_input(points, k, vertices, labels, given, options)
+        return cls._from_table(found, loads, settings)._with_warnings(notes)
 
     @classmethod
     def _from_table(cls, found: TableGraph, loads: Options, settings: dict[str, Any]) -> Self:
@@ -314,36 +316,57 @@ class Problem(ProblemData):
                 raise InputError("row_b and column_b need two sides, but bipartite is False")
             both = loads.row_b, loads.column_b
             settings |= bounds.parse_sides(found.vertices, found.rows, both, settings)
-        return problem._configure(**settings)
+        return configure(problem, settings)
+
+    def _with_warnings(self, notes: list[str]) -> Self:
+        for note in notes:
+            warn(with_keywords(note))
+        return self
 
     def replace(self, **options: Any) -> Self:
-        """The same vertices and edges with other settings, given as to the constructor.
+        """Return a variant with the same vertices and edges.
+
+        An edge is named by a pair of labels, or by its position in `edges`.
 
         Args:
-            weights: One for each edge, or a mapping from some edges.
-            force: The edges that must be used, in place of any earlier ones: positions, or pairs
-                of labels. A mapping says how often each must be used at least.
-            forbid: The same for the edges that must not.
+            options: Any setting of `Problem`, and three more. ``weights`` has one for each edge, or
+                is a mapping from some edges. ``force`` lists the edges that must be used, or maps
+                each to its least count. ``forbid`` lists those that must not. Both replace any
+                earlier list.
 
-        >>> Problem([("a", "b"), ("b", "c")], [3, 4]).replace(weights={0: 5}, force=[1])
+        Returns:
+            The new problem. This one stays as it is.
+
+        Raises:
+            InputError: An edge does not exist, or a setting is not valid.
+
+        >>> Problem([("a", "b"), ("b", "c")], [3, 4]).replace(weights={0: 5}, force=[("b", "c")])
         <Problem: max, 3 vertices, 2 edges, b = 1, capacity = 1, 1 forced>
         """
         problem = self._copy()
         if (weights := options.pop("weights", None)) is not None:
-            problem._set_edges(self.vertices, *self.graph.ends(), self._new_weights(weights))
+            set_weights(problem, weights)
         if "force" in options:
-            problem._set_forced(options.pop("force"))
+            set_forced(problem, options.pop("force"))
         if "forbid" in options:
             forbid = options.pop("forbid")
             forbid = self._positions(() if forbid is None else forbid, "forbid").tolist()
             problem._set(forbid=tuple(sorted(set(forbid))))
-        return problem._configure(**options)
+        return configure(problem, options)
 
     def blossom(self, handle: Any, teeth: Any = (), slack_teeth: Any = ()) -> Blossom:
         """Return the blossom inequality on these vertices, with its right-hand side worked out.
 
-        ``teeth`` are edges, as positions or pairs of labels. ``slack_teeth`` are vertices of the
-        handle.
+        Args:
+            handle: The labels of the vertices.
+            teeth: Edges that leave the handle, as positions or pairs of labels.
+            slack_teeth: Vertices of the handle whose slack counts as a tooth.
+
+        Returns:
+            The `Blossom`.
+
+        Raises:
+            InputError: A vertex or an edge does not exist, or these make no blossom.
 
         >>> Problem([("a", "b"), ("b", "c"), ("c", "a")]).blossom("abc").rhs
         1
@@ -375,7 +398,17 @@ class Problem(ProblemData):
         return inequality_rows(self, cuts)
 
     def nearest(self, k: int) -> Self:
-        """The sparse problem on each vertex's k edges of least weight."""
+        """Return the sparse problem on each vertex's edges of least weight.
+
+        Args:
+            k: How many edges each vertex keeps.
+
+        Returns:
+            The problem on those edges and the forced ones, whose optimum may be worse.
+
+        Raises:
+            InputError: ``k`` is not a whole number from 1.
+        """
         k, graph = _neighbor_count(k), self.graph
         if isinstance(graph, CompleteGraph):
             kept = nearest_pairs(graph, k)
@@ -452,151 +485,8 @@ class Problem(ProblemData):
     def with_edges(self, tail: Any, head: Any, weights: Weights, capacities: Ints) -> Self:
         """The same vertices and settings, on other edges."""
         problem = self._copy()._set(_capacity=capacities, _origin=None)
-        problem._set_edges(self.vertices, tail, head, weights)
-        return problem._configure()
-
-    def _set_edges(self, labels: Sequence[Hashable], tail: Any, head: Any, weights: Any) -> None:
-        if weights is not None and not isinstance(weights, Weights):
-            if is_series(weights):  # its index may name the edges by their ends
-                self._set(vertices=labels, graph=listed_graph(labels, tail, head, None))
-                weights = self._aligned(weights, "weights")
-            else:
-                weights = in_edge_order(weights, self._origin, len(tail), "weights")
-            weights = _one_per_edge(weights, len(tail), "weights")
-        graph = listed_graph(labels, tail, head, weights)
-        self._set(vertices=labels, graph=graph, _may_be_floats=False)
-
-    def _set_frame(self, table: ArrayTable, vertices: Any, weights: Any) -> None:
-        """Take the edges from a frame's two columns, with the warnings that a file would get."""
-        if table.width != 2 and len(table):
-            raise InputError(
-                f"a frame of edges must be m×2, not of shape {(len(table), table.width)}; "
-                "Problem.from_frame picks its columns by name"
-            )
-        cells = table.cells(*range(table.width))
-        if (missing := cells.missing()).any():
-            raise cells.error(int(missing.argmax()), "the vertex is missing")
-        labels, tail, head = number_edges(cells.values.reshape(-1, 2), vertices)
-        del cells  # a copy of the frame, which the search for repeats need not sit beside
-        self._set(_origin=Origin(len(table), table.pandas_index))
-        self._set_edges(labels, tail, head, weights)
-        if len(table):
-            note_labels(table, (0, 1), labels, np.column_stack([tail, head]), None)
-        settle_duplicates(self, None, table.notes)
-        for note in table.notes:
-            warn(with_keywords(note) + "; see Problem.from_frame" * ("--" in note))
-
-    def _set_forced(self, force: Any) -> None:
-        edges = self._positions(() if force is None else force, "force").tolist()
-        counts = force.values() if isinstance(force, Mapping) else [1] * len(edges)
-        floors = sorted(
-            (edge, bounds.parse_count(count, f"the least count of edge {edge}", False))
-            for edge, count in zip(edges, counts, strict=True)
-        )
-        least = {edge: count for edge, count in floors if count}
-        self._set(force=tuple(least), _least=tuple(least.values()))
-
-    def _new_weights(self, weights: Any) -> Any:
-        if not isinstance(weights, Mapping):
-            return weights
-        edges = self._positions(weights, "weights")
-        if len(set(edges)) < len(edges):
-            twice = int(np.bincount(edges).argmax())
-            raise InputError(f"weights names {self.edge_name(twice)} twice")
-        new = Weights.parse(
-            weights.values(), lambda at: f"the weight of {self.edge_name(edges[at])}"
-        )
-        source = np.arange(self.m)
-        source[edges] = self.m + np.arange(len(edges))
-        return self.graph.weights().followed_by(new)[source]
-
-    def _configure(self, **options: Any) -> Self:
-        if self.n > MAX_VERTICES:
-            raise InputError(f"{self.n} vertices are beyond the limit of {MAX_VERTICES}")
-        for name in options.keys() - DEFAULTS.keys():
-            raise InputError(f"unknown setting {name!r}; choose from {', '.join(DEFAULTS)}")
-        if "sense" in options:
-            if options["sense"] not in ("max", "min"):
-                raise InputError(f"sense is {options['sense']!r}; it must be 'max' or 'min'")
-            self._set(sense=options["sense"])
-        if "capacity" in options:
-            self._set_capacity(options["capacity"])
-        self._set_degrees(options)
-        self._set_cardinality(options)
-        self._check_total()
-        if self.force:
-            edges, counts = self.forced()
-            for at in np.flatnonzero((capacity := self.capacities(edges)) < counts)[:1]:
-                edge = edges[at]
-                why = "forbidden" if edge in self.forbid else f"of capacity {capacity[at]}"
-                raise InputError(f"{self.edge_name(edge)} is forced, but also {why}")
-        return self
-
-    def _check_total(self) -> None:
-        listed = self.m if isinstance(self.graph, EdgeList) else self.n
-        if (2 * self.n + listed) * MAX_COUNT <= MAX_TOTAL_COUNT:
-            return
-        each_edge = np.atleast_1d(self._capacity)
-        if isinstance(self._capacity, int) and self._capacity < UNBOUNDED:
-            each_edge = np.array([min(self._capacity * listed, 2 * MAX_TOTAL_COUNT)])
-        bounds.check_total(self.upper_degrees, self._given_lower, each_edge)
-
-    def _set_capacity(self, capacity: Any) -> None:
-        if not bounds.is_sequence(capacity):
-            self._set(_capacity=bounds.parse_count(capacity, "capacity"))
-            return
-        counts = bounds.parse_counts(
-            _one_per_edge(self._aligned(capacity, "capacity"), self.m, "capacities"),
-            lambda at: f"the capacity of {self.edge_name(at)}",
-        )
-        # With a capacity for each, a complete graph's edges are listed anyway.
-        self._set(_capacity=counts, graph=self.graph.listed())
-
-    def _set_degrees(self, options: dict[str, Any]) -> None:
-        labels = self.vertices
-        if "b" in options:
-            self._set(upper_degrees=bounds.parse_degrees(options["b"], labels, "b", True))
-        if "lower" in options:
-            self._set(_given_lower=bounds.parse_degrees(options["lower"], labels, "lower", False))
-        if "perfect" in options:
-            self._set(perfect=bool(options["perfect"]))
-        upper, lower = self.upper_degrees, self._given_lower
-        for at in (lower > upper).nonzero()[0][:1].tolist():
-            raise InputError(
-                f"lower of vertex {labels[at]!r} is {lower[at]}, above its b of {upper[at]}"
-            )
-        for at in (upper == UNBOUNDED).nonzero()[0][:1].tolist() if self.perfect else ():
-            raise InputError(f"b of vertex {labels[at]!r} is infinite, so it cannot be perfect")
-        self._set(lower_degrees=upper if self.perfect else lower)
-
-    def _set_cardinality(self, options: dict[str, Any]) -> None:
-        if "max_cardinality" in options:
-            self._set(max_cardinality=bool(options["max_cardinality"]))
-        if "cardinality" in options:
-            if (k := options["cardinality"]) is not None:
-                k = bounds.parse_count(k, "cardinality", False, MAX_TOTAL_COUNT)
-            self._set(cardinality=k)
-        if self.max_cardinality and self.cardinality is not None:
-            raise InputError("give max_cardinality or cardinality, not both")
-
-
-def _with_warnings(problem: AnyProblem, notes: list[str]) -> AnyProblem:
-    for note in notes:
-        warn(with_keywords(note))
-    return problem
-
-
-def _one_per_edge(values: Any, m: int, name: str) -> Any:
-    if not bounds.is_sequence(values) or isinstance(values, dict):
-        raise InputError(f"{name} must be a sequence in the order of the edges")
-    if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise InputError(
-            f"{name} has a masked entry, at {values.mask.argmax()}; leave its edge out"
-        )
-    values = values if hasattr(values, "__len__") else list(values)
-    if len(values) != m:
-        raise InputError(f"there are {len(values)} {name} for {m} edges")
-    return values
+        set_edges(problem, self.vertices, tail, head, weights)
+        return configure(problem, {})
 
 
 def _neighbor_count(k: Any) -> int:

@@ -248,3 +248,117 @@ def test_a_likely_id_is_named_in_a_small_table(columns):
 def test_a_caliper_on_single_precision():
     scores = np.float32([0.1, 0.3, 0.50001])
     assert Problem.from_points(scores, radius=0.2).edges == [(0, 1)]
+
+
+@pytest.mark.parametrize(("filler", "diagonal"), [(0, 999), (9999, 9999), (-1, np.inf)])
+def test_a_triangle_with_any_filler(filler, diagonal):
+    costs = np.where(np.triu(DISTANCES) > 0, DISTANCES, float(filler))
+    np.fill_diagonal(costs, diagonal)
+    for matrix in costs, costs.T:
+        with pytest.warns(UserWarning, match="one triangle of the matrix holds only"):
+            assert Problem.from_matrix(matrix).n == 8
+
+
+def test_a_table_given_to_the_wrong_constructor():
+    with pytest.warns(UserWarning, match="looks like a matrix of distances"):
+        Problem.from_points(DISTANCES)
+    with pytest.warns(UserWarning, match="named like those of a list of edges"):
+        Problem.from_matrix(pl.DataFrame({"u": [1, 2], "v": [2, 3], "weight": [5, 6]}))
+
+
+@pytest.mark.parametrize(
+    ("points", "edges"),
+    [
+        ([0.6, 0.8, 1 / 3], [(0, 1)]),  # one long decimal among short ones
+        (np.float32([0.4, 0.6, 0.81]), [(0, 1)]),
+        (pd.DataFrame({"visits": [1, 1], "risk": np.float32([0.1, 0.3])}), [(0, 1)]),
+    ],
+)
+def test_a_caliper_on_mixed_precision(points, edges):
+    assert Problem.from_points(points, "cityblock", radius=0.2).edges == edges
+
+
+def test_a_radius_needs_weights(reading, refusal):
+    found = reading("0 0\n3 4\n9 9", radius=5)
+    assert found.problem.weights.tolist() == [5] and "no weights for --radius" in found.notes[0]
+    assert "no weights for --radius" in refusal("from,to\na,b\nb,c", radius=5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"id" "age" "bmi"\n"1" "s1" 30 22\n"2" "s2" 60 28\n"3" "s3" 31 22\n"4" "s4" 61 28',
+        '"","id","score"\n"1","a",1\n"2","b",7\n"3","c",2\n"4","d",8',
+        '"","who","score"\n"1","a",1\n"2","b",7\n"3","c",2\n"4","d",8',
+        '"","x"\n"1",0.5\n"2",7.5\n"3",1.5\n"4",8.5',
+        '"age" "smoker"\n"s1" 30 TRUE\n"s2" 60 FALSE\n"s3" 30 FALSE\n"s4" 60 TRUE',
+        "id,age,smoker\ns1,30,True\ns2,60,False\ns3,31,True\ns4,61,False",
+        "player,elo\nann,1500\nbo,1620\ncy,1501\ndi,1621",
+        "score,id\n0.5,a\n7.5,b\n1.5,c\n8.5,d",
+    ],
+)
+def test_subjects_are_no_list_of_edges(optimum, text):
+    assert optimum(text, **LEAST) == 2
+
+
+def test_numbers_that_may_describe_subjects_are_named(reading, refusal):
+    assert "'points' were read as vertices" in reading("team,points\nann,15\nbo,16").notes[0]
+    assert not reading("student,project\nann,15\nbo,16").notes
+    assert "'sex' holds text" in refusal("id,age,sex\ns1,30,F\ns2,31,M")
+    assert "--format points" in refusal("id,treated,score\na,1,0.3\nb,0,0.6")
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_coordinate"),
+    [
+        ("fam_id", [1, 1, 5], False),
+        ("label", [1, 1, 5], False),
+        ("key", [1, 1, 5], True),
+        ("education_num", [1, 9, 5], True),
+        ("respondent", [1, 9, 5], True),
+    ],
+)
+def test_a_doubtful_column_is_named_whether_it_is_used_or_not(name, values, is_coordinate):
+    with pytest.warns(UserWarning, match=name):
+        problem = Problem.from_points(pl.DataFrame({"age": [30, 60, 33], name: values}))
+    assert problem.weights[1] == (5 if is_coordinate else 3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_first_column_of_amounts_stays():
+    assert Problem.from_points(pd.DataFrame({"left": [0, 3], "top": [0, 4]})).weights == [5]
+    assert Problem.from_matrix(pl.DataFrame({"No": [1, 3], "Yes": [2, 4], "Maybe": [5, 9]})).m == 6
+
+
+def test_a_first_column_of_numbers_that_labels_the_rows():
+    with pytest.warns(UserWarning, match="'worker' was read as the rows' labels"):
+        problem = Problem.from_matrix(
+            pl.DataFrame({"worker": [17, 4], "weld": [2, 4]}), labels=True
+        )
+    assert problem.edges == [(17, "weld"), (4, "weld")]
+
+
+def test_a_sorted_frame_keeps_its_column_of_labels():
+    cities = pd.DataFrame(DISTANCES, list("abcd"), list("abcd")).reset_index()[::-1]
+    problem = Problem.from_matrix(cities, labels=True, **LEAST)
+    assert (list(problem.vertices), best(problem)) == (list("dcba"), 5)
+    people = pd.DataFrame({"id": ["a", "b", "c"], "age": [3, 1, 2]}).sort_values("age")
+    assert list(Problem.from_points(people, labels=True).vertices) == ["b", "c", "a"]
+    with pytest.warns(UserWarning, match="by the frame's index, not by its column 'id'"):
+        assert Problem.from_points(people.assign(id=[7, 8, 9]), labels=True).vertices == [1, 2, 0]
+
+
+def test_what_is_no_coordinate_is_refused():
+    with pytest.raises(InputError, match="unordered category"):
+        Problem.from_points(pd.Categorical([1, 2, 9]))
+    with pytest.raises(InputError, match="'sex' holds text"):
+        Problem.from_points(pd.DataFrame({"sex": ["F", "M"], "age": [3, 4]}))
+    with pytest.raises(InputError, match="out of range"):
+        Problem.from_points([[10**400, 0], [0, 0]])
+
+
+def test_a_frame_s_planar_latitude_is_kept_with_a_warning():
+    with pytest.warns(UserWarning, match="out of range"):
+        assert (
+            Problem.from_points(pl.DataFrame({"lat": [200, 0], "lon": [0, 1]}), "cityblock").m == 1
+        )

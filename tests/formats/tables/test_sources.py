@@ -64,10 +64,12 @@ def random_matrix(rng, shape):
         costs += np.diag(np.arange(n))
     if shape == "triangle":
         costs[np.tril_indices(n)] = np.inf
+    if shape == "padded":
+        costs[np.tril_indices(n)] = 9999
     return costs
 
 
-SHAPES = ["any", "symmetric", "rounded", "mistyped", "one way", "diagonal", "triangle"]
+SHAPES = ["any", "symmetric", "rounded", "mistyped", "one way", "diagonal", "padded", "triangle"]
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -88,10 +90,23 @@ def test_matrices(tmp_path, shape, header):
         assert observed(Problem.from_matrix, source, labels=True) == expected
     for found in from_files(frame, tmp_path, format="matrix"):
         assert found == expected
-    assert expected[2] or shape == "any" or expected[1] == len(rows)  # two sides never go unsaid
+    is_plain = shape == "any" or (shape, header) == ("padded", "other")
+    assert expected[2] or is_plain or expected[1] == len(rows)  # two sides never go unsaid
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+def test_a_triangle_of_infinities_keeps_the_reading_of_its_source(tmp_path):
+    """Programs rely on either reading, so each source has its own, and names the other."""
+    np.savetxt(
+        path := tmp_path / "t.txt", costs := random_matrix(np.random.default_rng(0), "triangle")
+    )
+    _, n, notes = observed(cutplane.read, path, "matrix", path=path)
+    assert n == len(costs) and "--bipartite would match rows with columns" in notes[0]
+    for source in costs, np.ma.masked_invalid(costs), pd.DataFrame(costs):
+        _, n, notes = observed(Problem.from_matrix, source)
+        assert n == 2 * len(costs) and "say --no-bipartite if it is a graph" in notes[0]
+
+
+@pytest.mark.parametrize("shape", SHAPES[:-1])
 @pytest.mark.parametrize("seed", range(3))
 def test_bare_matrices(tmp_path, shape, seed):
     costs = random_matrix(np.random.default_rng(seed), shape)
@@ -120,17 +135,20 @@ def test_edge_lists(tmp_path, seed):
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "mahalanobis", "cityblock"])
-@pytest.mark.parametrize("key", ["id", "patid", "who", "record_no"])
+@pytest.mark.parametrize("key", ["id", "patid", "who", "record_no", "subject", "school"])
 def test_points(tmp_path, metric, key):
     rng = np.random.default_rng(len(key))
     ids = NAMES if key == "who" else 1000 + rng.permutation(900)[:7]
     frame = pd.DataFrame({key: ids, "age": rng.integers(20, 70, 7)})
     frame = frame.assign(dose=rng.integers(0, 99, 7) / 10, site=[1, 2, 1, 3, 2, 2, 1])
     options = {"metric": metric, "radius": 20}
+    frame["smoker"] = rng.random(7) < 0.5
+    frame = frame[[key, "age", "smoker", "dose", "site"]]
     expected = observed(Problem.from_points, frame, labels=True, **options)
     assert {u for (u, _), _ in expected[0]} < set(map(str, ids))
     assert "'site' is a coordinate, but it may hold ids or categories" in expected[2][-1]
-    for source in frames(frame):
+    records, batch = frame.to_records(index=False), pa.RecordBatch.from_pandas(frame)
+    for source in *frames(frame), np.asarray(records), batch:
         assert observed(Problem.from_points, source, labels=True, **options) == expected
     for found in from_files(frame, tmp_path, format="points", **options):
         assert found == expected

@@ -1,26 +1,50 @@
 """What to do with edges that join the same pair of vertices."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, sum_by
+from cutplane.model.arrays import Ints, Vertices, sum_by
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.numbers.weights import Weights
-from cutplane.model.problems.data import ProblemData
 from cutplane.model.problems.numbering import first_of_pair
+from cutplane.model.problems.settings import AnyProblem
 from cutplane.model.wording import counted, listed, shown
 
 POLICIES = ("keep", "first", "last", "min", "max", "sum", "error")
-AnyProblem = TypeVar("AnyProblem", bound=ProblemData)
 
 
 def check_policy(policy: str | None) -> None:
     if policy not in (None, *POLICIES):
         raise InputError(f"duplicates is {shown(policy)}, not {listed(POLICIES, 'or')}")
+
+
+def repeat_note(labels: Sequence[Hashable], tail: Vertices, head: Vertices) -> list[str]:
+    """Return the note that some pair repeats, or nothing if none does."""
+    finding = _repeats(labels, tail, head)
+    advice = "repeats stay parallel edges, unless --duplicates merges them"
+    return [f"{finding}; {advice}"] if finding else []
+
+
+def _repeats(labels: Sequence[Hashable], tail: Vertices, head: Vertices) -> str:
+    """Return in words how many edges repeat a pair, with the first of them, or else ""."""
+    keys = np.minimum(tail, head, dtype=np.int64)
+    keys *= len(labels)
+    keys += np.maximum(tail, head)
+    keys.sort()
+    if not len(repeated := keys[1:][keys[1:] == keys[:-1]]):
+        return ""
+    del keys
+    is_touched = np.zeros(len(labels), bool)
+    is_touched[repeated // len(labels)] = is_touched[repeated % len(labels)] = True
+    edges = np.flatnonzero(is_touched[tail] & is_touched[head])
+    first = first_of_pair(tail[edges], head[edges], len(labels))
+    edge = edges[(first != np.arange(len(edges), dtype=np.int32)).argmax()]
+    example = shown((labels[tail[edge]], labels[head[edge]]), 90)
+    return f"{counted(len(repeated), 'edge repeats', 'edges repeat')} a pair, such as {example}"
 
 
 def settle_duplicates(problem: AnyProblem, policy: str | None, notes: list[str]) -> AnyProblem:
@@ -31,20 +55,17 @@ def settle_duplicates(problem: AnyProblem, policy: str | None, notes: list[str])
     graph = problem.graph
     if policy == "keep" or not isinstance(graph, EdgeList):
         return problem
-    first = first_of_pair(graph.tail, graph.head, graph.n)
-    repeats = np.flatnonzero(first != np.arange(graph.m, dtype=np.int32))
-    if not len(repeats):
+    if policy is None:
+        notes += repeat_note(problem.vertices, graph.tail, graph.head)
         return problem
-    example = shown(problem.pairs(repeats[:1])[0], 90)
-    finding = f"{counted(len(repeats), 'edge repeats', 'edges repeat')} a pair, such as {example}"
+    if not (finding := _repeats(problem.vertices, graph.tail, graph.head)):
+        return problem
     if policy == "error":
         raise InputError(finding)
-    if policy is None:
-        notes.append(f"{finding}; repeats stay parallel edges, unless --duplicates merges them")
-        return problem
     if problem.force or problem.forbid:
         raise InputError(f"{finding}; they cannot be merged, since edges are forced or forbidden")
     notes.append(f"{finding}; each pair was merged into one edge ({policy})")
+    first = first_of_pair(graph.tail, graph.head, graph.n)
     return _merged(problem, graph, first.astype(np.int64), policy)
 
 

@@ -1,5 +1,6 @@
 """The rows and columns of a matrix that are no vertices: totals, supplies and demands."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,18 @@ from cutplane.model.wording import listed, shown
 from cutplane.tables.entries import Entries
 from cutplane.tables.table import Table
 from cutplane.tables.words import AMOUNT, EXTREME, SUMMARY, folded, is_total
+
+MARGINS = {
+    "supply": "supply supplies capacity capacities available availability availabilities stock "
+    "stocks inventory production output offer ai si angebot offre oferta offerta",
+    "demand": "demand demands demanded requirement requirements required need needs needed order "
+    "orders bj dj bedarf nachfrage demande demanda domanda",
+}
+UNIT = re.compile(r"[(\[].*[)\]]| in \w+$")
+QUALIFIER = re.compile(
+    r"\b(total|max|maximum|units?|amount|quantity|qty|daily|weekly|monthly|annual|plant|factory"
+    r"|warehouse|source|origin|destination|market|store|customer)\b"
+)
 
 
 class Margin(NamedTuple):
@@ -24,11 +37,23 @@ class Margin(NamedTuple):
         return f"column {shown(self.name)} seems to hold totals"
 
 
+def margin_kind(name: str) -> str | None:
+    """Return which margin a row or column of this name is, if any.
+
+    >>> margin_kind("Plant capacity (t)"), margin_kind("TOTAL_DEMAND"), margin_kind("Stock Yard")
+    ('supply', 'demand', None)
+    """
+    word = folded(QUALIFIER.sub("", UNIT.sub("", name.casefold()).replace("_", " ")))
+    return next((kind for kind, words in MARGINS.items() if word in words.split()), None)
+
+
 def check_amounts(table: Table, rows: list[Any], columns: list[Any]) -> None:
     """Doubt a matrix with supplies and demands at its edges, which is a transportation problem."""
     edges = [*columns[:1], *columns[-1:], *rows[:1], *rows[-1:]]
-    one_sided = (str(name) for name in dict.fromkeys(edges) if (name in rows) != (name in columns))
-    if found := [name for name in one_sided if folded(name) in AMOUNT]:
+    one_sided = [str(name) for name in dict.fromkeys(edges) if (name in rows) != (name in columns)]
+    # A word such as "Output" may well name a vertex, unless the other margin is there too.
+    has_both = {margin_kind(name) for name in one_sided} >= MARGINS.keys()
+    if found := [n for n in one_sided if folded(n) in AMOUNT or (has_both and margin_kind(n))]:
         table.doubt(
             f"the numbers under {listed(map(shown, found))} seem to be amounts, not costs; "
             "`cutplane transport` reads a table with supplies and demands, "

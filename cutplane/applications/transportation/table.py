@@ -1,7 +1,6 @@
 """The transportation tableau: a matrix of unit costs, with supplies and demands in its margins."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -13,20 +12,10 @@ from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Source
 from cutplane.formats.tables.table import TextTable, read_table
 from cutplane.model.wording import counted, listed, shown
+from cutplane.tables.margins import margin_kind
 from cutplane.tables.table import Table, TableCells
-from cutplane.tables.words import folded, is_total, parse_number
+from cutplane.tables.words import is_total, parse_number
 
-MARGINS = {
-    "supply": "supply supplies capacity capacities available availability availabilities stock "
-    "stocks inventory production output offer ai si angebot offre oferta offerta",
-    "demand": "demand demands demanded requirement requirements required need needs needed order "
-    "orders bj dj bedarf nachfrage demande demanda domanda",
-}
-UNIT = re.compile(r"[(\[].*[)\]]| in \w+$")
-QUALIFIER = re.compile(
-    r"\b(total|max|maximum|units?|amount|quantity|qty|daily|weekly|monthly|annual|plant|factory"
-    r"|warehouse|source|origin|destination|market|store|customer)\b"
-)
 CLOSED = ("m", "x", "×")  # as textbooks mark a route that may not be used
 
 
@@ -59,16 +48,6 @@ def read_tableau(source: Source, options: ReadOptions) -> Transportation:
     _check_corner(table, corner, sum(supply.values()), sum(demand.values()))
     by_source = costs if of_rows == "supply" else costs.T
     return Transportation(by_source, _with_surplus(source, supply, demand), demand)
-
-
-def margin_kind(name: str) -> str | None:
-    """Which margin a row or column of this name is, if any.
-
-    >>> margin_kind("Plant capacity (t)"), margin_kind("TOTAL_DEMAND"), margin_kind("Stock Yard")
-    ('supply', 'demand', None)
-    """
-    word = folded(QUALIFIER.sub("", UNIT.sub("", name.casefold()).replace("_", " ")))
-    return next((kind for kind, words in MARGINS.items() if word in words.split()), None)
 
 
 def _margin(table: Table, names: list[str], side: str) -> tuple[str, int]:

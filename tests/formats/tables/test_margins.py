@@ -60,3 +60,9 @@ def test_totals_that_are_not_there(refusal):
 def test_a_total_below_an_edge_list(refusal, edges):
     assert "line 4: 'All' seems to be a row of totals" in refusal("u,v,w\na,b,1\nb,c,2\nAll,All,3")
     assert len(edges("u,v,w\na,b,1\nb,c,2\nTotal,Shell,4")) == 3
+
+
+def test_the_margins_that_transport_reads_are_no_vertices(table, refusal, optimum):
+    text = ",Paint,Weld,Plant capacity (t) / Ann,4,1,7 / Bo,2,6,9 / Need,8,8,"
+    assert "`cutplane transport` reads" in refusal(table(text))
+    assert optimum(table(",Paint,Output / Ann,4,1 / Bo,2,6")) == 10

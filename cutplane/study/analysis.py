@@ -51,6 +51,11 @@ class Run:
         return visible(self.job.case.series)
 
     @property
+    def size(self) -> float:
+        """The family's n, or a file's vertices; 0 if the file could not be read."""
+        return self.value("size") or 0
+
+    @property
     def status(self) -> str:
         return self.row["status"]
 
@@ -137,6 +142,15 @@ def common_problems(runs: Sequence[Run]) -> list[Run]:
     return [run for run in tried if problems[run.problem] == len(methods)]
 
 
+def largest_problems(runs: Sequence[Run]) -> list[Run]:
+    """Return, of each series, the runs at the largest size that all of its methods ran."""
+    largest = []
+    for own in map(common_problems, grouped(runs, lambda run: run.series).values()):
+        size = max((run.size for run in own), default=0)
+        largest += [run for run in own if run.size == size]
+    return largest
+
+
 def disagreements(runs: Sequence[Run]) -> Iterator[str]:
     """Describe each failed check, and each two answers to one problem that cannot both be right."""
     for run in runs:
@@ -209,7 +223,7 @@ def paired(pairs: Sequence[tuple[Run, Run]], measure: str, shift: float) -> Pair
 
 def growth(runs: Sequence[Run], measure: str) -> list[tuple[float, float]]:
     """Return (size, median) for each size whose runs all finished and whose median is positive."""
-    sizes = grouped(runs, lambda run: run.value("size")).items()
+    sizes = grouped(runs, lambda run: run.size).items()
     medians = ((n, median_of(own, measure)) for n, own in sizes if all(r.finished for r in own))
     return sorted((size, value) for size, value in medians if size and value and value > 0)
 
@@ -238,8 +252,8 @@ def exponent(runs: Sequence[Run], measure: str) -> str | None:
     medians = dict(growth(runs, measure))
     if (fit := power_law(list(medians.items()))) is None:
         return None
-    figures = ((run.value("size"), run.value(measure)) for run in runs)
-    points = [(size, value) for size, value in figures if size in medians and size and value]
+    figures = ((run.size, run.value(measure)) for run in runs)
+    points = [(size, value) for size, value in figures if size in medians and value]
     (k, c), freedom = fit, len(points) - 2
     squares = sum((math.log(abs(value) / c) - k * math.log(size)) ** 2 for size, value in points)
     variance = squares / freedom / len(points) / pvariance([math.log(size) for size, _ in points])

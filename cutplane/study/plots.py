@@ -177,7 +177,7 @@ def bound_panels(plot: PlotSpec, runs: Sequence[Run], styles: Styles) -> Panels:
     panels: Panels = {}
     traced = [run for run in runs if run.bounds and optima.get(run.problem) is not None]
     for series in grouped(traced, lambda run: run.series).values():
-        name = max(series, key=lambda run: run.value("size") or 0).instance
+        name = max(series, key=lambda run: run.size).instance
         panels[name] = partial(draw, [run for run in series if run.instance == name])
     return panels
 
@@ -210,7 +210,7 @@ KINDS = {"bound": bound_panels, "growth": growth_panels, "profile": profile_pane
 
 def _medians(runs: Sequence[Run], measure: str) -> dict[float, tuple[float, list[Run]]]:
     """Return the median and the runs of each size that has a positive median, in order."""
-    sizes = sorted(grouped(runs, lambda run: run.value("size") or 0).items())
+    sizes = sorted(grouped(runs, lambda run: run.size).items())
     medians = ((size, median_of(seeds, measure) or 0, seeds) for size, seeds in sizes)
     return {size: (value, seeds) for size, value, seeds in medians if size and value > 0}
 

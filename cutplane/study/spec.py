@@ -60,6 +60,7 @@ class TableSpec:
     baseline: str | None = None
     by: str = "instance"
     common: bool = False
+    largest: bool = False
     shift: float = 0.01
     medians: tuple[str, ...] = ()
 
@@ -286,6 +287,7 @@ def _table(table: dict[str, Any], jobs: list[Job]) -> TableSpec:
         if math.isinf(pairing["shift"]):
             raise InputError("the shift of a geometric mean must be finite")
         pairing["by"] = section.choice("by", ["instance", "series", "all"])
+        pairing["largest"] = section.one("largest", bool, False)
         pairing["medians"] = tuple(section.many("medians", str))
     section.finish()
     return TableSpec(file, kind, measure, series, methods, **pairing)

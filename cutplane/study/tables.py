@@ -16,6 +16,7 @@ from cutplane.study.analysis import (
     common_problems,
     exponent,
     grouped,
+    largest_problems,
     measure_name,
     median_of,
     paired,
@@ -79,7 +80,7 @@ def paired_table(runs: Sequence[Run], spec: TableSpec) -> Table:
                 block = blocks.setdefault(tuple(of_baseline), [[group, baseline, *of_baseline]])
                 block += [[group, name, *figures]] * (name != baseline)
         rows += [row for block in blocks.values() for row in block]
-    who = "all methods" if spec.common else "both"
+    who = "all methods" if spec.common or spec.largest else "both"
     note = f"Each method is paired with {baseline} on the problems that {who} ran. "
     note += _pairing_note(runs, spec, "the method's mean over the baseline's")
     return Table(["instances", "method", *PAIRED_HEADER, *spec.medians], rows, note, names=2)
@@ -100,6 +101,7 @@ def best_table(runs: Sequence[Run], spec: TableSpec) -> Table:
 
 
 def _groups(runs: Sequence[Run], spec: TableSpec) -> dict[str, list[Run]]:
+    runs = largest_problems(runs) if spec.largest else runs
     return grouped(runs, lambda run: "all" if spec.by == "all" else getattr(run, spec.by))
 
 
@@ -140,6 +142,8 @@ def _pairing_note(runs: Sequence[Run], spec: TableSpec, ratio: str) -> str:
     ]
     if any(run.finished and not run.solved for run in runs):
         sentences.append("A run that found no more cuts is finished, though not solved.")
+    if spec.largest:
+        sentences.append("Each series counts only at the largest size that all its methods ran.")
     if spec.medians:
         sentences.append(
             "The columns after the losses are medians, with an unfinished run as the greatest."
@@ -174,8 +178,8 @@ def source_table(runs: Sequence[Run]) -> Table:
     sources = sorted({source for run in runs for source in run.sources})
     rows: list[list[Cell]] = []
     for names, own in grouped(runs, lambda run: (run.series, run.method)).items():
-        if sizes := [run.value("size") or 0 for run in own if run.sources]:
-            largest = [run for run in own if (run.value("size") or 0) == max(sizes) and run.counts]
+        if sizes := [run.size for run in own if run.sources]:
+            largest = [run for run in own if run.size == max(sizes) and run.counts]
             means = (fmean(run.sources.get(source, 0) for run in largest) for source in sources)
             rows.append([": ".join(names), max(sizes), *means])
     return Table(["", "size", *sources], rows)

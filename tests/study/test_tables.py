@@ -44,6 +44,8 @@ def test_only_the_problems_that_both_ran_are_compared():
     assert figures == [("a", 2, ""), b, ("a", 3, ""), c]
     common = [(r["method"], r["runs"], r["ratio"]) for r in rows_of(runs, shift=1e-9, common=True)]
     assert common == [("a", 2, ""), b, ("c", 2, pytest.approx(2**0.5))]
+    largest = rows_of(runs, shift=1e-9, largest=True, by="instance")
+    assert [(r["instances"], r["method"]) for r in largest] == [("g n=2", name) for name in "abc"]
 
 
 @pytest.mark.parametrize("status", ["timeout", "limit", "crash", "memory"])

@@ -56,10 +56,9 @@ def option_field(
 
 
 _problem, _points = partial(option_field, "Problem"), partial(option_field, "Points")
-_file, _loop = (
-    partial(option_field, "Reading the file"),
-    partial(option_field, "The cutting-plane loop"),
-)
+_file = partial(option_field, "Reading the file")
+_loop = partial(option_field, "The cutting-plane loop")
+_tree = partial(option_field, "Branch and cut, under --constraint")
 _switch = partial(_problem, None, default=False)
 
 METRICS = "euclidean, sqeuclidean, cityblock, chebyshev, cosine, mahalanobis, haversine"
@@ -204,6 +203,26 @@ class EngineOptions:
                 raise InputError(f"--option takes NAME=VALUE, like ageing=false, not {setting!r}")
             changes[name.replace("-", "_")] = SWITCHES.get(value.lower(), number_or_text(value))
         return changes
+
+
+@dataclass(frozen=True)
+class TreeOptions:
+    """The options of branch and cut. One that is left out has `solve_constrained`'s default."""
+
+    cuts: str | None = _tree(
+        "KINDS", "Any of blossom, clique, odd-cycle and module:function, with commas, or none."
+    )
+    branching: str | None = _tree(
+        "RULE", "pseudo-cost, strong, most-fractional or module:function."
+    )
+    propagate: bool | None = _tree(
+        None, "Whether a branch drops the edges in conflict with it.", "--propagate/--no-propagate"
+    )
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the options that were given, as `solve_constrained` takes them."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return given | {"cuts": ()} if self.cuts == "none" else given
 
 
 def read_file(file: Path, keywords: dict[str, Any], json: bool) -> "Problem":

@@ -25,6 +25,7 @@ def solve(
     file: options.File,
     problem_options: options.ProblemOptions,
     engine_options: options.EngineOptions,
+    tree_options: options.TreeOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help=METHODS)] = "cutting-plane",
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
@@ -43,6 +44,9 @@ def solve(
 
     inputs, flags = [file, *problem_options.files()], engine_options.flags(context)
     settings = showing.with_snapshots(engine_options.keywords(), bool(report or explain))
+    if (search := tree_options.keywords()) and not constraint:
+        flag = next(iter(search)).replace("propagate", "propagate or --no-propagate")
+        raise InputError(f"--{flag} does not apply: only --constraint makes the solver branch")
     if best:
         _check_ranking(context, method, flags)
         answers.check_output(output, inputs)
@@ -59,7 +63,7 @@ def solve(
         from cutplane.solving.compare import import_methods
 
         import_methods([method], settings.get("lp", "highs"))
-    result = _solved(problem, constraints, method, time_limit, settings)
+    result = _solved(problem, constraints, method, time_limit, settings | search)
     with answers.saving(output, lambda path: write(result, path), json):
         if explain:
             showing.print_explanation(result, stderr=json)

@@ -13,6 +13,7 @@ bo,p3,5,2,0,e
 cy,p2,4,1,0,f
 cy,p3,7,4,0,g
 """
+BRANCHED = []
 
 
 @pytest.fixture
@@ -75,3 +76,30 @@ def test_a_missing_constraint_gets_its_own_hint(on_bids, tmp_path):
     on_bids("solve", "--constraint", "hours <= 11", "-o", stored := tmp_path / "result.json")
     run = on_bids("verify", stored, "--plain")
     assert run.code == 1 and "such as each --constraint" in run.err and "--min" not in run.err
+
+
+def first_fractional(fork):
+    BRANCHED.append(edge := min(fork.fractional))
+    return edge
+
+
+def test_the_options_of_the_tree_are_used(on_bids):
+    def solved(*options):
+        run = on_bids("solve", "--constraint", "hours <= 11", *options, "--json")
+        assert run.json["objective"] == 20
+        return run.json
+
+    nodes = solved("--branching", f"{__name__}:first_fractional")["tree"]["nodes"]
+    assert nodes[0]["edge"] == BRANCHED[0]
+    solved("--cuts", "none", "--no-propagate")
+    for flag in "--cuts", "--branching":
+        run = on_bids("solve", "--constraint", "hours <= 11", flag, "other")
+        assert run.code == 2 and "'other'" in run.err
+
+
+@pytest.mark.parametrize(
+    "option", ["--cuts none", "--branching strong", "--no-propagate", "--propagate --best 2"]
+)
+def test_the_options_of_the_tree_need_a_constraint(on_bids, option):
+    run = on_bids("solve", *option.split())
+    assert run.code == 2 and option.split()[0] in run.err and "only --constraint" in run.err

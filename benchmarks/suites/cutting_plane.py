@@ -7,14 +7,17 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
+from unittest.mock import patch
 
+import highspy
 import numpy as np
 
 from benchmarks import graphs
 from benchmarks.harness import Contender, Measurement, Row, Target, method, shared_file, stopwatch
 from benchmarks.peers.lemon import LEMON
 from benchmarks.peers.libraries import MIP, RUSTWORKX
-from cutplane import Problem, Solver, read, solve
+from cutplane import Problem, Result, Solver, read, solve
+from cutplane.backends import Highs
 from cutplane.study.families import clustered_points, random_graph, uniform_points
 
 LOOP, PRIMAL_DUAL = method("cutting-plane"), method("primal-dual")
@@ -74,22 +77,28 @@ def tsplib(name: str) -> Problem:
 
 def _own_share(problem: Problem) -> Measurement:
     """The percentage of the run that is spent outside the LP back end."""
-    from cutplane.backends.highs import HighsBackend
+    result, seconds = _with_time_in(Highs, "solve", problem, "default")
+    return Measurement(100 * (1 - seconds / result.seconds), result.objective)
 
-    spent, plain = [], HighsBackend.solve
 
-    def timed_solve(*arguments: Any) -> Any:
+def _against_highs(problem: Problem, options: str) -> Measurement:
+    """The time of the run, over that inside HiGHS's ``run``. Editing its model counts as ours."""
+    result, seconds = _with_time_in(highspy.Highs, "run", problem, options)
+    return Measurement(result.seconds / seconds, result.objective)
+
+
+def _with_time_in(owner: type, name: str, problem: Problem, options: str) -> tuple[Result, float]:
+    """Return the loop's result, and the seconds that it spent in one method of a class."""
+    spent, plain = [], getattr(owner, name)
+
+    def timed(*arguments: Any) -> Any:
         started = time.perf_counter()
-        solution = plain(*arguments)
+        answer = plain(*arguments)
         spent.append(time.perf_counter() - started)
-        return solution
+        return answer
 
-    HighsBackend.solve = timed_solve
-    try:
-        result = solve(problem)
-    finally:
-        HighsBackend.solve = plain
-    return Measurement(100 * (1 - sum(spent) / result.seconds), result.objective)
+    with patch.object(owner, name, timed):
+        return solve(problem, options=options), sum(spent)
 
 
 def _count_rounds(problem: Problem) -> Measurement:
@@ -145,6 +154,7 @@ def rows(quick: bool) -> Iterator[Row]:
             yield Row(f"Growth, {n:,} points, seed {seed}", make, LOOP, [PRIMAL_DUAL])
         yield from (_resolve_row(5 * small, in_use, seed) for in_use in (False, True))
     yield from _scale_rows(*((2000, 1) if quick else (100_000, 5)))
+    yield from _overhead_rows(*((300, 600, 1) if quick else (8000, 30_000, 3)))
     yield from _rounds_rows(4 * small)
     if not quick:
         make = partial(tsplib, "pla33810.tsp")
@@ -186,6 +196,18 @@ def _scale_rows(n: int, seeds: int) -> Iterator[Row]:
     ):
         make = partial(factor, size, 0)
         yield Row(f"2-factor, {name}, {size:,} vertices", make, LOOP, [PRIMAL_DUAL], Target(15))
+
+
+def _overhead_rows(small: int, large: int, seeds: int) -> Iterator[Row]:
+    """What the loop adds to the LP solver's time, and how far LP techniques alone go."""
+    for options, n, ratio in ("pure", small, 1.4), ("default", large, 1.2):
+        ours = Contender(options, partial(_against_highs, options=options))
+        for seed in range(seeds):
+            name = f"Over its time in HiGHS, {options}, {n:,} points, seed {seed}"
+            make = partial(graphs.geometric, n, seed)
+            yield Row(name, make, ours, target=Target(plus=ratio), unit="times")
+    pure = method("cutting-plane", options="pure", time_limit=1800)
+    yield Row(f"pure, {large:,} points", partial(graphs.geometric, large), pure, [LEMON])
 
 
 def _rounds_rows(n: int) -> Iterator[Row]:

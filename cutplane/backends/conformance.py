@@ -31,6 +31,8 @@ def check(backend: Any) -> None:
         VerificationError: A rule is broken. Its ``condition`` is ``"answer"``, ``"status"``,
             ``"feasibility"``, ``"duals"``, ``"basis"``, ``"ray"``, ``"input"`` or ``"deadline"``.
         InputError: This is not a back end.
+
+    >>> check("highs")
     """
     guarded = backend_named(backend)
     guarded = Guarded(guarded.backend, guarded.name, np.inf)  # so that the finer check here speaks

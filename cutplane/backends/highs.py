@@ -211,9 +211,6 @@ class Highs(InPlace):
         return Basis(columns, rows, rows[:0]) if basis.valid else None
 
 
-HighsBackend = Highs
-
-
 def new_highs(options: dict[str, Any]) -> Any:
     """Return a silent ``highspy.Highs`` with these options."""
     highs = highspy.Highs()

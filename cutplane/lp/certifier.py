@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutplane.lp.change import UNCHECKED, Change, Check
+from cutplane.lp.change import NO_CHANGE, UNCHECKED, Change, Check
 from cutplane.lp.pricer import gaining_core_edges
 from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.numerics import MAX_REFINEMENTS
@@ -68,8 +68,8 @@ def check_duals(
 
 def refine(
     point: Point, best: Solution | None, is_final: Callable[[Point, Solution | None], bool]
-) -> Change | None:
-    """Return costs under which the next LP's duals prove more, or None if there are none.
+) -> Change:
+    """Return costs under which the next LP's duals prove more, or no change if there are none.
 
     Args:
         is_final: Tells whether no cut or branch could lower the LP's value. Then only ties or the
@@ -77,10 +77,10 @@ def refine(
     """
     numerics = point.numerics
     if not point.is_feasible or numerics.refinements == MAX_REFINEMENTS:
-        return None
+        return NO_CHANGE
     if not is_final(point, best):  # the perturbation loosens the bound, so one last LP has none
         unperturbed = replace(numerics, is_perturbed=False)
-        return Change(numerics=unperturbed) if numerics.is_perturbed else None
+        return Change(numerics=unperturbed) if numerics.is_perturbed else NO_CHANGE
     if _tilt_is_due(point):
         return Change(numerics=replace(numerics, tilted=np.flatnonzero(point.floor())))
     # Without the perturbation the duals get exact much sooner, which is what floats need.

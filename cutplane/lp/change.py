@@ -49,6 +49,11 @@ class Change:
         """The rows that change the problem, since they do not follow from it."""
         return [row for row in self.rows if isinstance(row.cut.reason, Trusted)]
 
+    def __bool__(self) -> bool:
+        """Tell whether anything changes."""
+        edges = len(self.columns) or len(self.spare_columns) or len(self.dropped_columns)
+        return bool(edges or self.rows or self.dropped_rows or self.numerics)
+
     def __add__(self, other: Change) -> Change:
         if self is NO_CHANGE or other is NO_CHANGE:
             return other if self is NO_CHANGE else self
@@ -75,6 +80,11 @@ class Check:
     dual_bound: Lagrangian | None = None
     closed: bool = False
     missing_columns: Ints = field(default_factory=lambda: NO_EDGES)
+
+    @property
+    def entering(self) -> Change:
+        """The change that brings the missing edges into the LP."""
+        return Change(columns=self.missing_columns)
 
 
 NO_CHANGE, UNCHECKED = Change(), Check()

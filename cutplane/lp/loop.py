@@ -25,6 +25,8 @@ Best: TypeAlias = Solution | None  # the best solution so far
 
 
 class Lp(Protocol):
+    """What the loop asks of a relaxation."""
+
     def solve(self, deadline: Deadline) -> Point: ...
 
     def apply(self, change: Change) -> None: ...
@@ -55,7 +57,7 @@ class Method:
     separate: Callable[[Point, Best], Change]
     select: Callable[[Point, Change], Change] = lambda point, cuts: cuts
     is_tailing_off: Callable[[Point, Best], bool] = lambda point, best: False
-    refine: Callable[[Point, Best], Change | None] = lambda point, best: None
+    refine: Callable[[Point, Best], Change] = lambda point, best: NO_CHANGE
     purge: Sequence[Callable[[Point, Change], Change]] = ()
 
 
@@ -64,47 +66,62 @@ def cutting_planes(
 ) -> Rounds[tuple[Point, Check]]:
     """Cut until the bound is proved or cannot be improved. Return the last point and its check.
 
+    Each feasible round yields its point and the proposed change, and is sent the change to make.
     Raises TimeoutError at the deadline.
     """
     while True:
-        point = lp.solve(deadline)  # 1. Solve the LP.
+        # 1. Solve the LP.
+        point = lp.solve(deadline)
         trace.begin(point)
         check, change = UNCHECKED, NO_CHANGE
+
         if point.is_feasible:
             change = method.price(point) + method.lazy(point)
-            if point.is_integral and not change.rows:  # 2. Is x̄ integral?
+
+            # 2. Is x̄ integral? Then it is a solution.
+            if point.is_integral and not change.rows:
                 incumbent.offer_on_core(point.floor(), point)
             for solution in method.heuristic(point, incumbent.best):
                 incumbent.offer_on_core(solution, point)
-            if method.bound_allows_proof(point, incumbent.best, change):  # 3. Prove it optimal.
-                check = method.certify(point, incumbent.best)
-                change = NO_CHANGE if check.closed else change + _entering(check)
-            if not (check.closed or point.is_integral):  # 4. Find the odd cuts below 1.
-                change += method.select(point, method.separate(point, incumbent.best))
-            change = yield point, change
-            incumbent.discard_if_cut_off(change.trusted)
 
-        is_closed = check.closed and not change.trusted
-        is_tailing_off = not len(change.columns) and method.is_tailing_off(point, incumbent.best)
-        if is_closed or is_tailing_off or not change.is_progress:
-            if not is_closed:
-                check_deadline(deadline)  # a separator that was cut short has proved nothing
+            # 3. Prove the best solution optimal, once the bound allows.
+            if method.bound_allows_proof(point, incumbent.best, change):
                 check = method.certify(point, incumbent.best)
-            remedy = None if check.closed else _remedy(point, check, method, incumbent.best)
-            if remedy is None:
-                trace.end(NO_CHANGE, incumbent.best)
-                return point, check
+                change = NO_CHANGE if check.closed else change + check.entering
+
+            # 4. Find the odd cuts below 1.
+            if not (check.closed or point.is_integral):
+                change += method.select(point, method.separate(point, incumbent.best))
+
+            change = yield point, change
+
+        if change.trusted:  # a user's constraint has changed the problem
+            incumbent.discard_if_cut_off(change.trusted)
+        elif check.closed:
+            break
+
+        # Where cuts no longer help, a missing edge or sharper costs still may.
+        if _has_stalled(point, change, method, incumbent.best):
+            check_deadline(deadline)  # a separator that was cut short has proved nothing
+            check = method.certify(point, incumbent.best)
+            if check.closed:
+                break
+            if not (remedy := check.entering or method.refine(point, incumbent.best)):
+                break
             change += remedy
+
+        # 5. Add the cuts, and repeat.
         for purge in method.purge:
             change += purge(point, change)
-        lp.apply(change)  # 5. Add the cuts, and repeat.
+        lp.apply(change)
         trace.end(change, incumbent.best)
 
-
-def _remedy(point: Point, check: Check, method: Method, best: Best) -> Change | None:
-    """Return what may still close the gap when cuts do not: missing edges, or sharper costs."""
-    return _entering(check) if len(check.missing_columns) else method.refine(point, best)
+    trace.end(NO_CHANGE, incumbent.best)
+    return point, check
 
 
-def _entering(check: Check) -> Change:
-    return Change(columns=check.missing_columns)
+def _has_stalled(point: Point, change: Change, method: Method, best: Best) -> bool:
+    """Tell whether this change would not move the LP's bound, or not enough to be worth it."""
+    if len(change.columns):
+        return False
+    return not change.is_progress or method.is_tailing_off(point, best)

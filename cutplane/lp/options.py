@@ -18,8 +18,6 @@ BUILT_IN_PARTS: dict[str, tuple[str, ...]] = {
     "keep": ("all", "ageing", "positive-dual"),
     "first_edges": (),
     "price": (),
-    "branching": ("strong", "most-fractional"),
-    "node_choice": ("best-bound", "depth-first"),
 }
 
 
@@ -53,6 +51,12 @@ class LoopOptions:
             holds for ``primal-dual`` too.
         dual_estimate: Start the first LP from duals guessed by message passing.
         snapshots: Keep each round's LP solution and cuts in the trace.
+
+    Raises:
+        InputError: If a value is of the wrong kind, or names no part.
+
+    >>> LoopOptions(moats=False) == LoopOptions.preset("pure")
+    True
     """
 
     separator: str = "padberg-rao"
@@ -86,8 +90,21 @@ class LoopOptions:
     def preset(cls, name: str = "default", **changes: Any) -> LoopOptions:
         """Return one of three presets, with changes.
 
-        ``"paper"`` is the loop as Padberg and Rao print it. ``"pure"`` adds every LP technique.
-        ``"default"`` adds moats too, which are the dual half of Edmonds' search: it is a hybrid.
+        Args:
+            name: ``"paper"`` is the loop as Padberg and Rao print it. ``"pure"`` adds every LP
+                technique. ``"default"`` adds moats too, which are the dual half of Edmonds'
+                search: it is a hybrid.
+            **changes: Other values for some of the options.
+
+        Returns:
+            The options.
+
+        Raises:
+            InputError: If the preset or an option is unknown, or a value is not valid.
+
+        >>> options = LoopOptions.preset("paper", uncrossing=True)
+        >>> options.uncrossing, options.ageing
+        (True, False)
         """
         if name not in PRESETS:
             raise InputError(f"unknown preset {name!r}; choose default, pure or paper")

@@ -25,16 +25,22 @@ class OddCut(NamedTuple):
 
 
 def minimum_odd_cut(graph: Any, odd: Iterable[Hashable]) -> OddCut:
-    """The lightest cut that has an odd number of the ``odd`` nodes on each side.
+    """Return the lightest cut that has an odd number of the ``odd`` nodes on each side.
+
+    By Theorem 1.1 of Padberg and Rao (1982), it is the lightest edge that parts the cut tree
+    of the odd nodes into two odd subtrees. That takes O(|odd|) maximum flows. Integer
+    capacities are exact, and floats are right to their own precision.
 
     Args:
         graph: An undirected networkx graph or multigraph, where an edge's capacity is its
             ``capacity``, else its ``weight``, else 1. Or an iterable of (u, v, capacity).
         odd: An even number of nodes, at least two.
 
-    By Theorem 1.1 of Padberg and Rao (1982), it is the lightest edge that parts the cut tree
-    of the odd nodes into two odd subtrees. That takes O(|odd|) maximum flows. Integer
-    capacities are exact, and floats are right to their own precision.
+    Returns:
+        The cut's capacity, as ``value``, and the nodes on its smaller ``side``.
+
+    Raises:
+        InputError: If a capacity is negative or no number, or the odd nodes are not as described.
 
     >>> minimum_odd_cut([("a", "b", 3), ("b", "c", 1), ("c", "d", 2)], odd="abcd")
     OddCut(value=2, side=frozenset({'d'}))

@@ -19,7 +19,7 @@ NOISE = 1e-6
 
 
 def labelled_graph(problem: Problem, x: Any) -> Any:
-    """G(x̄) of Padberg and Rao (1982, §2), or under capacities G(x̄,d) (§3), as a networkx graph.
+    """Return G(x̄) of Padberg and Rao (1982, §2), or under capacities G(x̄,d) (§3).
 
     x violates a blossom if and only if a cut of ``capacity`` below 1 has an odd number of ``odd``
     nodes on each side. Each node's ``kind`` is one of these:
@@ -33,6 +33,16 @@ def labelled_graph(problem: Problem, x: Any) -> Any:
 
     A name that is also a vertex's label gains a prime. Parallel edges are merged, and loops and
     edges of capacity 0 are left out.
+
+    Args:
+        problem: Whose vertices and edges the graph is made of.
+        x: One number for each edge, within the problem's bounds.
+
+    Returns:
+        A networkx graph.
+
+    Raises:
+        InputError: If x is not such a point.
 
     >>> graph = labelled_graph(Problem([(1, 2), (2, 3), (3, 1)]), [0.5, 0.5, 0.5])
     >>> dict(graph.nodes(data="odd")), graph.edges[1, 2]["capacity"]
@@ -58,14 +68,22 @@ def labelled_graph(problem: Problem, x: Any) -> Any:
 
 
 def cut_tree(graph: Any, odd: Iterable[Hashable] | None = None) -> Any:
-    """The cut tree of Gomory and Hu (1961) on the ``odd`` nodes, as a networkx graph.
+    """Return the cut tree of Gomory and Hu (1961) on the ``odd`` nodes.
 
     Taking an edge out of the tree leaves two sets of odd nodes. Their ``members``, among which the
     graph's other nodes are shared out, are the sides of a minimum cut between that edge's ends, and
     its ``capacity`` (also stored as ``weight``) is that cut's. The lightest edge that leaves two
     odd sets is a minimum odd cut (Padberg and Rao 1982, Theorem 1.1).
 
-    ``graph`` is given as to `minimum_odd_cut`. By default, ``odd`` is read from its nodes.
+    Args:
+        graph: As for `minimum_odd_cut`.
+        odd: The tree's nodes. By default, those whose attribute ``odd`` is true.
+
+    Returns:
+        A networkx graph.
+
+    Raises:
+        InputError: If a capacity is negative or no number, or an odd node is not in the graph.
 
     >>> tree = cut_tree([("a", "b", 3), ("b", "c", 1), ("c", "d", 2)], odd="ad")
     >>> list(tree.edges(data="capacity")), sorted(tree.nodes["a"]["members"])

@@ -75,8 +75,18 @@ def separate_primal(
     """Return the blossoms that x violates and that are tight at an integer ``solution``.
 
     This is primal separation, (P2) and (Q2) of Padberg and Rao (1982, §4), done by separating
-    the midpoint. The list is empty if and only if a short enough step from the solution
-    towards x stays in the polytope. Otherwise it behaves like `separate`.
+    the midpoint.
+
+    Args:
+        problem, x, tolerance: As for `separate`.
+        solution: A whole number for each edge, within the problem's bounds.
+
+    Returns:
+        `Blossom`s, the most violated first. There are none if and only if a short enough step from
+        the solution towards x stays in the polytope.
+
+    Raises:
+        InputError: If x or the solution breaks a bound, or the solution is not whole.
 
     >>> triangle = Problem([("a", "b"), ("b", "c"), ("a", "c")])
     >>> [len(separate_primal(triangle, start, [0.5] * 3)) for start in ([1, 0, 0], [0, 0, 0])]

@@ -148,7 +148,7 @@ def giving(*blossoms):
             "must give a list of Constraints or Blossoms, not None",
         ),
         ({"select": lambda state, cuts: itertools.cycle(cuts)}, "cuts in one round"),
-        ({"keep": lambda state, row: None}, "True or False, not a NoneType"),
+        ({"keep": lambda state, row: None}, "True or False, not NoneType"),
         ({"keep": lambda state, row: False}, "keep part <lambda> makes the loop cycle"),
         ({"separators": [giving(Blossom({0, 1, 2}, (), (), 0))]}, "mine gave a false blossom"),
         ({"select": giving(Blossom({0, 1, 2}, (), (), math.nan))}, "mine gave a false blossom"),
@@ -161,9 +161,9 @@ def giving(*blossoms):
         ({"price": "dantzig"}, "unknown price 'dantzig'"),
         ({"price": broken}, "price part broken raised"),
         ({"price": lambda state: 3}, "price part <lambda> must give positions"),
-        ({"price": lambda state: [-1]}, "price part <lambda> gave no edges"),
+        ({"price": lambda state: [-1]}, "price part <lambda>: there is no edge"),
         ({"first_edges": broken}, "first_edges part broken raised"),
-        ({"first_edges": lambda problem: [0.5]}, "first_edges part <lambda> gave no edges"),
+        ({"first_edges": lambda problem: [0.5]}, "first_edges part <lambda>: there is no edge"),
         ({"separators": [giving(Constraint([1], at_most=0))]}, "mine gave a bad constraint"),
     ],
 )
@@ -184,14 +184,14 @@ def test_blossom_works_out_the_right_hand_side():
     star = Problem(
         [*map(tuple, ["ab", "bc", "ca", "ad", "be"])], b=3, lower=1, capacity=[1, 1, 1, 2, math.inf]
     )
-    assert star.blossom("abc", [3]).rhs == 5
+    assert star.blossom("abc", [3]).rhs == star.blossom("abc", [("a", "d")]).rhs == 5
     assert star.blossom("abc", slack_teeth="abc").rhs == -2
     for arguments, cause in [
         (([],), "empty"),
         (("abc", [0]), "does not leave"),
         (("abc", [4]), "no finite capacity"),
         (("abc", [3, 3]), "twice"),
-        (("abc", [("a", "d")]), "not an edge's position"),
+        (("abc", [("c", "d")]), "no edge"),
         (("abc", (), "d"), "not in the handle"),
     ]:
         with pytest.raises(InputError, match=cause):

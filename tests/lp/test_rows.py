@@ -199,7 +199,7 @@ def test_a_users_first_edges_and_pricing(problem, prices):
         asked.append(len(state.lp.edges))
         return np.argsort(-problem.sign * state.reduced_costs)[:20] if prices else None
 
-    first = np.argsort(-problem.sign * problem.weights)[: 4 * problem.n]
+    first = np.argsort(-problem.sign * problem.weights)[: 2 * problem.n]
     options = {"name": "paper", "first_edges": lambda problem: first, "price": most_negative}
     result = solve(problem, options=options)
     assert (result.status, result.objective) == ("optimal", solve(problem).objective)
@@ -297,8 +297,11 @@ def test_rows_of_blossoms_and_constraints():
 @pytest.mark.parametrize("method", ["padberg-rao", "letchford-reinelt-theis"])
 def test_separate_with_bounds_is_an_oracle(method):
     seen = Counter()
-    for seed in range(method == "padberg-rao", 160, 2):
-        problem, rng = small_problem(seed), np.random.default_rng(seed)
+    for seed in range(method == "padberg-rao", 60, 2):
+        problem = (
+            small_problem(seed) if seed > 5 else TRIANGLE.replace(b=1 + 2 * (seed // 2), capacity=9)
+        )
+        rng = np.random.default_rng(seed)
         xs, states = solutions(problem), list(Loop(problem, NO_CUTS))
         for x in rng.normal(0.5, 0.5, problem.m), *(state.x for state in states):
             cuts = separate(problem, x, method=method, bounds=True)

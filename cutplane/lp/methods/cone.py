@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutplane.backends.program import Backend
-from cutplane.lp.change import Change
+from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.loop import Method, cutting_planes
 from cutplane.lp.options import LoopOptions
@@ -95,14 +95,14 @@ class Cone:
         ray = _shortest_integer_multiple(point.x - self.apex)
         return ray if self.instance.total_gain(np.arange(len(ray)), ray) > 0 else None
 
-    def _refine(self, point: Point, best: object) -> Change | None:
+    def _refine(self, point: Point, best: object) -> Change:
         """Return sharper costs, if no ray gains and the solver may have overlooked one."""
         numerics = point.numerics
         is_sharp = numerics.scale <= FINE_SCALE * self.instance.step
         if is_sharp or numerics.refinements == MAX_REFINEMENTS or not point.is_feasible:
-            return None
+            return NO_CHANGE
         gains = self._gaining_ray(point) is not None
-        return None if gains else Change(numerics=point.refined_numerics())
+        return NO_CHANGE if gains else Change(numerics=point.refined_numerics())
 
 
 def _shortest_integer_multiple(ray: Floats) -> Ints:

@@ -1,4 +1,8 @@
-"""The dual cutting-plane method: cut off the LP's optimum, until it is integral."""
+"""The dual cutting-plane method: cut off the LP's optimum, until it is integral.
+
+`paper`, `pure` and `default` each add parts to the one before. A preset of `LoopOptions` switches
+on all that its function adds. Other options switch single parts off, or put a user's in place.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,41 +30,42 @@ from cutplane.verify.program import IntegerProgram
 
 LARGE = 8000  # vertices
 SELECT = {"most-violated": selection.most_violated, "efficacy": selection.most_efficacious}
-KEEP: dict[str, Any] = {"ageing": selection.ageing, "positive-dual": selection.positive_dual}
+KEEP: dict[str, list[Any]] = {
+    "all": [],
+    "ageing": [selection.ageing],
+    "positive-dual": [selection.positive_dual],
+}
 
 
-def paper(deadline: Deadline) -> Method:
+def paper(options: LoopOptions, deadline: Deadline) -> Method:
     """Return the loop as Padberg and Rao (1982, §4) print it, and an exact proof at its end."""
-    padberg_rao = BlossomSeparator(["padberg-rao"], deadline)
-
-    def is_final(point: Point, best: Best) -> bool:
-        return point.is_integral or is_tied(point, best) or padberg_rao.is_in_polytope(point)
-
+    separator = blossom_separator(options, deadline)
     return Method(
-        separate=padberg_rao,
+        separate=separator,
+        select=_select(options),
         certify=lru_cache(1)(partial(certify, deadline=deadline)),  # a round may ask twice
-        refine=partial(refine, is_final=is_final),
+        refine=partial(refine, is_final=partial(_is_final, separator)),
     )
 
 
-def dual_method(options: LoopOptions, deadline: Deadline) -> Method:
-    """Return `paper`, with a part put in for each technique that the options switch on.
-
-    The preset ``"pure"`` switches on all but the moats, and ``"default"`` those too.
-    """
-    method = replace(paper(deadline), separate=blossom_separator(options, deadline))
-    if options.moats:
-        method = replace(method, separate=partial(_with_moats, method.separate))
+def pure(options: LoopOptions, deadline: Deadline) -> Method:
+    """Return `paper`, with pricing, a rounding heuristic, and the purging of rows and columns."""
+    method = paper(options, deadline)
     if options.incumbent:
-        method = replace(
-            method, heuristic=rounding, separate=partial(_unless_tied, method.separate)
-        )
-    if options.price is not None:
-        method = replace(method, price=UsersPart(options.price, "price").price)
-    elif options.pricing:
-        method = replace(method, price=partial(price_columns, deadline=deadline))
-        method = replace(method, purge=[purge_columns])
-    return replace(method, select=_select(options), purge=[*_keep(options), *method.purge])
+        separate = partial(_unless_tied, method.separate)
+        method = replace(method, heuristic=rounding, separate=separate)
+    return replace(method, price=_price(options, deadline), purge=_purge(options))
+
+
+def default(options: LoopOptions, deadline: Deadline) -> Method:
+    """Return `pure`, with the moats that grow around its cuts."""
+    method = pure(options, deadline)
+    return replace(method, separate=partial(_with_moats, method.separate))
+
+
+def dual_method(options: LoopOptions, deadline: Deadline) -> Method:
+    """Return the method of any options. With every technique off, `pure` adds nothing."""
+    return (default if options.moats else pure)(options, deadline)
 
 
 def blossom_separator(options: LoopOptions, deadline: Deadline) -> BlossomSeparator:
@@ -89,6 +94,11 @@ def first_relaxation(
     return lp
 
 
+def _is_final(separator: BlossomSeparator, point: Point, best: Best) -> bool:
+    """Tell whether no blossom could lower the LP's value."""
+    return point.is_integral or is_tied(point, best) or separator.is_in_polytope(point)
+
+
 def _with_moats(separate: Callable[[Point, Best], Change], point: Point, best: Best) -> Change:
     cuts = separate(point, best)
     return cuts + moats_around(point, cuts.rows)
@@ -105,8 +115,13 @@ def _select(options: LoopOptions) -> Callable[[Point, Change], Change]:
     return partial(SELECT[name], count=count) if name in SELECT else lambda point, cuts: cuts
 
 
-def _keep(options: LoopOptions) -> list[Callable[[Point, Change], Change]]:
+def _price(options: LoopOptions, deadline: Deadline) -> Callable[[Point], Change]:
+    if options.price is not None:
+        return UsersPart(options.price, "price").price
+    return partial(price_columns, deadline=deadline) if options.pricing else lambda point: NO_CHANGE
+
+
+def _purge(options: LoopOptions) -> list[Callable[[Point, Change], Change]]:
     keep = options.keep or ("ageing" if options.ageing else "all")
-    if built_in_part(keep, "keep") is None:
-        return [UsersPart(keep, "keep").keep]
-    return [KEEP[keep]] if keep in KEEP else []
+    rows = KEEP[keep] if built_in_part(keep, "keep") else [UsersPart(keep, "keep").keep]
+    return [*rows, purge_columns] if options.pricing and options.price is None else rows

@@ -1,7 +1,7 @@
 """A user's functions as parts of the loop. Whatever goes wrong in one is blamed on it by name."""
 
 import inspect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -120,7 +120,7 @@ class UsersPart:
         with self.blamed():
             verdicts = [self._ask(state, state=state, row=row) for row in state.rows]
         for kind in set(map(type, verdicts)) - {bool, np.bool_}:
-            raise InputError(f"{self.title} must return True or False, not a {kind.__name__}")
+            raise InputError(f"{self.title} must return True or False, not {kind.__name__}")
         state.drop([row for row, kept in zip(state.rows, verdicts, strict=True) if not kept])
         return Change(dropped_rows=state._dropped)
 
@@ -161,10 +161,11 @@ class UsersPart:
         return unseen(violated, [row for row in point.rows if not row.is_set])
 
     def _positions(self, given: Any, problem: Problem) -> Ints:
-        if given is not None and (not isinstance(given, Iterable) or isinstance(given, str)):
+        if given is not None and (
+            not isinstance(given, Iterable) or isinstance(given, str | Mapping)
+        ):
             raise InputError(f"{self.title} must give positions of edges, not {given!r:.80}")
-        with refusing(self.title, "no edges of the problem"):
-            return distinct(problem._positions([] if given is None else given, "its answer"))
+        return distinct(problem._positions([] if given is None else given, self.title))
 
 
 class LazyConstraints:

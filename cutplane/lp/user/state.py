@@ -131,6 +131,9 @@ class State:
     def drop(self, rows: Iterable[LpRow]) -> None:
         """Leave some of `rows` out of the next LP.
 
+        Args:
+            rows: One of `rows`, or several.
+
         Raises:
             InputError: If the round is over, or a row is not in this LP.
         """
@@ -147,7 +150,14 @@ class State:
     def efficacy(self, cut: Blossom | Constraint) -> float:
         """Return the distance from x to a cut's hyperplane, over the edges listed so far.
 
-        It is negative if x keeps the cut.
+        Args:
+            cut: A `Blossom` or a `Constraint`.
+
+        Returns:
+            The distance, which is negative if x keeps the cut.
+
+        Raises:
+            InputError: If the cut is not valid for the problem.
         """
         point, part = self._point, "state.efficacy"
         cuts = checked_cuts(listed([cut], self.problem, part)[0], point, part, "")

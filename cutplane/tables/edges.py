@@ -85,7 +85,9 @@ def note_labels(
 
     ``vertex`` holds the tails and then the heads, as places among the ``labels``.
     """
-    if table.is_file or (types := set(map(type, labels))) == {str}:
+    if table.holds_integers:
+        are_numbers = True
+    elif table.is_file or (types := set(map(type, labels))) == {str}:
         are_numbers = "".join(labels).isdigit()
     else:
         are_numbers = types <= {int, float}
@@ -127,13 +129,15 @@ def _end_columns(table: Table, options: Options) -> tuple[int, int]:
 
 def _note_subjects(table: Table, tail: int, head: int) -> None:
     """Note a table such as ``player,points``, whose second column may describe the first."""
-    if not table.names or named_ends(table) or table.is_numeric(tail):
+    if len(table) < 2 or not table.names or named_ends(table):
         return
-    is_end = head in table.named(ROLE) or is_like_id(table.names[head])
-    if not is_end and table.is_numeric(head) and len(table) > 1 and is_key(table, tail):
+    if head in table.named(ROLE) or is_like_id(table.names[head]):
+        return
+    is_described = table.is_numeric(head) and not table.is_numeric(tail)
+    if (is_described or tail in table.identifiers) and is_key(table, tail):
         table.notes.append(
-            f"the numbers in {table.title(head)} were read as vertices; if they describe each "
-            f"{table.title(tail)}, say --format points"
+            f"the values in {table.title(head)} were read as vertices; if each row is a subject, "
+            "say --format points"
         )
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cutplane.model.arrays import locate
 
 SAMPLE_SIZE = 5_000  # entries, about, that show whether a large matrix may be symmetric
+SAMPLE_SIDE = 50  # of the same in a dense matrix
 NEAR = 0.05  # of the entries' spread: mirror images this close are nearly equal
 STRAYS = 0.2  # the share of pairs that may be further apart in a nearly symmetric matrix
 
@@ -117,14 +118,19 @@ class Entries:
     def symmetry(self) -> Symmetry:
         """Return how nearly the matrix equals its transpose.
 
-        A large one is first tried on its first rows and columns, where most fail.
+        A large one is first tried on some of its rows and columns, where most fail.
         """
         n = self.shape[0]
         if n != self.shape[1]:
             return Symmetry.NONE
         if len(self) > 4 * SAMPLE_SIZE:
-            first = max(n * SAMPLE_SIZE // len(self), 5)
-            if not self[np.flatnonzero((self.row < first) | (self.column < first))]._symmetry():
+            if self.is_dense:
+                block = self.value.reshape(self.shape)[:: n // SAMPLE_SIDE, :: n // SAMPLE_SIDE]
+                sample = Entries.dense(block.shape, block.ravel())
+            else:
+                first = max(n * SAMPLE_SIZE // len(self), 5)
+                sample = self[np.flatnonzero((self.row < first) | (self.column < first))]
+            if not sample._symmetry():
                 return Symmetry.NONE
         return self._symmetry()
 

@@ -159,6 +159,10 @@ class ArrayTable(Table):
         return None if self.pandas_index is None else _own_labels(self.pandas_index)
 
     @property
+    def holds_integers(self) -> bool:
+        return self.array is not None and self.array.dtype.kind in "iu"
+
+    @property
     def has_named_rows(self) -> bool:
         index = self.pandas_index
         return bool(self.index) and (index.name is not None or index.dtype.kind not in "iu")

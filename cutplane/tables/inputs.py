@@ -35,7 +35,7 @@ def pair_input(frame: Any, vertices: Any) -> tuple[Ends, Origin, list[str]]:
             f"a frame of edges must be m×2, not of shape {(len(table), table.width)}; "
             "Problem.from_frame picks its columns by name"
         )
-    if not len(table) or (table.array is not None and table.array.dtype.kind in "iu"):
+    if not len(table) or table.holds_integers:
         labels, tail, head = number_edges(table.array if len(table) else [], vertices)
     elif table.is_numeric(0) and table.is_numeric(1):  # as in an array, whose integers are sorted
         cells = table.cells(0, 1)

@@ -41,6 +41,18 @@ class Matrix:
 
 def read_matrix(table: Table, options: Options) -> TableGraph:
     """Return the graph of a table of costs, without its margins."""
+    found = matrix_graph(table, _matrix(table, options), options.two_sided)
+    weights = found.graph.weights().values
+    if not weights[:: len(weights) // 1009 + 1].all():
+        zeros = len(weights) - int(np.count_nonzero(weights))
+        if zeros > 3 and 2 * zeros >= len(weights):  # as in an adjacency matrix
+            table.notes.append(
+                f"the matrix has {counted(zeros, 'edge')} of weight 0; an empty cell or inf is none"
+            )
+    return found
+
+
+def _matrix(table: Table, options: Options) -> Matrix:
     table.refuse_gaps()
     first = int(has_label_column(table))
     _note_columns(table, first)
@@ -53,14 +65,7 @@ def read_matrix(table: Table, options: Options) -> TableGraph:
     if table.is_file:
         check_names(table, rows, "row")
         check_names(table, columns, "column")
-    matrix = Matrix(entries, rows, columns, table.is_file, blanks=has_blanks)
-    found = matrix_graph(table, matrix, options.two_sided)
-    weights = found.graph.weights().values
-    zeros = len(weights) - int(np.count_nonzero(weights))
-    if zeros > 3 and 2 * zeros >= len(weights):  # as in an adjacency matrix
-        note = f"the matrix has {counted(zeros, 'edge')} of weight 0; an empty cell or inf is none"
-        table.notes.append(note)
-    return found
+    return Matrix(entries, rows, columns, table.is_file, blanks=has_blanks)
 
 
 def read_sparse(table: Table, sparse: Any, options: Options) -> TableGraph:
@@ -74,10 +79,12 @@ def read_sparse(table: Table, sparse: Any, options: Options) -> TableGraph:
 
 
 def matrix_graph(table: Table, matrix: Matrix, two_sided: bool | None) -> TableGraph:
+    """Return a matrix as a graph, or as rows against columns."""
     height, width = matrix.entries.shape
     size = f"{height:,}×{width:,}"
     if found := undirected_edges(matrix, two_sided, table.notes):
         edges, names = found
+        del matrix  # twice as large as the edges
         labels = table.one_side(names, edges.shape[0])
         graph = listed_graph(labels, edges.row, edges.column, edges.value)
         return TableGraph(labels, graph, f"{size} symmetric matrix, as a graph")

@@ -132,11 +132,10 @@ def _covariates(table: Table) -> list[int]:
             table.notes.append(
                 f"column {table.title(j)} looks like an id, so it is no coordinate; {CHOOSE}"
             )
-    axes = [
-        j
-        for j in range(table.width)
-        if j not in ids and not (table.is_file and not any(table.sample(j)))
-    ]
+    empty = [j for j in range(table.width) if table.is_file and not any(table.sample(j))]
+    if titled := [table.title(j) for j in empty if len(table) and table.names and table.names[j]]:
+        table.notes.append(f"no row has a value in {listed(titled)}, so that is not used")
+    axes = [j for j in range(table.width) if j not in ids and j not in empty]
     first = int(table.width > 2 and ids == [0] == table.named({""}))  # after R's row numbers
     if axes[:1] == [first] and len(ids) == first and not table.has_named_rows:
         if _holds_labels(table, first):

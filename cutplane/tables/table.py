@@ -197,6 +197,11 @@ class Table(ABC):
         """Return distinct labels for the vertices of two sides, each with these names or none."""
 
     @property
+    def holds_integers(self) -> bool:
+        """Whether the source stores every cell as an integer."""
+        return False
+
+    @property
     def has_named_rows(self) -> bool:
         """Whether there is an index, other than the row numbers that sorting a frame leaves."""
         return False

@@ -10,7 +10,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import EdgeList
 from cutplane.model.limits import MAX_WEIGHT
 from cutplane.model.numbers.weights import Weights
-from cutplane.model.problems.numbering import first_of_pair
+from cutplane.model.problems.numbering import first_of_pair, possible_repeats
 from cutplane.model.problems.settings import AnyProblem
 from cutplane.model.wording import counted, listed, shown
 
@@ -31,20 +31,12 @@ def repeat_note(labels: Sequence[Hashable], tail: Vertices, head: Vertices) -> l
 
 def _repeats(labels: Sequence[Hashable], tail: Vertices, head: Vertices) -> str:
     """Return in words how many edges repeat a pair, with the first of them, or else ""."""
-    keys = np.minimum(tail, head, dtype=np.int64)
-    keys *= len(labels)
-    keys += np.maximum(tail, head)
-    keys.sort()
-    if not len(repeated := keys[1:][keys[1:] == keys[:-1]]):
-        return ""
-    del keys
-    is_touched = np.zeros(len(labels), bool)
-    is_touched[repeated // len(labels)] = is_touched[repeated % len(labels)] = True
-    edges = np.flatnonzero(is_touched[tail] & is_touched[head])
+    edges = possible_repeats(tail, head)
     first = first_of_pair(tail[edges], head[edges], len(labels))
-    edge = edges[(first != np.arange(len(edges), dtype=np.int32)).argmax()]
-    example = shown((labels[tail[edge]], labels[head[edge]]), 90)
-    return f"{counted(len(repeated), 'edge repeats', 'edges repeat')} a pair, such as {example}"
+    if not len(repeats := edges[first != np.arange(len(edges), dtype=np.int32)]):
+        return ""
+    example = shown((labels[tail[repeats[0]]], labels[head[repeats[0]]]), 90)
+    return f"{counted(len(repeats), 'edge repeats', 'edges repeat')} a pair, such as {example}"
 
 
 def settle_duplicates(problem: AnyProblem, policy: str | None, notes: list[str]) -> AnyProblem:

@@ -48,6 +48,39 @@ def machine_integers(numbers: list) -> Any:
     return array
 
 
+def possible_repeats(tail: Vertices, head: Vertices) -> Vertices:
+    """Return in order the edges that have a parallel one, and about one in ten of the others.
+
+    Each pair is hashed to one of about 8m bits. The edges of a bit that is hit twice are returned.
+    """
+    u: cython.const[cython.int][:] = tail
+    v: cython.const[cython.int][:] = head
+    shift: cython.int = 61 - len(tail).bit_length()
+    hit: cython.uchar[:, ::1] = np.zeros((1 << (61 - shift), 2), np.uint8)  # once, and twice
+    edges: cython.int[::1] = np.empty(len(tail), np.int32)
+    count: cython.Py_ssize_t = 0
+    edge: cython.Py_ssize_t
+    slot: cython.ulonglong
+    for edge in range(u.shape[0]):
+        slot = _hash(u[edge], v[edge]) >> shift
+        hit[slot >> 3, 1] |= hit[slot >> 3, 0] & (1 << (slot & 7))
+        hit[slot >> 3, 0] |= 1 << (slot & 7)
+    for edge in range(u.shape[0]):
+        slot = _hash(u[edge], v[edge]) >> shift
+        edges[count] = edge
+        count += (hit[slot >> 3, 1] >> (slot & 7)) & 1
+    return np.array(edges[:count])
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _hash(u: cython.ulonglong, v: cython.ulonglong) -> cython.ulonglong:
+    """Return Knuth's multiplicative hash of an unordered pair. Its high bits are the best."""
+    golden: cython.ulonglong = 0x9E3779B97F4A7C15
+    return (min(u, v) << 32 | max(u, v)) * golden
+
+
 def first_of_pair(tail: Vertices, head: Vertices, n: int) -> Vertices:
     """Return for each edge the first edge with the same two ends, in either order.
 

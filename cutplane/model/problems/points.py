@@ -28,7 +28,7 @@ def graph_on(space: Space, rows: int | None, radius: float, neighbors: int | Non
     if neighbors is not None:
         edges = nearest_pairs(graph, neighbors)
         return graph.listed(edges[graph.weights(edges).values <= radius])
-    if radius >= space.diameter:
+    if radius == math.inf or radius >= space.diameter:
         return graph
     if few := few_pairs_within(space, rows, radius, most := LISTED_A_POINT * space.n):
         return few
@@ -55,7 +55,7 @@ def with_boundary(space: Space, radius: float, eps: float) -> float:
     others were given.
     """
     metric = space.metric
-    if radius >= space.diameter or metric.integral or metric.formula:
+    if radius == math.inf or metric.integral or metric.formula or radius >= space.diameter:
         return radius
     if len(Decimal(repr(radius)).normalize().as_tuple().digits) > TYPED_DIGITS:
         return radius

@@ -303,6 +303,10 @@ def test_subjects_are_no_list_of_edges(optimum, text):
 
 def test_numbers_that_may_describe_subjects_are_named(reading, refusal):
     assert "'points' were read as vertices" in reading("team,points\nann,15\nbo,16").notes[0]
+    assert "'remark' were read as vertices" in reading("id,score,remark\na,1,ok\nb,2,ok").notes[0]
+    assert (
+        "no row has a value in 'bmi'" in reading("id,age,bmi\na,1,\nb,2,", format="points").notes[0]
+    )
     assert not reading("student,project\nann,15\nbo,16").notes
     assert "'sex' holds text" in refusal("id,age,sex\ns1,30,F\ns2,31,M")
     assert "--format points" in refusal("id,treated,score\na,1,0.3\nb,0,0.6")

@@ -34,14 +34,14 @@ class Handles:
         self._tabulate()
 
     def totals_of_parts(self, values: BigInts) -> BigInts:
-        """For each blossom, the sum of ``values`` over itself and all that it contains."""
+        """Return for each blossom the sum of ``values`` over itself and all that it contains."""
         totals = [*values[: self.none].tolist(), 0]
         for blossom, parent in enumerate(self.parent.tolist()):
             totals[parent] += totals[blossom]
         return big_ints(totals[:-1])
 
     def totals_around(self, values: BigInts) -> BigInts:
-        """For each blossom, and last for none, the sum over itself and all that contain it."""
+        """Return for each blossom the sum over itself and all that contain it, and last a 0."""
         totals, parents = [*values.tolist(), 0], self.parent.tolist()
         for blossom in reversed(range(self.none)):
             totals[blossom] += totals[parents[blossom]]
@@ -51,7 +51,7 @@ class Handles:
         return self._place_from(vertices, self.start[blossoms]) < (self.start + self.size)[blossoms]
 
     def around_both(self, tail: Vertices, head: Vertices) -> Iterator[tuple[Ints, Ints]]:
-        """For each tree at each edge's tail, the smallest blossom with both ends, in batches."""
+        """Yield, for each tree at each edge's tail, the smallest blossom with both ends."""
         edges = np.flatnonzero((self.tree_count[tail] > 0) & (self.tree_count[head] > 0))
         for rank in range(self.most_trees):
             here = self.places(tail[edges], rank)
@@ -63,11 +63,11 @@ class Handles:
             edges = edges[self.tree_count[tail[edges]] > rank + 1]
 
     def places(self, vertices: NDArray[Any], rank: int) -> Ints:
-        """Each vertex's place in its first, second, … tree, which it must have."""
+        """Return each vertex's place in its first, second, … tree, which it must have."""
         return self._by_vertex[self._first[vertices] + rank]
 
     def around_run(self, first: Ints, last: Ints) -> Ints:
-        """The smallest blossom with all places from first to last. One past the end is in none."""
+        """Return the smallest blossom with all places first to last. One past the end has none."""
         level = np.maximum(np.frexp(last - first)[1] - 1, 0)
         row = level * self._table.shape[1]
         flat = self._table.ravel()
@@ -75,7 +75,7 @@ class Handles:
         return np.where(first == last, np.append(self.owner, self.none)[first], joined)
 
     def _starts(self, own: Ints) -> Ints:
-        """Where each run starts. It has the blossom's own members first, and then its parts."""
+        """Return where each run starts: a blossom's own members, and then its children."""
         parents, sizes, owns = self.parent.tolist(), self.size.tolist(), own.tolist()
         starts, free = [0] * self.none, [0] * (self.none + 1)
         for blossom in reversed(range(self.none)):
@@ -119,7 +119,7 @@ class Handles:
             np.maximum(below[:-step], below[step:], out=self._table[level, :-step])
 
     def _place_from(self, vertices: NDArray[Any], start: Ints) -> Ints:
-        """Each vertex's first place from ``start`` on, or one past the end."""
+        """Return each vertex's first place from ``start`` on, or one past the end."""
         count = len(self.vertex)
         base = vertices.astype(np.int64) * (count + 1)
         at = np.searchsorted(self._keys, base + start)

@@ -6,13 +6,19 @@ can miss an edge that gains more than its exact price, and the exact `Prices` ju
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from cutplane.model.arrays import BigInts, Floats, Ints, Mask, no_ints
 from cutplane.model.deadline import Deadline, check_deadline
 from cutplane.model.graphs.graph import CompleteGraph, EdgeList
+from cutplane.model.numbers.weights import common_step
+from cutplane.model.problems.problem import Problem
+from cutplane.model.results.certificate import Certificate
 from cutplane.verify.prices import CoarsePrices, Prices
 from cutplane.verify.sieve import sift_edges
 from cutplane.verify.sweep import Sweep, can_sweep
@@ -44,6 +50,24 @@ def underpriced_edges(
             yield prices.underpriced(edges) if len(edges) else (edges, edges)
 
 
+def weight_step(problem: Problem) -> Fraction:
+    """Return the greatest number of which all weights without a unit are multiples, or 0.
+
+    A float of at least 2^52 steps is a multiple of the step, if that is a power of two. So once
+    a sample of the distances has given a step, only the few shorter pairs can make it finer.
+    """
+    graph = problem.graph
+    sample = graph.weights(slice(BATCH))
+    step, rest = sample.step(), range(BATCH, graph.m, BATCH)
+    batches: Iterator[Any] = (slice(at, at + BATCH) for at in rest)
+    is_unlisted = rest and step and isinstance(graph, CompleteGraph)
+    if is_unlisted and np.mean(sample.values < float(step * 2**52)) < 0.1:
+        duals = Certificate(np.full(graph.n, -1), unit=step * 2**51)
+        shorter = underpriced_edges(Prices(problem.replace(sense="min"), duals))
+        batches = (edges for edges, _ in shorter)
+    return reduce(common_step, (graph.weights(edges).step() for edges in batches), step)
+
+
 def _covers_every_distance(prices: Prices) -> bool:
     """Tell whether even the cheapest two points cost as much as any pair of points can gain.
 
@@ -67,7 +91,7 @@ def _unlisted(graph: CompleteGraph, prices: CoarsePrices) -> Iterator[Ints]:
 
 
 def _listed(graph: EdgeList, prices: CoarsePrices) -> Iterator[Ints]:
-    """One pass in floats, with each end's share of the price lowered by more than they can err."""
+    """Yield a list's candidates by one pass in floats, with a margin for their rounding."""
     with np.errstate(all="ignore"):
         share = prices.as_weights(prices.share) / float(graph.unit or 1)
         share = np.where(prices.share, np.nextafter(share - abs(share) * 2.0**-48, -np.inf), 0)
@@ -78,7 +102,7 @@ def _listed(graph: EdgeList, prices: CoarsePrices) -> Iterator[Ints]:
 
 
 def _in_order(batches: Iterator[Ints], most: int) -> Iterator[Ints]:
-    """Edges gathered and sorted, so that the way they were found does not show.
+    """Yield the edges gathered and sorted, so that the way they were found does not show.
 
     Empty batches stand in for those held back, and let the caller check the clock.
     """
@@ -138,7 +162,7 @@ class CellWalk:
             self.levels.append(self.levels[-1].merged())
 
     def candidates(self) -> Iterator[tuple[Ints, Ints]]:
-        """Batches of pairs, some empty, that include every underpriced one once."""
+        """Yield batches of pairs, some empty, that include every underpriced one once."""
         root = np.zeros(1, np.int64)
         stack = [(len(self.levels) - 1, root, root)]
         while stack:

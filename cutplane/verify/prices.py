@@ -62,7 +62,7 @@ class Prices:
         return ends + self._blossom_part(edges, tail, head)
 
     def underpriced(self, edges: Ints | None = None) -> tuple[Ints, BigInts]:
-        """Those of the edges (by default, of all) that gain more than their price, and how much."""
+        """Return the edges, of these or of all, that gain more than their price, and how much."""
         selection = slice(None) if edges is None else edges
         tail, head = self.problem.graph.ends(selection)
         gain = self.problem.gains(selection).rounded_up(self.unit)
@@ -111,7 +111,7 @@ class CoarsePrices:
             row[held] = handles.places(held, rank)
 
     def gains(self, graph: CompleteGraph, distances: Floats) -> Ints:
-        """What edges of these lengths gain. Lengths beyond every edge's count as the longest."""
+        """Return what edges of these lengths gain. No length counts as more than the longest."""
         if graph.constant is None:
             gains = self.sign * np.minimum(distances, graph.largest_weight())
         else:
@@ -121,11 +121,11 @@ class CoarsePrices:
         return counts + ((counts == 0) & (gains > 0))
 
     def around_run(self, first: Ints, last: Ints) -> Ints:
-        """The duals of the blossoms that hold all the places from first to last."""
+        """Return the duals of the blossoms that hold all the places from first to last."""
         return self.around[self.handles.around_run(first, last)]
 
     def candidates(self, u: Ints, v: Ints, gains: Ints) -> tuple[Ints, Ints]:
-        """Those of the pairs that gain more than their coarse price."""
+        """Return those of the pairs that gain more than their coarse price."""
         excess = gains - (self.at_vertex[u] + self.at_vertex[v] + self.flat)
         for row in self.places:
             u, v, excess = u[excess > 0], v[excess > 0], excess[excess > 0]
@@ -133,7 +133,7 @@ class CoarsePrices:
         return u[excess > 0], v[excess > 0]
 
     def as_weights(self, counts: Ints) -> Floats:
-        """Rounded to nearest, so the order of two is never reversed."""
+        """Return prices as the nearest floats, so the order of two is never reversed."""
         with np.errstate(over="ignore"):
             return np.ldexp(counts.astype(float), min(self.exponent, 2000))
 

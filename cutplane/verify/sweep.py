@@ -39,7 +39,7 @@ _CACHES: WeakKeyDictionary[CompleteGraph, PairCache] = WeakKeyDictionary()
 
 
 def can_sweep(metric: Metric) -> bool:
-    """Whether a distance is a multiple of the norm, or its root. In many dimensions, all are."""
+    """Tell whether a distance is a multiple of the norm or its root, as all in many dimensions."""
     return not metric.integral and metric.formula is None
 
 
@@ -55,7 +55,7 @@ class Sweep:
         self.graph, self.prices, self.rows = graph, prices, graph.pairs.rows
 
     def candidates(self) -> Iterator[tuple[Ints, Ints]]:
-        """Batches of pairs, some empty, that include every underpriced one once."""
+        """Yield batches of pairs, some empty, that include every underpriced one once."""
         for u, v, distances in self._near_tight():
             yield self.prices.candidates(u, v, self.prices.gains(self.graph, distances))
 
@@ -70,7 +70,7 @@ class Sweep:
         return self._by_blossoms()
 
     def _margin(self) -> int:
-        """How much lower all shares may be for O(n) pairs to gain, going by a sample."""
+        """Return how much lower all shares may be for O(n) pairs to gain, going by a sample."""
         graph, share = self.graph, self.prices.share
         u, v = np.sort(np.random.default_rng(0).integers(graph.n, size=(2, 4 * graph.n)), axis=0)
         u, v = u[joined := graph.pairs.has(u, v)], v[joined]
@@ -115,7 +115,7 @@ class Sweep:
     def _sifted(
         self, points: Ints, rows: int | None, price: Ints, joint: Ints | None = None
     ) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """The pairs of these points, or of the first ``rows`` with the rest, that may gain."""
+        """Yield the pairs that may gain: of these points, or of the first ``rows`` and the rest."""
         graph, prices = self.graph, self.prices
         upward = prices.sign > 0 and graph.constant is None
         tiles = Tiles(graph.space, 1 if upward else -1, points)

@@ -41,7 +41,7 @@ def _check_integers(name: str, array: Any, length: int) -> None:
 
 
 def _check_indices(name: str, array: Any, *limits: int) -> None:
-    """A set of indices, or of pairs of them, each below its limit."""
+    """Check that this is a set of indices, or of pairs of them, each below its limit."""
     shape = (2,) if len(limits) == 2 else ()
     if not (isinstance(array, np.ndarray) and array.ndim and array.shape[1:] == shape):
         raise VerificationError("format", f"the certificate's {name} have the wrong shape")

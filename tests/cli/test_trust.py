@@ -2,6 +2,8 @@
 
 import csv
 
+import pytest
+
 import cutplane
 from cutplane import Problem, compare, extend, solve
 from tests.extend.test_export import READERS, solved_file
@@ -55,6 +57,7 @@ def test_derived_cuts_are_a_proof_in_a_comparison(cli, tmp_path):
     assert cli("verify", file, stored).code == 0
 
 
+@pytest.mark.slow
 def test_a_study_does_not_call_it_proved(cli, tmp_path):
     stored_triangle(tmp_path)
     (tmp_path / "spec.toml").write_text(f"""

@@ -122,6 +122,16 @@ def test_equal_duals_just_below_the_greatest_gain_do_not_pass_for_trivial(metric
             assert search(problem, duals) == [(edge, 1) for edge in expected]
 
 
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "cosine"])
+@pytest.mark.parametrize("d", [2, 12])
+def test_the_step_of_all_distances_is_found_among_the_short_ones(metric, d):
+    points = np.random.default_rng(d).random((500, d))
+    near = np.vstack([points, points[-1] * (1 + 1e-5 * points[0])])  # the last pair is the finest
+    for each in points, near, np.round(points * 64) / 64 + 1:
+        problem = Problem.from_points(each, metric)
+        assert pairs.weight_step(problem) == problem.graph.weights().step()
+
+
 @pytest.mark.parametrize("rows", [None, 130])
 @pytest.mark.parametrize("metric", ["euclidean", "cosine", "chebyshev"])
 def test_the_cached_pairs_serve_later_certificates(metric, rows, monkeypatch):

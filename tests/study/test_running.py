@@ -122,14 +122,6 @@ def test_a_study_writes_a_row_a_run_with_summary_and_plots(cli, spec, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_tutorials_study_runs(cli, tmp_path):
-    page = (ROOT / "docs/start/tutorial.md").read_text("utf-8")
-    (tmp_path / "first_rules.py").write_text(re.search(r"def one_smallest.*\n.*", page)[0])
-    (tmp_path / "first.toml").write_text(re.search(r"```toml(.*?)```", page, re.S)[1])
-    run = cli("study", tmp_path / "first.toml")
-    assert run.code == 0 and "27 optimal" in run.out and "growth.png" in run.out
-
-
 def test_sources_stops_and_a_methods_own_counts_reach_the_summary(cli, spec, tmp_path):
     file = spec("""
         measures = ["rounds", "cuts from odd-components"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -12,13 +12,12 @@ from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.reasons import Derivation, premises_first
 from cutplane.model.errors import NotApplicableError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.numbers.weights import common_step
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import BlossomForest
 from cutplane.verify.conflicts import Conflicts
 from cutplane.verify.domain import Domain, own_limits
 from cutplane.verify.inequalities import Inequalities
-from cutplane.verify.pairs import BATCH
+from cutplane.verify.pairs import weight_step
 from cutplane.verify.reasons import derive
 
 
@@ -53,9 +52,7 @@ class IntegerProgram:
     @cached_property
     def step(self) -> Fraction:
         """A number of which every solution's gain is a multiple."""
-        graph = self.problem.graph
-        steps = (graph.weights(slice(at, at + BATCH)).step() for at in range(0, graph.m, BATCH))
-        return graph.unit or reduce(common_step, steps, Fraction(0)) or Fraction(1)
+        return self.problem.graph.unit or weight_step(self.problem) or Fraction(1)
 
     @cached_property
     def feasibility(self) -> Problem:

@@ -68,3 +68,10 @@ def test_a_large_mip_leaves_no_thread_behind():
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
     assert done.stdout.split() == ["time", "1"]
+
+
+def test_a_tree_on_many_points_does_not_look_at_every_distance():
+    problem = Problem.from_points(np.random.default_rng(0).random((100_000, 2)), sense="min")
+    forced = cutplane.extend.Constraint({0: 1}, at_least=1)
+    result = cutplane.extend.solve_constrained(problem, [forced], time_limit=0)
+    assert (result.status, result.bound) == ("limit", 0)

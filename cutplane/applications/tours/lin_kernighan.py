@@ -14,6 +14,7 @@ from cutplane.model.arrays import Ints, Vertices
 
 MISSING = 2**44  # the length of a pair that has no edge, far beyond any real one
 DEPTH = cython.declare(cython.int, 20)  # moves in one chain
+BATCH = cython.declare(cython.int, 100)  # cities to search from, between two looks at the clock
 
 
 @cython.final
@@ -128,7 +129,7 @@ class LinKernighan:
 
     def descend(self) -> bool:
         """Search for a while, and tell whether there is more to do."""
-        self._search()
+        self._search(BATCH)
         self.cycle.moves = 0
         return self.waiting_count > 0
 
@@ -142,7 +143,7 @@ class LinKernighan:
             third: cython.int = second + cython.cast(cython.int, rows[i, 2])
             last: cython.int = third + cython.cast(cython.int, rows[i, 3])
             gain: cython.longlong = self._double_bridge(first, second, third, last)
-            if gain + self._search() < 0:
+            if gain + self._search(10 * BATCH) < 0:
                 self.cycle.undo_to(0)
             self.cycle.moves = 0
 
@@ -177,12 +178,14 @@ class LinKernighan:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _search(self) -> cython.longlong:
-        """Until no city waits, or the journal is nearly full. Returns the gain."""
+    def _search(self, cities: cython.int) -> cython.longlong:
+        """Search from so many waiting cities, or until the journal is full. Return the gain."""
         cycle: Cycle = self.cycle
         total: cython.longlong = 0
         side: cython.int
-        while self.waiting_count and cycle.moves + DEPTH < cycle.journal.shape[0]:
+        for _ in range(cities):
+            if not self.waiting_count or cycle.moves + DEPTH >= cycle.journal.shape[0]:
+                break
             self.waiting_count -= 1
             base: cython.int = self.waiting[self.waiting_count]
             self.is_waiting[base] = False

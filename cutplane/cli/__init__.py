@@ -1,4 +1,4 @@
-"""The command line, one command to a module.
+"""The command line.
 
 A command imports what it runs only when it is run, so that ``--help`` loads no solver.
 """

@@ -14,16 +14,13 @@ from typer.core import TyperCommand, TyperGroup
 
 from cutplane import __version__
 from cutplane.cli.answers import Exit
+from cutplane.cli.applications import flow, postman, transport, transversal
 from cutplane.cli.compare import compare
-from cutplane.cli.flow import flow
 from cutplane.cli.generate import generate
-from cutplane.cli.postman import postman
 from cutplane.cli.solve import solve
 from cutplane.cli.study import study
 from cutplane.cli.terminal import OutputError, tell
 from cutplane.cli.tour import tour
-from cutplane.cli.transport import transport
-from cutplane.cli.transversal import transversal
 from cutplane.cli.verify import verify
 from cutplane.model.errors import InputError, SolverError, VerificationError
 

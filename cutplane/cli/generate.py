@@ -11,6 +11,7 @@ import typer
 from cutplane.cli.answers import Exit
 from cutplane.cli.options import option_field, path_option
 from cutplane.cli.terminal import print_field
+from cutplane.model.wording import counted
 
 FAMILIES = (
     "uniform, clustered, sparse, dense, bipartite, grid, triangles, nested, delaunay or spin-glass."
@@ -37,7 +38,6 @@ def generate(
     output: Annotated[Path | None, path_option(OUTPUTS, "--output", "-o")] = None,
 ) -> Exit:
     """Write a seeded random problem."""
-    from cutplane.formats.errors import counted
     from cutplane.formats.output import writing
     from cutplane.formats.writing import output_suffix, write
     from cutplane.study.generators import generate, text_lines, text_suffix

@@ -10,8 +10,8 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from cutplane.cli.terminal import console, figure, plain, tell
-from cutplane.formats.errors import counted
 from cutplane.model.results.trace import Round
+from cutplane.model.wording import counted
 from cutplane.study.report.description import describe_sources
 
 LINE = "{:>5} {:>16} {:>6} {:>7} {:>7} {:>7} {:>11} "

@@ -2,9 +2,9 @@
 
 from cutplane.cli import terminal
 from cutplane.cli.terminal import STATUS_STYLES, print_field
-from cutplane.formats.errors import counted
 from cutplane.model.results.result import EDGE_HEADER, Answer, Result
 from cutplane.model.results.tree import USE_HEADER, ConstrainedResult
+from cutplane.model.wording import counted
 from cutplane.study.report.description import cuts_by_source, describe_sources
 from cutplane.study.report.description import describe_problem as describe_problem
 

@@ -7,6 +7,7 @@ import typer
 
 from cutplane.cli import answers, showing
 from cutplane.cli.answers import EXIT_BY_STATUS, Exit
+from cutplane.cli.applications import GRAPH_OPTIONS
 from cutplane.cli.options import (
     File,
     Json,
@@ -16,8 +17,8 @@ from cutplane.cli.options import (
     path_option,
     read_file,
 )
-from cutplane.cli.postman import GRAPH_OPTIONS
 from cutplane.cli.terminal import print_field
+from cutplane.model.wording import counted
 
 if TYPE_CHECKING:
     from cutplane.model.problems.problem import Problem
@@ -68,7 +69,6 @@ def tour(
 
 def read_problem(file: Path, options: ProblemOptions, json: bool = False) -> "Problem":
     """Return the tour's problem for the distances in a file, and print what was read."""
-    from cutplane.formats.errors import counted
     from cutplane.model.problems.symmetry import check_symmetric
     from cutplane.model.results.tree import tour_problem
 
@@ -82,7 +82,6 @@ def read_problem(file: Path, options: ProblemOptions, json: bool = False) -> "Pr
 
 def _print_tour(result: "ConstrainedResult") -> None:
     from cutplane.cli.summary import describe_proof, print_answer
-    from cutplane.formats.errors import counted
 
     print_answer(result, counted(result.counts.get("nodes", 0), "node"))
     if result.root_bound is not None and result.root_bound != result.bound:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from cutplane.cli import flow, postman, tour, transport, transversal
+from cutplane.cli import applications, tour
 from cutplane.cli.answers import Exit
 from cutplane.cli.options import Constraints, File, ProblemOptions, parse_constraints
 from cutplane.cli.terminal import figure, print_field
@@ -190,20 +190,20 @@ def _ranking(claim: Claim) -> Verdict:
 
 
 def _flow(claim: Claim) -> Verdict:
-    network, terminals = flow.read_problem(claim.file, **claim.given)
+    network, terminals = applications.read_flow(claim.file, **claim.given)
     return _application(claim, network, terminals=terminals)
 
 
 def _transport(claim: Claim) -> Verdict:
-    return _application(claim, transport.read_problem(claim.file, **claim.given))
+    return _application(claim, applications.read_transport(claim.file, **claim.given))
 
 
 def _transversal(claim: Claim) -> Verdict:
-    return _application(claim, transversal.read_problem(claim.file, **claim.given))
+    return _application(claim, applications.read_transversal(claim.file, **claim.given))
 
 
 def _routes(claim: Claim) -> Verdict:
-    graph, start = postman.read_problem(claim.file, **claim.given)
+    graph, start = applications.read_routes(claim.file, **claim.given)
     verdict = _application(claim, graph, chains=claim.given.get("chains"))
     if start is not None and verdict.answer.route[:1] not in ((), (start,)):
         raise VerificationError("routes", f"the route does not begin at {start!r}")
@@ -225,11 +225,11 @@ FORMATS = {
     "cutplane-ranking": Format("solve --best", _ranking, OF_SOLVE, USUAL),
     "cutplane-comparison": Format("compare", _comparison, OF_SOLVE, USUAL),
     "cutplane-flow-result": Format("flow", _flow, ["encoding"]),
-    "cutplane-transport-result": Format("transport", _transport, transport.FILE_OPTIONS),
+    "cutplane-transport-result": Format("transport", _transport, applications.TABLE_OPTIONS),
     "cutplane-transversal-result": Format(
         "transversal", _transversal, ["encoding", "max_cardinality", "unweighted"], "--unweighted"
     ),
     "cutplane-route-result": Format(
-        "postman", _routes, [*postman.GRAPH_OPTIONS, "start", "chains", "only"], "--chains"
+        "postman", _routes, [*applications.GRAPH_OPTIONS, "start", "chains", "only"], "--chains"
     ),
 }

@@ -50,3 +50,12 @@ def test_no_edit_proves_something_else(name, seed, cli, tmp_path):
         assert found in [honest, (1, []), (2, [])], key
         refused += found != honest
     assert honest[0] == 0 and refused
+
+
+@pytest.mark.parametrize("value", ["1/3", 10**400], ids=["a fraction", "huge"])
+@pytest.mark.parametrize("key", ["gap", "seconds"])
+def test_a_gap_or_a_time_must_be_a_float(key, value, cli, tmp_path):
+    document = json.loads((STORED / "budget.tree.json").read_text())
+    (tmp_path / "edited.json").write_text(json.dumps(document | {key: value}))
+    run = cli("verify", STORED / "budget.json", tmp_path / "edited.json")
+    assert run.code == 2 and f"{key} must be a float" in run.err

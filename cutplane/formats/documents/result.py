@@ -1,5 +1,6 @@
 """cutplane's own format for results, which is read back as untrusted input for `verify`."""
 
+import sys
 from collections.abc import Hashable
 from dataclasses import MISSING, fields
 from typing import Any, get_args
@@ -94,7 +95,7 @@ def decode_answer(document: dict[str, Any]) -> dict[str, Any]:
     return {
         "status": expect(document.get("status"), str, "status"),
         **{name: _figure(document.get(name), name) for name in ("objective", "bound")},
-        "seconds": _figure(document.get("seconds"), "seconds") or 0.0,
+        "seconds": _measure(document.get("seconds"), "seconds") or 0.0,
         **{name: expect(document.get(name, ""), str, name) for name in ("method", "message")},
         "counts": _counts(document, "counts"),
     }
@@ -111,7 +112,7 @@ def decode_result(document: dict[str, Any], problem: Problem) -> Result:
     more = decode_tree_fields(document) if "tree" in document else {}
     return (ConstrainedResult if more else Result)(
         **answer | more,
-        gap=_figure(document.get("gap"), "gap"),
+        gap=_measure(document.get("gap"), "gap"),
         stopped=_stopped(document.get("stopped")),
         certificate=decode_certificate(document.get("certificate")),
         trace=tuple(map(_round, expect(document.get("trace", []), list, "trace"))),
@@ -122,6 +123,15 @@ def decode_result(document: dict[str, Any], problem: Problem) -> Result:
 
 def _figure(value: Any, name: str) -> Any:
     return None if value is None else decode_number(value, name)
+
+
+def _measure(value: Any, name: str) -> Any:
+    """Return a number that is printed as a float, such as a time or a gap."""
+    if isinstance(number := _figure(value, name), float | None):
+        return number
+    if not isinstance(number, int) or abs(number) > sys.float_info.max:
+        raise InputError(f"{name} must be a float, but is {shown(value)}")
+    return number
 
 
 def _stopped(value: Any) -> Any:
@@ -141,7 +151,7 @@ def _round(value: Any) -> Round:
         if field.default is MISSING and field.name not in value:
             raise InputError(f"a round of trace has no {field.name}")
     given = [field.name for field in ROUND_FIELDS if field.name in value]
-    figures = {name: _figure(value[name], f"a round's {name}") for name in given}
+    figures = {name: _measure(value[name], f"a round's {name}") for name in given}
     return Round(**figures, sources=_counts(value, "sources"))
 
 

@@ -122,7 +122,8 @@ class Lagrangian:
         """Return the reduced gains of these edges, in counts of ``unit``."""
         if not len(edges):
             return edges
-        return _difference(self.problem.gains(edges).rounded_up(self.unit), self.prices(edges))
+        prices = self.prices(edges)  # first, since that checks the unit
+        return _difference(self.problem.gains(edges).rounded_up(self.unit), prices)
 
     def gaining(self) -> Iterator[tuple[Ints, BigInts]]:
         """Yield, in batches, the usable edges that have a positive reduced gain, and that gain.

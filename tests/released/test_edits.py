@@ -59,3 +59,17 @@ def test_a_gap_or_a_time_must_be_a_float(key, value, cli, tmp_path):
     (tmp_path / "edited.json").write_text(json.dumps(document | {key: value}))
     run = cli("verify", STORED / "budget.json", tmp_path / "edited.json")
     assert run.code == 2 and f"{key} must be a float" in run.err
+
+
+@pytest.mark.parametrize("unit", [0, 10**400], ids=["zero", "huge"])
+@pytest.mark.parametrize("name", [name for name in CLAIMS if "postman" in name or "tree" in name])
+def test_any_unit_of_the_duals_gets_a_verdict(name, unit, cli, tmp_path):
+    def with_unit(record):
+        return record | {"unit": str(unit)} if "vertex_duals" in record else record
+
+    problem, *options = CLAIMS[name]
+    document = json.loads((STORED / name).read_text(), object_hook=with_unit)
+    (tmp_path / "edited.json").write_text(json.dumps(document))
+    run = cli("verify", STORED / problem, tmp_path / "edited.json", *options)
+    is_ray = document["status"] == "infeasible"  # which proves the same at any positive scale
+    assert run.code == (0 if is_ray and unit and name.startswith("tour") else 1), run.err

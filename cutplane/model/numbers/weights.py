@@ -232,7 +232,10 @@ def _total_of_floats(floats: Floats, counts: Ints) -> Fraction:
 
 def plain_number(value: Fraction, unit: Fraction | None) -> int | float:
     """Return a total as users see it: an int if the weights are integers, and else a float."""
-    return int(value) if unit == 1 else float(value)
+    try:
+        return int(value) if unit == 1 else float(value)
+    except OverflowError:  # only the bound of an edited certificate is beyond all floats
+        return round(value)
 
 
 def _as_array(numbers: Any) -> NDArray[Any]:

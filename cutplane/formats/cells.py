@@ -10,10 +10,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from cutplane.formats.errors import FileError, counted
+from cutplane.formats.errors import FileError
 from cutplane.formats.scanner import LabelIndex, NumberParser, Splitter
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Floats, Ints, Vertices
+from cutplane.model.wording import counted
 from cutplane.tables import table
 
 INVISIBLE = "\u200b\u200e\u200f\u2060"  # padding that `str.strip` leaves

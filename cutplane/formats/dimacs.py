@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutplane.formats.cells import Rows, split
-from cutplane.formats.errors import counted, listed, shown
 from cutplane.formats.numbered import expect_count, numbered_edges, sizes
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import counted, listed, shown
 
 OTHER_COMMANDS = {"min": "`cutplane flow`", "max": "`cutplane flow`"}
 SYNONYMS = {"edges": "edge", "col": "edge"}

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from cutplane.formats.errors import counted, listed, shown
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.rounding import plainest
 from cutplane.formats.source import Source
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import counted, listed, shown
 from cutplane.tables.edges import EMPTY_WEIGHT_ADVICE
 from cutplane.tables.words import IDENTIFIER, WEIGHT, folded, parse_number
 

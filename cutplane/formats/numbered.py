@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Cells, Rows
-from cutplane.formats.errors import counted
 from cutplane.formats.numbers import numbers
 from cutplane.model.arrays import Ints
 from cutplane.model.limits import MAX_EDGES, MAX_VERTICES
+from cutplane.model.wording import counted
 from cutplane.tables.table import SIDES
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Cells, Spelling
-from cutplane.formats.errors import shown
 from cutplane.formats.limits import MAX_DIGITS
 from cutplane.formats.rounding import floats_serve
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.limits import MAX_FLOAT_WEIGHT, MAX_WEIGHT
+from cutplane.model.wording import shown
 from cutplane.tables.words import is_number, parse_cell, parse_number
 
 NO_NUMBER = "is not a number"

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cutplane.formats.errors import shown
 from cutplane.model.errors import InputError
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import shown
 from cutplane.tables.table import Options
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from cutplane.formats.errors import shown
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.problems.positions import without_side
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import shown
 
 
 def edges_joining(

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Rows, Spelling, split
-from cutplane.formats.errors import listed, shown
 from cutplane.formats.numbered import expect_count, numbered_edges, vertex_count
 from cutplane.formats.numbers import numbers
 from cutplane.formats.options import Found, ReadOptions
 from cutplane.formats.source import Source
 from cutplane.model.arrays import Ints
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import listed, shown
 from cutplane.tables.entries import Entries, Symmetry
 
 Edges: TypeAlias = tuple[Ints, Ints, NDArray[Any]]

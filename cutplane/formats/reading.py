@@ -11,7 +11,7 @@ from cutplane.formats.blossom_iv import read_blossom_iv
 from cutplane.formats.detection import detect_format
 from cutplane.formats.dimacs import read_dimacs
 from cutplane.formats.documents.problem import read_json
-from cutplane.formats.errors import FilePath, blaming, listed, shown
+from cutplane.formats.errors import FilePath, blaming
 from cutplane.formats.graph_markup import read_gml, read_graphml
 from cutplane.formats.matrix_market import read_matrix_market
 from cutplane.formats.options import Found, ReadOptions
@@ -26,7 +26,7 @@ from cutplane.model.errors import InputError
 from cutplane.model.problems.bounds import parse_sides
 from cutplane.model.problems.duplicates import check_policy, settle_duplicates
 from cutplane.model.problems.problem import DEFAULTS, Problem
-from cutplane.model.wording import with_keywords
+from cutplane.model.wording import listed, shown, with_keywords
 from cutplane.tables.meaning import EDGES, MATRIX, POINTS
 
 

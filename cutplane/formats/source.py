@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import IO, NamedTuple
 
-from cutplane.formats.errors import FileError, FilePath, blaming, listed, shown
+from cutplane.formats.errors import FileError, FilePath, blaming
 from cutplane.formats.limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES
 from cutplane.model.errors import InputError
+from cutplane.model.wording import listed, shown
 
 BYTE_ORDER_MARKS = {  # UTF-32's come first: one of them begins like one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Rows, split
-from cutplane.formats.errors import FileError, listed, shown
+from cutplane.formats.errors import FileError
 from cutplane.formats.limits import MAX_XRAY_POINTS
 from cutplane.formats.numbered import expect_count
 from cutplane.formats.numbers import numbers
@@ -19,6 +19,7 @@ from cutplane.model.arrays import Floats, Ints
 from cutplane.model.graphs.metrics import METRICS
 from cutplane.model.limits import MAX_COORDINATE, MAX_VERTICES, MAX_WEIGHT
 from cutplane.model.problems.problem import Problem
+from cutplane.model.wording import listed, shown
 
 ENTRY = re.compile(r"(\w+)\s*:?\s*(.*)")
 REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "CAPACITY")

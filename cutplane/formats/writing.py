@@ -5,12 +5,13 @@ from pathlib import PurePath
 from cutplane.formats.documents.problem import problem_document
 from cutplane.formats.documents.result import result_document
 from cutplane.formats.documents.values import dump_document
-from cutplane.formats.errors import FileError, FilePath, listed, shown
+from cutplane.formats.errors import FileError, FilePath
 from cutplane.formats.output import check_writable, write_csv, writing
 from cutplane.model.errors import InputError
 from cutplane.model.numbers.counts import support
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.result import Result
+from cutplane.model.wording import listed, shown
 
 RESULT_SUFFIXES = (".json", ".csv", ".vipr")
 EDGE_COLUMNS = ("u", "v", "weight", "count", "index")

@@ -59,6 +59,9 @@ def may_be_code(table: Table, column: int) -> bool:
     name = table.names[column]
     if words.folded(name) in (*words.TRAIT, "x", "y", "z") or not is_whole(table, column):
         return False
+    values = table.cells(column, rows=HEAD).floats
+    if np.isin(values, (0, 1)).all():  # as a category should be coded
+        return False
     if words.is_like_id(name) or not set(words.words_in(name)).isdisjoint(words.CATEGORY):
         return True
     if column in table.identifiers + table.named(words.LABEL):
@@ -67,7 +70,6 @@ def may_be_code(table: Table, column: int) -> bool:
         return False
     if column in table.named({*words.SUBJECT, *words.ROLE} - {"row", "col", "left", "right"}):
         return True
-    values = table.cells(column, rows=HEAD).floats
     digits = len(f"{values.min():.0f}")
     is_long = values.min() >= (100_000 if column else 1000) and values.max() < 10.0**digits
     if is_long or words.folded(name).endswith(("num", "nbr", "nr", "key")):

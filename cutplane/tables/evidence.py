@@ -198,8 +198,12 @@ def _for_subjects(survey: Survey) -> Iterator[Clue]:
             elif has_fractions(survey.samples[score]) and is_key(table, label):
                 yield Clue(Strength.CLEAR, reason)
     ids = ids or [0] * (0 in table.named({""}) and not survey.numeric[0])
-    is_listed = len(ids) == 1 and set(table.named(words.ROLE)) <= set(ids) and is_key(table, ids[0])
-    if is_listed and (traits := table.named(words.TRAIT)):
+    if len(ids) != 1 or not set(table.named(words.ROLE)) <= set(ids) or not is_key(table, ids[0]):
+        return
+    traits = table.named(words.TRAIT)
+    ends = [j for j in columns if j not in table.identifiers][:2]  # if it were a list of edges
+    could_be_edges = not any(table.is_numeric(j) or j in table.named({"sex"}) for j in ends)
+    if not could_be_edges and any(map(table.is_numeric, traits)):
         yield Clue(Strength.CLEAR, survey.called(*traits))
 
 

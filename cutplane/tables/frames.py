@@ -188,17 +188,8 @@ class ArrayTable(Table):
         values[series.is_null().to_numpy()] = None
         return values
 
-    def labels(self, *columns: int, what: str = "vertex") -> tuple[list[Any], Vertices]:
-        labels, numbers = self.numbered(*columns)
-        if "" in labels:
-            self.cells(*columns).refuse(numbers.ravel() == labels.index(""), what, "is empty")
-        return labels, numbers
-
     def numbered(self, *columns: int) -> tuple[list[Any], Vertices]:
-        """Return the distinct values in these columns, row by row, and each cell's place.
-
-        Each column is numbered by itself, so that its labels keep their type.
-        """
+        """Number each column by itself first, so that its labels keep their type."""
         index: dict[Hashable, int] = {}
         numbers = np.empty((len(self), len(columns)), np.int32)
         for j, column in enumerate(columns):
@@ -269,8 +260,7 @@ class ArrayTable(Table):
         """Return whether the vertices take these names, and warn if they are dropped unasked."""
         is_required_header = self.pandas_index is None and names == self.header
         if self.keeps_labels is None and names and not is_required_header:
-            place = "index" if names is self.index else "header"
-            place = place if names in (self.index, self.header) else "column of ids"
+            place = "header" if names == self.header else "index or its column of ids"
             warn(
                 f"the DataFrame has labels of its own, such as {shown(names[0])} in its {place}, "
                 "but the vertices will be its positions 0, 1, …; pass labels=True to keep the "

@@ -1,9 +1,7 @@
 """The arrays and frames that `Problem`'s constructors are given, read as tables."""
 
 from collections.abc import Hashable
-from copy import copy
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,9 +33,10 @@ def pair_input(frame: Any, vertices: Any) -> tuple[Ends, Origin, list[str]]:
             f"a frame of edges must be m×2, not of shape {(len(table), table.width)}; "
             "Problem.from_frame picks its columns by name"
         )
+    is_array = table.pandas_index is None or all(isinstance(t, np.dtype) for t in frame.dtypes)
     if not len(table) or table.holds_integers:
         labels, tail, head = number_edges(table.array if len(table) else [], vertices)
-    elif table.is_numeric(0) and table.is_numeric(1):  # as in an array, whose integers are sorted
+    elif is_array and table.is_numeric(0) and table.is_numeric(1):  # whose integers are sorted
         cells = table.cells(0, 1)
         if (missing := cells.missing()).any():
             raise cells.error(int(missing.argmax()), "the vertex is missing")
@@ -69,9 +68,7 @@ def frame_input(
     capacity = settings.pop("capacity") if isinstance(settings.get("capacity"), str) else None
     options = replace(options, weight=False if weight is None else weight, capacity=capacity)
     found = interpret(table, options, EDGES)[0].with_declared(settings.pop("vertices", None))
-    origin = Origin(
-        len(table), table.pandas_index, table=partial(ArrayTable, copy(frame), table.name)
-    )
+    origin = Origin(len(table), table.pandas_index, always_aligns=True)
     return Input(replace(found, origin=origin), options, settings, table.notes)
 
 

@@ -185,7 +185,7 @@ def _apparent_graph(
     if square.without_padding() is not None:
         return _triangle(matrix, square, notes)
     if n == 2 and hollow and len(pair := square.off_diagonal().value.astype(float)) == 2:
-        symmetry = Symmetry.NEAR if np.isclose(*pair, NEAR, 0) else symmetry
+        symmetry = Symmetry.NEAR if np.isclose(pair[0], pair[1], NEAR, 0) else symmetry
     if symmetry or (n > 2 and hollow and len(diagonal) == n):
         kind = "is nearly symmetric" if symmetry else "has a zero diagonal but is not symmetric"
         notes.append(
@@ -287,7 +287,7 @@ def has_label_column(table: Table) -> bool:
         return False
     if not table.is_numeric(0) and all(table.sample(0)):
         return True
-    if table.index or not table.names or (table.width > 2 and mirrors_itself(table)):
+    if not table.names or (table.width > 2 and mirrors_itself(table)):
         return False
     mirrored = sorted(table.names[1:]) == sorted(table.cells(0, rows=slice(table.width)).texts())
     titled = names_rows(table, 0) or words.heads_numbers(table.names)

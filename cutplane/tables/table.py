@@ -237,13 +237,17 @@ class Table(ABC):
         """Return texts from all along a column."""
         return self.cells(column, rows=slice(0, None, max(1, len(self) // SAMPLE_ROWS))).texts()
 
-    def labels(self, *columns: int, what: str = "vertex") -> tuple[list[Any], Vertices]:
+    def numbered(self, *columns: int) -> tuple[list[Any], Vertices]:
         """Return the distinct values in these columns, and a matrix of each cell's place."""
-        cells = self.cells(*columns)
-        labels, numbers = cells.labels()
-        if "" in labels:
-            cells.refuse(numbers == labels.index(""), what, "is empty")
+        labels, numbers = self.cells(*columns).labels()
         return labels, numbers.reshape(-1, len(columns))
+
+    def labels(self, *columns: int, what: str = "vertex") -> tuple[list[Any], Vertices]:
+        """Return these columns `numbered`. An empty cell is refused, as a missing ``what``."""
+        labels, numbers = self.numbered(*columns)
+        if "" in labels:
+            self.cells(*columns).refuse(numbers.ravel() == labels.index(""), what, "is empty")
+        return labels, numbers
 
     def counts(self, column: int, what: str) -> Floats:
         """Return degree bounds or capacities: whole numbers from 0, or infinity."""

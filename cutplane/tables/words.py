@@ -69,7 +69,7 @@ SUBJECT = _words(
 # Names that fit a column of ids, but as well one of amounts.
 AMBIGUOUS = _words("index idx no nr key edge node vertex left right")
 # What describes a subject, in a table of covariates.
-TRAIT = _words("age sex gender height bmi income education propensity treated treat treatment")
+TRAIT = _words("age sex gender height bmi income education propensity treated treat")
 SCORE = _words("score pscore ps propensity logit x rating elo risk")
 # The last word of an id's name; and words that end in "id" but name a quantity.
 NUMBERING = _words("no nr num number key mrn ssn seqn serial identifier uuid")

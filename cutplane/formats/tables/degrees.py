@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 
-from cutplane.formats.errors import FilePath, blaming, listed, shown
+from cutplane.formats.errors import FilePath, blaming
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.tables.table import read_table
 from cutplane.formats.tables.workbook import load_text_or_sheet
+from cutplane.model.wording import listed, shown
 from cutplane.tables.table import Table
 from cutplane.tables.words import LABEL
 

@@ -108,7 +108,9 @@ class Sample:
         """Return whether the row above is like ``,score``, as R and pandas head one column."""
         above, below = self.rows[top - 1], _column(self.rows[top:], 0)
         is_keyed = len(set(below)) == len(below) and self.has_numbers(self.rows[top])
-        return len(above) == 2 and not above[0] and " " not in above[1] and is_keyed
+        if len(above) != 2 or above[0] or not is_keyed:
+            return False
+        return bool(re.fullmatch(r"[a-z\d][\w.]*", above[1])) or folded(above[1]) in words.SCORE
 
     def _merit(self, i: int) -> tuple[int, bool, int]:
         row = self.rows[i]

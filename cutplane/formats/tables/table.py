@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutplane.formats.cells import Cells, Rows, Spelling, split
-from cutplane.formats.errors import FileError, counted, shown
+from cutplane.formats.errors import FileError
 from cutplane.formats.limits import MAX_COLUMNS
 from cutplane.formats.numbered import two_sides
 from cutplane.formats.numbers import decimal_mark, written_numbers
@@ -18,6 +18,7 @@ from cutplane.formats.source import Source
 from cutplane.formats.tables.delimiter import find_delimiter
 from cutplane.formats.tables.header import Sample
 from cutplane.model.arrays import Floats, Mask
+from cutplane.model.wording import counted, shown
 from cutplane.tables.table import SAMPLE_ROWS, Table, TableCells
 from cutplane.tables.words import KNOWN, folded, is_missing, mostly_numbers
 

@@ -6,15 +6,20 @@ import os
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
+from xml.etree.ElementTree import Element, iterparse
 
-from cutplane.formats.errors import FilePath, blaming, listed, shown
+from cutplane.formats.errors import FilePath, blaming
 from cutplane.formats.limits import MAX_SHEET_BYTES, MAX_SHEET_ROWS
 from cutplane.formats.options import ReadOptions
 from cutplane.formats.source import Gap, Source, decode, load_bytes, unpacked_limit
-from cutplane.formats.tables.gaps import find_gaps
 from cutplane.model.errors import InputError
+from cutplane.model.wording import listed, shown
 from cutplane.tables.words import mostly_numbers
+
+MENTION = re.compile(rb"<(\w+:)?(f|mergeCell)[\s/>]")
+RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
 
 
 def load_text_or_sheet(path: FilePath, options: ReadOptions) -> Source:
@@ -76,7 +81,7 @@ def _first_table(sheets: list[Any], stale: bool) -> tuple[str, str, tuple[Gap, .
     for sheet in sheets:
         text = _as_csv(sheet)
         with sheet._get_source() as xml:  # openpyxl's streaming reader tells of neither kind of gap
-            gaps = tuple(find_gaps(xml.read(), stale))
+            gaps = tuple(_find_gaps(xml.read(), stale))
         if _holds_table(text):
             return sheet.title, text, gaps
         if len(formulas := [gap for gap in gaps if not gap.merged]) > 1:
@@ -110,3 +115,37 @@ def _as_text(value: object) -> str:
     if isinstance(value, float):  # a spreadsheet keeps 15 digits; the rest is rounding noise
         return f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
     return "" if value is None else " ".join(str(value).splitlines())
+
+
+def _find_gaps(xml: bytes, stale: bool) -> Iterator[Gap]:
+    """Yield the cells that read as empty but are merged, or hold a formula never worked out.
+
+    In a ``stale`` workbook, 0 stands in for a formula's value.
+    """
+    from openpyxl.utils import get_column_letter, range_boundaries
+
+    if not MENTION.search(xml):
+        return
+    line = 0
+    for _, element in iterparse(io.BytesIO(xml)):
+        if element.tag.endswith("}mergeCell"):
+            left, top, right, bottom = range_boundaries(name := element.attrib["ref"])
+            cause = f"the cells {name} are merged; unmerge them and fill in each"
+            yield Gap(range(top, bottom + 1), range(left - 1, right), cause, merged=True)
+        elif element.tag.endswith("}row"):
+            line, column = int(element.get("r", line + 1)), 0
+            for cell in element:
+                column = range_boundaries(cell.attrib["r"])[0] if "r" in cell.attrib else column + 1
+                if _lacks_value(cell, stale):
+                    name = f"{get_column_letter(column)}{line}"
+                    cause = f"cell {name} holds a formula with no stored value; {RECALCULATE}"
+                    yield Gap(range(line, line + 1), range(column - 1, column), cause, merged=False)
+            element.clear()
+
+
+def _lacks_value(cell: Element, stale: bool) -> bool:
+    if cell.find("{*}f") is None:
+        return False
+    value = cell.findtext("{*}v")
+    is_empty_text = value == "" and cell.get("t") == "str"
+    return (not value and not is_empty_text) or (stale and value == "0")

@@ -60,7 +60,14 @@ class ProblemData:
         return self.graph.m
 
     def pairs(self, edges: Selection) -> list[tuple[Hashable, Hashable]]:
-        """The labels of the ends of the edges at these positions."""
+        """Return the labels of the ends of some edges, without listing the others.
+
+        Args:
+            edges: Positions in ``problem.edges``, as a sequence or a slice.
+
+        Returns:
+            A pair of labels for each.
+        """
         tail, head = self.graph.ends(edges if isinstance(edges, slice) else np.asarray(edges, int))
         labels = self.vertices
         return [(labels[u], labels[v]) for u, v in zip(tail.tolist(), head.tolist(), strict=True)]

@@ -23,7 +23,8 @@ class Origin:
         index: The rows' labels, if the table is a pandas frame.
         rows: The row of each edge. None means that edge i is row i.
         merged: Pairs (row, other row) that were added up to one edge, as a 2×k array.
-        table: Reads the table again, for its other columns.
+        table: Reads a file's table again, for its other columns.
+        always_aligns: Whether a nameless Series with the index 0, 1, … is aligned too.
     """
 
     height: int
@@ -31,6 +32,7 @@ class Origin:
     rows: Ints | None = None
     merged: Ints | None = None
     table: Callable[[], Any] | None = None
+    always_aligns: bool = False
 
     def on_edges(self, edges: Ints) -> Origin:
         """Return the origin of these edges alone."""
@@ -92,7 +94,7 @@ class Origin:
         if (places[slice(None) if self.rows is None else self.rows] < 0).any():
             return None
         is_bare = series.name is None and len(series) == self.height and _is_default(series.index)
-        if is_bare and self.table is None:
+        if is_bare and not self.always_aligns:
             return None  # as in Problem(edges, pd.Series(array)), which has always gone by position
         return self.of_edges(series.to_numpy()[places], name)
 

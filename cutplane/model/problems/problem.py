@@ -47,14 +47,22 @@ class Problem(ProblemData):
             edges, and a loop adds 2 to its vertex.
         weights: One number for each edge, of any sign. All are 1 by default. A pandas Series is
             aligned by its index with a frame of edges.
-        b: The greatest degree: a number, ``math.inf``, or a mapping from every label.
-        lower: The least degree: a number, or a mapping from every label.
+        b: The greatest degree: a number, ``math.inf``, or a mapping from every label. If the
+            labels are 0 … n-1, a sequence will do.
+        lower: The least degree, likewise.
         capacity: How often an edge may be used: a number, ``math.inf``, or one for each edge.
         sense: ``"max"`` or ``"min"``.
         perfect: Require degree b exactly.
         vertices: Declares vertices that no edge touches.
         max_cardinality: Ask for the best among the solutions with the most edges.
         cardinality: Ask for the best solution with exactly this many edges.
+
+    Attributes:
+        n: The number of vertices.
+        m: The number of edges.
+        vertices: The labels, in order.
+        force: The positions of the edges that must be used.
+        forbid: The positions of those that must not. Each setting above is an attribute too.
 
     Raises:
         InputError: An edge, a weight or a bound is not valid. The message names it.
@@ -418,18 +426,22 @@ class Problem(ProblemData):
 
     @property
     def edges(self) -> list[tuple[Hashable, Hashable]]:
+        """Each edge as a pair of labels. An edge's *position* is its index in this list."""
         return self.pairs(ALL)
 
     @property
     def weights(self) -> NDArray[Any]:
+        """The weights, in the order of `edges`."""
         return self.graph.weights().numbers().copy()
 
     @property
     def b(self) -> dict[Hashable, int | float]:
+        """Each vertex's greatest degree."""
         return dict(zip(self.vertices, bounds.as_numbers(self.upper_degrees), strict=True))
 
     @property
     def lower(self) -> dict[Hashable, int]:
+        """Each vertex's least degree."""
         return dict(zip(self.vertices, self.lower_degrees.tolist(), strict=True))
 
     @property

@@ -366,3 +366,26 @@ def test_a_frame_s_planar_latitude_is_kept_with_a_warning():
         assert (
             Problem.from_points(pl.DataFrame({"lat": [200, 0], "lon": [0, 1]}), "cityblock").m == 1
         )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,partner,age\np,q,1\nr,s,4",
+        "id,a,b,age\n1,p,q,1\n2,r,s,4",
+        "id,treated,control,distance\n1,p,q,1\n2,r,s,4",
+    ],
+)
+def test_a_list_of_edges_may_have_a_column_named_like_a_trait(edges, text):
+    assert edges(text) == [("p", "q", 1), ("r", "s", 4)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_category_coded_as_0_and_1_raises_no_doubt():
+    frame = pd.get_dummies(pd.DataFrame({"age": [30, 31], "site": ["a", "b"]}))
+    assert Problem.from_points(frame, "cityblock").weights == [3]
+
+
+def test_a_filtered_frame_s_ids_are_no_costs():
+    frame = pd.DataFrame({"id": [7, 8], "weld": [1, 2]}, [5, 9])
+    assert Problem.from_matrix(frame, labels=True).edges == [(7, "weld"), (8, "weld")]

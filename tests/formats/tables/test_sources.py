@@ -167,7 +167,6 @@ def test_a_long_table(frame):
         )
     assert (problem.edges, problem.capacity) == ([("ann", 7), ("ann", 8), ("bo", 7)], [1, 2, 1])
     assert cutplane.solve(problem).objective == 13
-    assert problem._column("hours").tolist() == [0.1, 0.2, 0.4]
     hours = BIDS.hours.sort_values(ascending=False) if frame is BIDS else frame["hours"]
     assert problem.replace(weights=hours).weights.tolist() == [0.1, 0.2, 0.4]
 

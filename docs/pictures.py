@@ -23,7 +23,7 @@ from cutplane.study.report.pictures import draw
 from cutplane.study.report.walk import number
 
 TUTORIAL_PLACES = [(0, 0), (0, 80), (70, 40), (150, 40), (220, 0), (220, 80), (300, 80)]
-KEY = {
+KEY: dict[str, Any] = {
     "x = 1": {"color": "#27364b"},
     "fractional x": {"color": "#e2620f", "linestyle": "--"},
     "handle of a violated blossom": {"color": "#c6def5", "linewidth": 10},

@@ -188,6 +188,7 @@ def source_table(runs: Sequence[Run]) -> Table:
 def write_table(table: Table, path: Path) -> None:
     """Write a table in the format of the path's suffix. A CSV file has the note as a column."""
     if path.suffix == ".csv":
+        rows: list[list[Cell]]
         rows = [[*table.header, "note"], *([*row, table.note] for row in table.rows)]
         header, *cells = ([visible(c) if isinstance(c, str) else c for c in row] for row in rows)
         write_csv(path, list(map(str, header)), cells)

@@ -176,3 +176,25 @@ def test_a_stopped_search_gives_its_matching_so_far():
 def test_ties_break_the_same_way_every_time():
     problem = Problem(random_points(200, neighbors=6).edges, b=2)
     assert solved(problem).edges == solved(problem).edges
+
+
+def sparse_random(seed):
+    """Large enough for the search to close edges, with ties and every kind of bound."""
+    rng, n = np.random.default_rng(seed), 4000
+    edges, weights = (
+        rng.integers(n, size=(5 * n, 2)),
+        rng.integers([4, 10**6][seed % 2], size=5 * n),
+    )
+    options = [
+        {"perfect": True},
+        {"perfect": True, "b": 3, "capacity": rng.integers(1, 3, 5 * n)},
+        {"cardinality": n // 2 - 3},
+        {"lower": 1, "b": rng.integers(1, 3, n), "sense": "max"},
+    ][seed // 2 % 4]
+    edges[: n // 2] = np.arange(n).reshape(-1, 2)
+    return Problem.from_indices(range(n), *edges.T, weights, **{"sense": "min"} | options)
+
+
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 800), marks=pytest.mark.slow)])
+def test_long_searches_on_random_graphs_are_proved(seeds):
+    assert "optimal" in {solved(sparse_random(seed)).status for seed in seeds}

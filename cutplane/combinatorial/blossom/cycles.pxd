@@ -21,6 +21,7 @@ cdef class CycleSearch:
     cpdef start_tree(self, int entry_edge)
     @cython.locals(stuck=cython.bint)
     cpdef cycle(self, int edge)
+    cdef inline bint _is_outer(self, int v) noexcept nogil
     cdef void _climb(self, int node, int below) noexcept nogil
     cdef void _cross(self, int top, int entry) noexcept nogil
     @cython.locals(arrived=cython.bint)

@@ -57,11 +57,12 @@ class CycleSearch:
         if self.graph.tail(move) == self.root:
             move = self.graph.mirror(move)
         v = self.graph.tail(move)
-        with cython.nogil:
-            stuck = False
-            while self.vertices[self.vertices[v].node].label <= 0 and not stuck:
-                stuck = self.search._advance(self.search.steps + STRIDE)
-        if self.vertices[self.vertices[v].node].label <= 0:
+        if not self._is_outer(v):
+            with cython.nogil:
+                stuck = False
+                while not (stuck or self._is_outer(v)):
+                    stuck = self.search._advance(self.search.steps + STRIDE)
+        if not self._is_outer(v):
             return None
         self.length = 0
         self._climb(self.vertices[v].node, move)
@@ -71,6 +72,9 @@ class CycleSearch:
     def clock(self) -> int:
         """How far any dual has moved, at most, in all the searches."""
         return self.nesting.clock
+
+    def _is_outer(self, v: int) -> bool:
+        return self.vertices[self.vertices[v].node].label > 0
 
     def _climb(self, node: int, below: int) -> None:
         """List the move ``below``, and the trail from its node up to the root."""

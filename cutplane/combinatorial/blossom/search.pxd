@@ -1,5 +1,6 @@
 cimport cython
 
+from cutplane.combinatorial.blossom.arc_filter cimport ArcFilter
 from cutplane.combinatorial.queues cimport MinHeap, Worklist
 from cutplane.combinatorial.blossom.forest cimport Forest
 from cutplane.combinatorial.blossom.nesting cimport Nesting, Vertex
@@ -14,16 +15,19 @@ cdef class Search:
     cdef Forest forest
     cdef Worklist worklist
     cdef MinHeap events
+    cdef ArcFilter arc_filter
     cdef int n, sink, roots
     cdef int start, stop  # the vertices that can be roots
     cdef int roots_at_end  # the number of roots at which it ends
-    cdef bint is_half
+    cdef bint is_half, may_filter
+    cdef bint is_matching  # whether no degree exceeds 1, so that trees are only ever freed whole
     cdef unsigned char[::1] on_boundary
     cdef long long max_time  # the latest time
     cdef bint waiting  # whether some roots have yet to be planted
     cdef long long visits
     cdef readonly long long steps, augmentations, shrinks, expansions, dual_steps
 
+    cdef inline bint _is_too_late(self, long long time) noexcept nogil
     cdef void _start_trees(self) noexcept nogil
     cdef void _start_tree(self, int v) noexcept nogil
     cdef bint _advance(self, long long until) noexcept nogil
@@ -39,6 +43,7 @@ cdef class Search:
     cdef void _grow(self, int node, int label, int parent, int move) noexcept nogil
     cdef void _enter(self, int node, int label) noexcept nogil
     cdef void _leave(self, int node) noexcept nogil
+    @cython.locals(is_outer_vertex=cython.bint)
     cdef void _prune(self, int node) noexcept nogil
     cdef inline bint _is_on_boundary(self, int node) noexcept nogil
     cdef void _give_up(self, int node) noexcept nogil

@@ -29,6 +29,7 @@ all roots have the parity of the clock, so a root with an odd dual waits until t
 from typing import Any
 
 import cython
+from cython.cimports.cutplane.combinatorial.blossom.arc_filter import ArcFilter
 from cython.cimports.cutplane.combinatorial.blossom.forest import Forest
 from cython.cimports.cutplane.combinatorial.blossom.nesting import Nesting
 from cython.cimports.cutplane.combinatorial.queues import MinHeap, Worklist
@@ -41,6 +42,8 @@ if cython.compiled:
 
 UP = cython.declare(cython.int, 1)
 DOWN = cython.declare(cython.int, 2)
+FILTERED_DEGREE = cython.declare(cython.int, 6)  # on average, from which an `ArcFilter` pays
+CACHED = cython.declare(cython.int, 4096)  # vertices, up to which prefetching does not pay
 # Steps between polls. They grow rarer, since each may have to wait for the GIL.
 SHORTEST_POLL = cython.declare(cython.longlong, 50_000)
 LONGEST_POLL = cython.declare(cython.longlong, 1_000_000)
@@ -65,13 +68,17 @@ class Search:
         self.forest = Forest(self.n)
         self.worklist = Worklist(self.n)
         self.events = MinHeap(2 * self.n)  # n + node is the owner for an inner blossom's dual
+        self.arc_filter = ArcFilter(self.nesting, self.worklist)
         self.roots = self.steps = self.visits = 0
         self.augmentations = self.shrinks = self.expansions = self.dual_steps = 0
         self.graph.deficiency[self.sink] = 0
         extent: Any = half or (0, self.sink, None)
         self.start, self.stop, self.on_boundary = extent
         self.is_half, self.max_time = half is not None, HALF_CLOCK if half else MAX_CLOCK
+        self.may_filter = not self.is_half and self.graph.size >= FILTERED_DEGREE * self.n
+        self.is_matching = True
         for v in range(self.start, self.stop):
+            self.is_matching &= self.graph.factor.upper[v] <= 1 and self.graph.deficiency[v] >= 0
             self.roots += self.graph.deficiency[v] != 0 and not self._is_on_boundary(v)
         self.roots_at_end = self.roots // LEFT_OVER if half else 0
         self._start_trees()
@@ -81,6 +88,7 @@ class Search:
         self.graph.deficiency[self.sink] = deficiency
         if deficiency:
             self.roots += 1
+            self.is_matching = False
             self._start_tree(self.sink)
 
     def run(self, deadline: Deadline, budget: float) -> Status:
@@ -88,12 +96,21 @@ class Search:
 
         Raises OverflowError if it is compiled and the duals outgrow 64 bits.
         """
+        try:
+            return self._run(deadline, budget)
+        finally:
+            self.arc_filter.open_all()
+
+    def _run(self, deadline: Deadline, budget: float) -> Status:
         while self.roots > self.roots_at_end:
             if deadline.expired() or self.augmentations > budget:
                 return "limit"
             until = self.steps + min(max(self.steps // 2, SHORTEST_POLL), LONGEST_POLL)
             with cython.nogil:
                 stuck = self._advance(until)
+                if self.arc_filter.is_active or (self.may_filter and not (self.waiting or stuck)):
+                    self.arc_filter.update(self.steps, stuck)
+                    stuck = False
             if stuck and self.events.size and not self.is_half:
                 raise OverflowError("the duals need more than 64 bits")
             if stuck:
@@ -118,13 +135,17 @@ class Search:
             elif self.waiting and (not self.events.size or self.events.min_key() > 0):
                 self.nesting.clock = 1
                 self._start_trees()
-            elif not self.events.size or (
-                cython.compiled and self.events.min_key() > self.max_time
-            ):
+            elif not self.events.size or self._is_too_late(self.events.min_key()):
                 return True
             else:
                 self._handle_event(self.events.pop())
         return False
+
+    def _is_too_late(self, time: int) -> bool:
+        """Tell whether by this time a closed edge could be tight, or a compiled dual overflow."""
+        if self.arc_filter.is_active and time > self.arc_filter.horizon:
+            return True
+        return cython.compiled and time > self.max_time
 
     def _start_trees(self) -> None:
         self.waiting = False
@@ -176,7 +197,8 @@ class Search:
         first, stop = self.graph.first[v], self.graph.first[v + 1]
         self.steps += 1 + stop - first
         if directions & UP:
-            self._prefetch(first, min(stop, first + 32))
+            if self.n > CACHED:
+                self._prefetch(first, min(stop, first + 32))
             self._scan_rises(v)
         if directions & DOWN:
             for arc in range(first, stop):
@@ -188,10 +210,11 @@ class Search:
         if cython.compiled:
             prefetch(cython.address(self.graph.first[self.worklist.peek(4)]))
             soon = self.graph.first[self.worklist.peek(2)]
+            prefetch(cython.address(self.graph.open[0]) + soon)
             for offset in range(0, 12, 4):
                 prefetch(self.graph.arcs + soon + offset)
             for arc in range(first, stop):
-                w = self.graph.arcs[arc].head
+                w = self.graph.arcs[arc].head * (self.graph.open[arc] & UP)  # with no branch
                 prefetch(self.vertices + w)
                 prefetch(self.events.of + w)
 
@@ -211,9 +234,11 @@ class Search:
         here = vertices[v].node
         level = vertices[v].level + vertices[here].shift + vertices[here].label * clock
         for arc in range(self.graph.first[v], self.graph.first[v + 1]):
+            if not self.graph.open[arc] & UP:
+                continue
             w = arcs[arc].head
             here, there = vertices[v].node, vertices[w].node
-            if not self.graph.open[arc] & UP or (here == there and w != v):
+            if here == there and w != v:
                 continue
             if w == v or not vertices[here].base & vertices[there].base & 1:
                 self._follow(v, 2 * arc)  # a loop, or beside a base edge that can rise
@@ -289,6 +314,11 @@ class Search:
     # Growing and pruning
 
     def _grow(self, node: int, label: int, parent: int, move: int) -> None:
+        if cython.compiled:  # the node's other arcs lie beside this one, and are scanned soon
+            prefetch(cython.address(self.graph.first[node]))
+            prefetch(cython.address(self.graph.open[move >> 1]))
+            prefetch(self.graph.arcs + (move >> 1))
+            prefetch(self.events.of + node)
         self.forest.attach(node, parent, move)
         self._enter(node, label)
 
@@ -311,7 +341,9 @@ class Search:
         """Free a node and everything below it."""
         while node >= 0 and self.vertices[node].label:
             self._leave(node)
-            self._enqueue(node, -self.vertices[node].label)
+            is_outer_vertex = self.vertices[node].label > 0 and self.vertices[node].part == node
+            if not (self.is_matching and is_outer_vertex):  # whose one used edge is freed with it
+                self._enqueue(node, -self.vertices[node].label)
             self.nesting.relabel(node, 0)
             node = self.forest.first_orphan()
 

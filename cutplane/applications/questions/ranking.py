@@ -25,7 +25,7 @@ from cutplane.applications.questions.model import (
 from cutplane.applications.questions.stopping import Solves, StoppedError
 from cutplane.applications.questions.subproblem import Subproblem
 from cutplane.applications.running import expect
-from cutplane.model.arrays import Ints, big_ints, exact_dot, magnitude, no_ints
+from cutplane.model.arrays import Floats, Ints, Mask, big_ints, exact_dot, magnitude, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.graphs.graph import CompleteGraph
@@ -39,6 +39,9 @@ from cutplane.model.results.result import Result
 from cutplane.verify.checks import verify
 from cutplane.verify.figures import required
 
+MANY_RESULTS = 16  # from which a close guess at the last one's gain pays for its solves
+TRIALS = 4  # solves for that guess, at most
+SHORT_CYCLE = 8  # edges, whose bonuses together make up the guess
 FEW_BRANCHES = 3  # up to so many edges, a branch on each is cheaper than a fixing
 MANY_FIXED = 32  # edges, from which fixing them first pays for its solves
 PAIRS_A_POINT = 32  # that are listed of a complete graph, to prove a result optimal in its part
@@ -94,13 +97,13 @@ def _runners_up(best: Result, k: int, solves: Solves) -> Iterator[tuple[list[Res
     solutions are found. If the problem has fewer, the search that shows it comes last, alone.
     """
     problem, known = with_cardinality_of(best.problem, best), 1
-    lowest, margin = below_every_gain(problem), _first_margin(best, k)
+    lowest, margin = below_every_gain(problem), _first_margin(problem, best, k, solves)
     while True:
         floor = gain_of(best) - margin
         floor = floor if lowest is None else max(floor, lowest)
         search, before = Murty(problem, best, k, floor, solves), known
-        for node in islice(search.nodes(), known, k):
-            yield [_as_result(problem, best, search.subproblem(node), node, solves)], search
+        for node, subproblem in islice(search.nodes(), known, k):
+            yield [_as_result(problem, best, subproblem, node, solves)], search
             known += 1
         if known == k:
             return
@@ -110,13 +113,36 @@ def _runners_up(best: Result, k: int, solves: Solves) -> Iterator[tuple[list[Res
         margin *= 4 if known > before else 16
 
 
-def _first_margin(best: Result, k: int) -> Fraction:
-    """Return a guess at how much less than the best solution the k-th gains."""
+def _first_margin(problem: Problem, best: Result, k: int, solves: Solves) -> Fraction:
+    """Return a guess at how much less than the best solution the k-th gains, and a little more.
+
+    A solve with a bonus for changing edges shows cheap alternating cycles. They are disjoint, so
+    any subset of them gives a solution, and the k-th cheapest subset is a closer guess.
+    """
     assert best.x is not None
-    used, problem = support(best.x)[0], best.problem
+    (used, counts), unit = support(best.x), problem.gain_unit()
     size = abs(problem.gains(used)).total(np.ones_like(used)) / max(len(used), 1)
-    share = Fraction(min(12 * k.bit_length(), len(used) + 1), len(used) + 1)
-    return size * share or problem.gain_unit()
+    margin = size * Fraction(min(12 * k.bit_length(), len(used) + 1), len(used) + 1) or unit
+    if k < MANY_RESULTS:
+        return margin
+    edges = edges_in_reach(problem, best, gain_of(best) - margin, solves.deadline)
+    near = Subproblem.of(problem, edges)
+    x = counts_at(used, counts, near.edges) - near.least
+    signs = (x == 0) * (near.limits < UNBOUNDED) * 1 - (x == near.limits)
+    for _ in range(TRIALS):
+        bonus = min(math.ceil(margin / unit / SHORT_CYCLE), MAX_WEIGHT)
+        rewarded = near.with_bonus(signs * bonus, unit)
+        if rewarded is None or (other := solves.solve(rewarded)).status != "optimal":
+            break
+        gains = np.sort(_cycles(near, np.asarray(other.x) - x)[2])[::-1]
+        sums = np.zeros(1)
+        for loss in np.maximum(-gains[:k], 0):
+            sums = np.sort(np.append(sums, sums + loss))[:k]
+        closer = Fraction(sums[-1] * 1.01 * float(problem.graph.unit or 1)) + unit
+        if len(sums) < k or closer >= margin:
+            break
+        margin = closer
+    return margin
 
 
 @dataclass(eq=False)
@@ -161,15 +187,14 @@ class Murty:
         self.known = [self.root.gain]  # a heap of the k greatest gains seen
         self.arrivals = count(1)
 
-    def nodes(self) -> Iterator[Node]:
-        """Yield the nodes in the order of their optima."""
+    def nodes(self) -> Iterator[tuple[Node, Subproblem]]:
+        """Yield the nodes in the order of their optima, each with its subproblem."""
         while self.waiting:
-            yield (node := heapq.heappop(self.waiting)[2])
-            self._partition(node)
-
-    def subproblem(self, node: Node) -> Subproblem:
-        """Return a node's subproblem. A waiting node keeps only its ranges, to save memory."""
-        return self.whole if node is self.root else self.whole.narrowed(np.vstack(node.ranges[1:]))
+            node, subproblem = heapq.heappop(self.waiting)[2], self.whole
+            if node is not self.root:  # a waiting node keeps only its ranges, to save memory
+                subproblem = subproblem.narrowed(np.vstack(node.ranges[1:]))
+            yield node, subproblem
+            self._partition(node, subproblem)
 
     def proof(self, threshold: Fraction | None) -> RankingProof:
         """Return the tree, cut off at the nodes that gain no more than the threshold."""
@@ -186,9 +211,8 @@ class Murty:
                 steps.append(step.leaf)
         return RankingProof(self.edges, tuple(steps))
 
-    def _partition(self, node: Node) -> None:
+    def _partition(self, node: Node, rest: Subproblem) -> None:
         """Fix edges and branch until the node's optimum is all that is left of its subproblem."""
-        rest = self.subproblem(node)
         edges, counts = rest.edges, rest.least + np.asarray(node.added)
         while len(rest.edges) and node.gain > self.floor:
             x = counts[np.searchsorted(edges, rest.edges)] - rest.least
@@ -268,8 +292,8 @@ def _branches(rest: Subproblem, x: Ints, at: Ints) -> list[Branch]:
     return list(map(Branch, *(column.tolist() for column in columns)))
 
 
-def _an_edge_of_each_cycle(rest: Subproblem, change: Ints, eligible: np.ndarray) -> Ints:
-    """Return an eligible edge of each connected part of a change, the greatest loss first."""
+def _cycles(rest: Subproblem, change: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the changed edges, the connected component of each, and what each component gains."""
     changed = change.nonzero()[0]
     parent = list(range(len(rest.upper)))
 
@@ -282,8 +306,14 @@ def _an_edge_of_each_cycle(rest: Subproblem, change: Ints, eligible: np.ndarray)
     tails = rest.tail[changed].tolist()
     for u, v in zip(tails, rest.head[changed].tolist(), strict=True):
         parent[root(u)] = root(v)
-    cycle = np.array([root(u) for u in tails], np.int64)
-    gain = np.bincount(cycle, rest.gains.values[changed] * change[changed].astype(float))
+    cycle = np.unique(np.array([root(u) for u in tails], np.int64), return_inverse=True)[1]
+    gains = rest.gains.values[changed] * change[changed].astype(float)
+    return changed, cycle, np.bincount(cycle, gains)
+
+
+def _an_edge_of_each_cycle(rest: Subproblem, change: Ints, eligible: Mask) -> Ints:
+    """Return an eligible edge of each connected part of a change, the greatest loss first."""
+    changed, cycle, gain = _cycles(rest, change)
     cycles, first = np.unique(cycle[eligible[changed]], return_index=True)
     return changed[eligible[changed]][first[np.argsort(gain[cycles], kind="stable")]]
 
@@ -329,9 +359,11 @@ def _as_result(
 
 def _free_part(problem: Problem) -> Subproblem | None:
     """Return the subproblem on all free edges, or None if that would list too many pairs."""
+    has_room = problem.remainder().upper_degrees > 0
     if not isinstance(graph := problem.graph, CompleteGraph):
-        return Subproblem.of(problem, np.arange(problem.m))
-    with_room = np.flatnonzero(problem.remainder().upper_degrees)
+        tail, head = graph.ends()
+        return Subproblem.of(problem, np.flatnonzero(has_room.take(tail) & has_room.take(head)))
+    with_room = np.flatnonzero(has_room)
     if len(with_room) ** 2 > 2 * PAIRS_A_POINT * problem.n:
         return None
     first, second = np.triu_indices(len(with_room), 1)

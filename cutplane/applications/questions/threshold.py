@@ -1,8 +1,8 @@
 """`bottleneck`, by the threshold method (Edmonds and Fulkerson, 1970).
 
-Invariant: there is a solution, and none exists on the edges that gain more than a ceiling. Of
-each two solves, one halves the gap between the solution's worst gain and the ceiling, and the other
-tries to beat the solution. So the number of solves is logarithmic in the range of the weights.
+Invariant: there is a solution, and none exists on the edges that gain more than a ceiling. A few
+solves halve the gap between the solution's worst gain and the ceiling, and then one tries to beat
+the solution. So the number of solves is logarithmic in the range of the weights.
 
 The long pairs of a set of points are too many to list. So a maximum on points is solved on a core
 of pairs, which takes in the better ones that its certificate overlooks, until there are none.
@@ -12,8 +12,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -34,7 +33,9 @@ from cutplane.model.arrays import BigInts, Ints, distinct, locate, no_ints
 from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 from cutplane.model.graphs.graph import CompleteGraph
-from cutplane.model.graphs.neighbors import best_at_each_vertex
+from cutplane.model.graphs.neighbors import best_at_each_vertex, extreme_pairs
+from cutplane.model.graphs.pairings import AllPairs
+from cutplane.model.graphs.space import Space
 from cutplane.model.numbers.counts import SparseCounts, support
 from cutplane.model.numbers.weights import plain_number
 from cutplane.model.problems.problem import Problem
@@ -44,10 +45,13 @@ from cutplane.solving.methods import method_named
 from cutplane.solving.solver import Solver
 from cutplane.verify.bound import proved_bound
 from cutplane.verify.figures import required
+from cutplane.verify.prices import Prices
 
+BISECTIONS = 3  # between two tries to beat the solution
 FIRST_A_VERTEX = 20  # random edges, which the core starts with
 ADDED_AT_A_VERTEX = 6  # edges, in one round of pricing
-HASTY_BATCHES = 4  # of underpriced edges, among which a hasty round looks for better ones
+SAMPLED_A_VERTEX = 10  # random pairs, among which a round of pricing looks first
+LONGEST_A_VERTEX = 2  # pairs that it looks at too
 HELD_A_VERTEX = 100  # candidates, before the weaker ones are dropped
 EMPTY = (
     "using no edge at all is a solution, so no weight is the worst; "
@@ -67,6 +71,9 @@ def bottleneck(
         method: Any method of `solve` that gives proofs.
         time_limit: Seconds, after which the result has the status ``"limit"``, with the best
             solution so far. Ctrl-C has the same effect.
+
+    Returns:
+        A `BottleneckResult`, whose ``objective`` is that worst weight.
 
     Raises:
         InputError: If using no edge is a solution, or the method gives no proof.
@@ -140,26 +147,38 @@ class Threshold:
 
     def _search(self) -> Certificate:
         """Return the proof that nothing beats the last solution."""
-        graph = self.problem.graph
-        only_losses = isinstance(graph, CompleteGraph) and self.problem.sense == "min"
-        ceiling = top = Fraction(0 if only_losses else graph.largest_weight())
+        ceiling = top = self._first_ceiling()
         while (ray := self._try_above(self.worst)) is None:
-            ceiling = ceiling if self.worst <= ceiling else top  # a hasty one proved too low
-            middle = (self.worst + max(ceiling, self.worst)) / 2
-            if self._try_above(middle, hasty=True) is not None:
-                ceiling = middle
+            ceiling = ceiling if self.worst <= ceiling else top  # a quick one proved too low
+            for _ in range(BISECTIONS):
+                middle = (self.worst + ceiling) / 2
+                if middle > self.worst and self._try_above(middle, quick=True) is not None:
+                    ceiling = middle
         return ray
 
-    def _try_above(self, gain: Fraction, hasty: bool = False) -> Certificate | None:
+    def _first_ceiling(self) -> Fraction:
+        """Return a gain that the worst edge is not expected to exceed."""
+        problem, graph = self.problem, self.problem.graph
+        if not isinstance(graph, CompleteGraph):
+            return Fraction(graph.largest_weight())
+        if problem.sense == "min":
+            return Fraction(0)
+        # A point that must be matched can do no better than its longest pair.
+        edges, longest = extreme_pairs(graph, 1, 1, self.solves.deadline), np.zeros(graph.n)
+        for ends in graph.ends(edges):
+            np.maximum.at(longest, ends, graph.weights(edges).numbers())
+        return Fraction(longest[problem.lower_degrees > 0].min(initial=longest.max()))
+
+    def _try_above(self, gain: Fraction, quick: bool = False) -> Certificate | None:
         """Take for x a solution on the edges that gain more, or return the proof of none.
 
-        If ``hasty``, a long round of pricing is cut short, and the ray may hold for the core alone.
+        If ``quick``, only likely edges are priced, and the ray may hold for the core alone.
         """
         problem = self.problem
         if not problem.gains(problem.forced()[0]).above(gain).all():
             return Certificate(0 * problem.lower_degrees)  # a forced edge is reason enough
         if is_maximum_on_points(problem):
-            return self._try_on_core(gain, HASTY_BATCHES if hasty else None)
+            return self._try_on_core(gain, quick)
         result = self.solves.solve(better := on_better_edges(problem, gain))
         if result.x is None:
             return result.certificate
@@ -170,7 +189,7 @@ class Threshold:
             self._take(np.flatnonzero(problem.gains().above(gain)), result.x)
         return None
 
-    def _try_on_core(self, gain: Fraction, batches: int | None) -> Certificate | None:
+    def _try_on_core(self, gain: Fraction, quick: bool) -> Certificate | None:
         """Do as `_try_above`, by pricing. The ray numbers the edges as the problem does."""
         problem = self.problem.with_constant_gain(0)
         while True:
@@ -180,10 +199,35 @@ class Threshold:
                 self._take(edges, result.x)
                 return None
             ray = with_edges_renumbered(required(result.certificate), edges.take)
-            priced = underpriced_above(problem, ray, self.problem, gain, self.solves.deadline)
-            if not len(missing := _missing_edges(problem, islice(priced, batches), edges)):
+            likely = self._likely_edges(Prices(problem.remainder(), ray), gain)
+            missing = _missing_edges(problem, [likely], edges)
+            if not (len(missing) or quick):
+                priced = underpriced_above(problem, ray, self.problem, gain, self.solves.deadline)
+                missing = _missing_edges(problem, priced, edges)
+            if not len(missing):
                 return ray
             self.core = np.append(self.core, missing)
+
+    def _likely_edges(self, prices: Prices, gain: Fraction) -> tuple[Ints, BigInts]:
+        """Return some edges that gain more than this and that a ray overlooks, with their excess.
+
+        Of the pairs whose ends can make the ray's price negative, it tries a random sample and
+        the longest few at each point.
+        """
+        share, rng = 2 * prices.at_vertex + prices.flat, np.random.default_rng(len(self.core))
+        first, second = np.flatnonzero(share < 0), np.flatnonzero(share + share.min() < 0)
+        if not len(first):
+            return no_ints(), no_ints()
+        graph, points = cast(CompleteGraph, self.problem.graph), np.append(first, second)
+        space = Space(graph.coordinates[:, points], graph.metric)
+        between = CompleteGraph(space, AllPairs(len(points), len(first)))
+        tail, head = between.ends(extreme_pairs(between, LONGEST_A_VERTEX, 1, self.solves.deadline))
+        size = min(SAMPLED_A_VERTEX * graph.n, between.m)
+        edges = graph.edges_between(
+            np.append(points[tail], rng.choice(first, size)),
+            np.append(points[head], rng.choice(second, size)),
+        )
+        return prices.underpriced(distinct(edges[self.problem.gains(edges).above(gain)]))
 
     def _maximize_total(self) -> None:
         """Take for x, by pricing, the best solution whose worst edge is as good as that of x."""

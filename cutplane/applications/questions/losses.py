@@ -7,20 +7,22 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from fractions import Fraction
 from itertools import count
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from cutplane.applications.questions.model import gain_of
 from cutplane.applications.questions.stopping import Solves
 from cutplane.applications.questions.subproblem import Subproblem
-from cutplane.combinatorial.primal_dual import CheapestCycles
 from cutplane.model.arrays import Ints, Mask
 from cutplane.model.deadline import Deadline, until_deadline
 from cutplane.model.limits import MAX_COUNT, UNBOUNDED
 from cutplane.model.problems.problem import Problem
 from cutplane.solving.solver import Solver
 from cutplane.verify.exchanges import Exchanges
+
+if TYPE_CHECKING:
+    from cutplane.combinatorial.primal_dual import CheapestCycles
 
 Loss: TypeAlias = int | Fraction | float  # the one float is infinity
 MANY_ROOTS = 200  # from which a second thread repays the solve that it starts with
@@ -86,9 +88,8 @@ class Searches:
         free = Subproblem.of(problem, np.arange(problem.m))
         if 1 not in free.upper or sum(free.upper.tolist()) > MAX_COUNT:
             return None
-        exact = _with_exact_degrees(free)
-        cycles = CheapestCycles.of(exact.instance(), deadline)
-        return None if cycles is None else cls(problem.m, free, ProvedSearch(exact, cycles))
+        search = ProvedSearch.of(_with_exact_degrees(free), deadline)
+        return None if search is None else cls(problem.m, free, search)
 
     def loss_with(self, place: int) -> Loss | None:
         """Return the least loss of a solution that uses an edge; None if no search can tell."""
@@ -115,8 +116,7 @@ class Searches:
 
         def work() -> None:
             with suppress(TimeoutError):
-                if cycles := CheapestCycles.of(exact.instance(), ended):
-                    search = ProvedSearch(exact, cycles)
+                if search := ProvedSearch.of(exact, ended):
                     for root in until_deadline(reversed(roots), ended):
                         self._learn(root, search)
 
@@ -138,9 +138,17 @@ class Searches:
 class ProvedSearch:
     """The cheapest cycles of a problem with exact degrees, each passed through the checker."""
 
-    def __init__(self, problem: Problem, cycles: CheapestCycles) -> None:
+    def __init__(self, problem: Problem, cycles: "CheapestCycles") -> None:
         self.problem, self.cycles, self.checker = problem, cycles, Exchanges(problem, cycles.x)
         self.checker.least_losses([], [], cycles.certificate())  # which proves x optimal
+
+    @classmethod
+    def of(cls, problem: Problem, deadline: Deadline) -> "ProvedSearch | None":
+        """Solve the problem and return its search, or None if its weights are too large."""
+        from cutplane.combinatorial.primal_dual import CheapestCycles  # which loads the kernels
+
+        cycles = CheapestCycles.of(problem.instance(), deadline)
+        return None if cycles is None else cls(problem, cycles)
 
     def losses(self, root: int, edges: list[int]) -> dict[int, Loss]:
         """Return the loss of each of these unused edges at the root; none if the duals overflow."""

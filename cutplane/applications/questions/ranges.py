@@ -58,7 +58,11 @@ class Sensitivity:
     stopped: Stop | None = None
 
     def to_frame(self) -> Any:
-        """Return a pandas table, indexed by position among the edges."""
+        """Tabulate the ranges.
+
+        Returns:
+            A pandas table indexed by position among the edges, with each edge's ends and weight.
+        """
         import pandas as pd
 
         problem, index = self.result.problem, pd.Index(self.edges, name="edge")
@@ -88,6 +92,7 @@ def sensitivity(
     Raises:
         InputError: If the result is not optimal, or has side constraints.
         NotApplicableError: If so many edges do not fit into memory.
+        SolverError: If float weights span too wide a range for an exact proof.
 
     >>> from cutplane import Problem, solve
     >>> ranges = sensitivity(solve(Problem([("a", "b"), ("b", "c"), ("c", "d")], [5, 12, 4])))

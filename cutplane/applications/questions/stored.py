@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from cutplane.applications.questions.check import verify_ranking
 from cutplane.applications.questions.model import (
     Branch,
     Fixing,
@@ -71,12 +70,6 @@ def stored_ranking(source: Source, problem: Problem) -> Ranking:
     steps = tuple(map(_decode_step, expect(proof.get("steps"), list, "proof.steps")))
     tree = RankingProof(indices(proof.get("edges"), "proof.edges"), steps)
     return Ranking(results, problem, expect(document.get("k"), int, "k"), tree)
-
-
-def checked_ranking(source: Source, problem: Problem) -> Ranking:
-    """Return the ranking in a file, once it has passed its check."""
-    verify_ranking(problem, ranking := stored_ranking(source, problem))
-    return ranking
 
 
 def _ranges(problem: Problem, variant: Problem) -> list[list[int | None]]:

@@ -92,10 +92,13 @@ def solve_constrained(
             raise InputError(f"a separator must be a function, not {separator!r}")
     if not isinstance(propagate, bool):
         raise InputError(f"propagate is {propagate!r:.80}; it must be true or false")
+    families = None if cuts is None else families_named(cuts)
+    if run.options.separators and families is not None and "blossom" not in families:
+        raise InputError('the separators in options stand for "blossom", which cuts leaves out')
     plan = Plan(
         rules=rules if branch else None,
         separators=separators,
-        families=None if cuts is None else families_named(cuts),
+        families=families,
         propagates=propagate,
         start=start,
         on_progress=on_progress,

@@ -121,25 +121,17 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
     deadline, previous = run.deadline, plan.previous
     given = len(program.rows) - len(previous.trusted if previous else ())
     if CUTTING_PLANE.lacks_time_to_list(program.base, run):
-        stopped = no_time_to_list(program.problem)
-        return ConstrainedResult(**vars(stopped), is_tour=program.is_tour)
+        result = _result(program, None, run, given, "time")
+        return replace(result, message=no_time_to_list(program.problem).message)
     families = default_families(run.options) if plan.families is None else plan.families
-    exclusive = program.conflicts.exclusive
-    conflicts = CoreConflicts(program) if exclusive else None
-    pairs = {at for at in exclusive if len(program.rows[at].edges) == 2}
-    sides = SideConstraints(program.rows, pairs if "clique" in families else ())
+    conflicts = CoreConflicts(program) if program.conflicts.exclusive else None
+    has_cliques = plan.rules is not None and "clique" in families
+    sides = SideConstraints(program.rows, leaves_pairs=has_cliques)
     separators = LazyConstraints(plan.separators, plan.asked)
     lp, trace = _first_lp(program, run, plan, sides.first)
     incumbent = Incumbent(program, separators.against)
     if plan.start is not None:
         _start_from(plan.start, incumbent, lp, separators, is_users=previous is None)
-    branching = None
-    if plan.rules:
-        own = plan.heuristic and plan.heuristic(lp.pool.core, incumbent)
-        heuristic = own or NeighbourhoodSearch(trace.counts, deadline)
-        if conflicts and is_stable_set_problem(program):
-            heuristic = StableSetSearch(conflicts)
-        branching = Branching(*plan.rules, heuristic, plan.propagates)
 
     def lazy(point: Point) -> Change:
         violated = sides(point)
@@ -150,15 +142,26 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
             deadline.stop()
 
     method = dual_method(replace(run.options, incumbent=False), deadline)
+    method = replace(method, separate=ConflictSeparator(families, method.separate, conflicts))
     if run.options.price is None:  # a node needs the edges that the last one had fixed at 0
         method = replace(method, price=partial(price_columns, deadline=deadline))
-    method = replace(method, separate=ConflictSeparator(families, method.separate, conflicts))
-    method = plan.adapt(node_method(method, lazy, branching is not None))
+    if run.options.ageing and run.options.keep is None:
+        method = replace(method, purge=[*method.purge, sides.purge])
+    method = plan.adapt(node_method(method, lazy, plan.rules is not None))
+
+    branching = None
+    if plan.rules:
+        heuristic: Any = NeighbourhoodSearch(trace.counts, deadline)
+        if plan.heuristic:
+            heuristic = plan.heuristic(lp.pool.core, incumbent)
+        elif conflicts and not plan.separators and is_stable_set_problem(program):
+            heuristic = StableSetSearch(conflicts)
+        branching = Branching(*plan.rules, heuristic, plan.propagates)
     run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
-    run.so_far = partial(_result, search, run, given, "callback")
+    run.so_far = partial(_result, program, search, run, given, "callback")
     if not program.is_empty:
         yield from search.run()
-    return _result(search, run, given, None if search.open else search.stopped)
+    return _result(program, search, run, given, None if search.open else search.stopped)
 
 
 def _stage(
@@ -233,15 +236,19 @@ def _progress(search: Search) -> Progress:
     )
 
 
-def _result(search: Search, run: Run, given: int, stopped: Stop | None) -> ConstrainedResult:
-    """Return what a search's tree proves, checked from its root."""
-    program, x = search.lp.program, search.incumbent.x
-    tree = Tree((Node(),)) if program.is_empty else search.tree()
+def _result(
+    program: IntegerProgram, search: Search | None, run: Run, given: int, stopped: Stop | None
+) -> ConstrainedResult:
+    """Return what a search's tree proves, checked from its root; with none, the trivial bound."""
+    x = search.incumbent.x if search else None
+    counts = dict(search.trace.counts, edges=search.lp.pool.instance.m) if search else {}
+    tree = Tree((Node(),)) if program.is_empty else search.tree() if search else None
     duals = tree.nodes[0].duals if tree else None
-    root_bound = None if duals is None or duals.ray else _root_bound(search, duals)
-    if not (program.is_empty or search.trace.counts["nodes"]):  # the root's duals may be poor
+    root_bound = _root_bound(search, duals) if search and duals and not duals.ray else None
+    if not (program.is_empty or counts.get("nodes")):  # the root's duals may be poor
         for trivial in map(Multipliers, trivial_certificates(program.base)):
-            if (bound := Lagrangian(program, trivial).value) < (root_bound or bound + 1):
+            bound = Lagrangian(program, trivial).value
+            if root_bound is None or bound < root_bound:
                 tree, duals, root_bound = Tree((Node(trivial),)), trivial, bound
     status, proof = prove_tree(program, x, tree)
     stopped = (stopped or run.deadline.cause()) if status == "limit" else None
@@ -266,8 +273,8 @@ def _result(search: Search, run: Run, given: int, stopped: Stop | None) -> Const
         constraints=tuple(row.constraint for row in program.rows),
         trusted=trusted,
         is_tour=program.is_tour,
-        method="branch-and-cut" if search.branching else "cutting-plane",
-        counts=dict(search.trace.counts, edges=search.lp.pool.instance.m),
+        method="cutting-plane" if search and not search.branching else "branch-and-cut",
+        counts=counts,
         trace=tuple(run.trace),
         seconds=run.deadline.elapsed(),
     )

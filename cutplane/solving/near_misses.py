@@ -54,6 +54,10 @@ def _precision(row: IntegerRow) -> tuple[Fraction, Fraction]:
 
 def _widened(row: IntegerRow) -> IntegerRow:
     """Return the row with its sides moved out by a rounding error; itself if that adds nothing."""
+    sides = row.constraint.at_least, row.constraint.at_most
+    is_exact = all(type(side) is int or side in (None, -math.inf, math.inf) for side in sides)
+    if is_exact and row.unit == 1 and magnitude(row.counts) <= MAX_WEIGHT:
+        return row  # as below, without the cost of fractions for thousands of rows
     largest, share = magnitude(row.counts) * row.unit, _precision(row)[1]
 
     def error(side: Fraction) -> Fraction:

@@ -19,7 +19,6 @@ from cutplane.model.arrays import (
     Ints,
     big_ints,
     exact_dot,
-    exact_product,
     locate,
     magnitude,
     no_ints,
@@ -31,6 +30,7 @@ from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.deadline import Deadline, check_deadline
 from cutplane.model.errors import VerificationError
 from cutplane.model.limits import UNBOUNDED
+from cutplane.model.numbers.rationals import Exact
 from cutplane.model.numbers.weights import common_step
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import Certificate
@@ -40,10 +40,12 @@ from cutplane.verify.domain import Domain
 from cutplane.verify.laminar import laminar_total
 from cutplane.verify.pairs import underpriced_edges
 from cutplane.verify.prices import Prices
-from cutplane.verify.program import IntegerProgram, PlainProgram
+from cutplane.verify.program import IntegerProgram, PlainProgram, Priced
 from cutplane.verify.reasons import check_exact, multiplied_constraints, multiplied_side
 from cutplane.verify.solution import Solution
 from cutplane.verify.wellformed import check_wellformed
+
+REMEMBERED = 10  # stored edges for each vertex, up to which their reduced gains are remembered
 
 
 class Lagrangian:
@@ -90,12 +92,12 @@ class Lagrangian:
     def total(self) -> Fraction | int:
         """The bound in counts of ``unit``, with each weight rounded up to one."""
         losses = exact_dot(np.minimum(self.reduced, 0), self.domain.least)
-        return self._dual_objective() + losses + self._gained()[0]
+        return self._priced.dual_objective + losses + self._gained()[0]
 
-    @cached_property
+    @property
     def reduced(self) -> BigInts:
         """The reduced gains of the domain's stored edges."""
-        return self.reduced_gains(self.domain.edges)
+        return self._priced.reduced if len(self.domain.edges) else no_ints()
 
     def cuts_off(self, solution: Solution | None) -> bool:
         """Tell whether the domain is proved to hold no solution that is better than this one."""
@@ -167,13 +169,13 @@ class Lagrangian:
         return Prices(self.problem, self.duals.certificate)
 
     @cached_property
-    def _rows(self) -> list[tuple[IntegerRow, Fraction]]:
+    def _rows(self) -> list[tuple[IntegerRow, Exact]]:
         """The side constraints and derived cuts, with their multipliers in counts of ``unit``."""
         rows = [*multiplied_constraints(self.duals.constraints, self.program.rows)]
         check_exact(self.duals.cuts.values())
         listed = [(cut, z) for cut, z in self.duals.cuts.items() if not isinstance(cut, Comb)]
         rows += [(self.program.derived_row(cut), z) for cut, z in listed]
-        return [(row, factor / self.unit) for row, factor in rows]
+        return [(row, _quotient(factor, self.unit)) for row, factor in rows]
 
     @cached_property
     def _combs(self) -> CombPrices | None:
@@ -185,19 +187,41 @@ class Lagrangian:
     @cached_property
     def _charges(self) -> tuple[Ints, BigInts]:
         """The edges that those rows count, and what they add to each price, rounded down."""
-        edges, charges = [no_ints()], [no_ints()]
-        for row, factor in self._rows:
-            among, counts = row.edges, row.counts
-            if self.domain.closed and len(among) > len(self.domain.edges):
-                at, counts = row.on(self.domain.edges)
-                among = self.domain.edges[at]
-            scaled, divisor = exact_product(counts, factor.numerator), factor.denominator
-            edges.append(among)
-            charges.append(scaled if divisor == 1 else scaled.astype(object) // divisor)
-        if len(edges) <= 2:
-            return edges[-1], charges[-1]
+        if not self._rows:
+            return no_ints(), no_ints()
+        edges, counts = zip(*(self._usable_entries(row) for row, _ in self._rows), strict=True)
+        sizes, entries = list(map(len, edges)), np.concatenate(counts)
+        above = big_ints(factor.numerator for _, factor in self._rows)
+        below = big_ints(factor.denominator for _, factor in self._rows)
+        largest = max(magnitude(entries), 1) * max(magnitude(above), 1)
+        charges = widened(entries, largest) * widened(above, largest).repeat(sizes)
+        charges = charges // below.repeat(sizes)
+        if len(edges) == 1:
+            return edges[0], charges
         charged, group = np.unique(np.concatenate(edges), return_inverse=True)
-        return charged, sum_by(group, np.concatenate(charges), len(charged))
+        return charged, sum_by(group, charges, len(charged))
+
+    def _usable_entries(self, row: IntegerRow) -> tuple[Ints, BigInts]:
+        """Return a row's edges and counts; of a long row, only those that the domain allows."""
+        if self.domain.closed and len(row.edges) > len(self.domain.edges):
+            at, counts = row.on(self.domain.edges)
+            return self.domain.edges[at], counts
+        return row.edges, row.counts
+
+    @cached_property
+    def _priced(self) -> Priced:
+        """The dual objective, and the reduced gains of the domain's stored edges.
+
+        Neither depends on the edges' bounds. So the program remembers them, and multipliers that
+        are met again, at another node or in the check of the whole tree, are not priced again.
+        """
+        edges, known = self.domain.edges, self.program.priced.get(self.duals)
+        if known and (place := locate(known.edges, edges))[1].all():
+            return Priced(known.dual_objective, edges, known.reduced[place[0]])
+        priced = Priced(self._dual_objective(), edges, self.reduced_gains(edges))
+        if self.domain.closed and len(edges) <= REMEMBERED * (self.problem.n + 100):
+            self.program.priced[self.duals] = priced
+        return priced
 
     def _dual_objective(self) -> Fraction | int:
         """Return the multipliers times their right-hand sides, in counts of ``unit``."""
@@ -299,6 +323,12 @@ def _exceeds_a_limit(solution: Solution, remainder: Problem) -> bool:
 def _lowered(certificate: Certificate, margin: int) -> Certificate:
     """Return the certificate with the price of every edge lowered by the margin."""
     return replace(certificate, cardinality_dual=certificate.cardinality_dual - margin)
+
+
+def _quotient(value: Exact, unit: Fraction) -> Exact:
+    """Return value / unit; as an int if it is whole, since a Fraction's arithmetic is slow."""
+    above, below = value.numerator * unit.denominator, value.denominator * unit.numerator
+    return Fraction(above, below) if above % below else above // below
 
 
 def _difference(left: BigInts, right: BigInts) -> BigInts:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cutplane.model.arrays import Ints, no_ints
+from cutplane.model.arrays import BigInts, Ints, no_ints
 from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.constraint import IntegerRow
 from cutplane.model.cuts.reasons import Derivation, premises_first
@@ -14,11 +16,20 @@ from cutplane.model.errors import NotApplicableError
 from cutplane.model.limits import UNBOUNDED
 from cutplane.model.problems.problem import Problem
 from cutplane.model.results.certificate import BlossomForest
+from cutplane.model.results.tree import Multipliers
 from cutplane.verify.conflicts import Conflicts
 from cutplane.verify.domain import Domain, own_limits
 from cutplane.verify.inequalities import Inequalities
 from cutplane.verify.pairs import weight_step
 from cutplane.verify.reasons import derive
+
+
+class Priced(NamedTuple):
+    """What some multipliers make of the right-hand sides, and of these ascending edges."""
+
+    dual_objective: Fraction | int
+    edges: Ints
+    reduced: BigInts
 
 
 class IntegerProgram:
@@ -28,6 +39,7 @@ class IntegerProgram:
         rows: The side constraints. A solver appends those that separators find.
         base: The problem whose rows the duals multiply. Forced edges are bounds of the `root`.
         constant: What every solution gains beyond its gain in ``base``.
+        priced: What `Lagrangian` has worked out, for multipliers that are still in use.
     """
 
     def __init__(
@@ -35,6 +47,7 @@ class IntegerProgram:
     ) -> None:
         self.problem, self.rows, self.is_tour = problem, list(rows), is_tour
         self.base, self.constant = self._base()
+        self.priced: WeakKeyDictionary[Multipliers, Priced] = WeakKeyDictionary()
         self._derived: dict[Derivation, IntegerRow] = {}
 
     @cached_property

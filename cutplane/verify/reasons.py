@@ -14,7 +14,7 @@ from cutplane.model.cuts.matrix import edges_in_rows, set_matrix
 from cutplane.model.cuts.reasons import ChvatalGomory, Derivation, SetInequality, Subtour
 from cutplane.model.errors import InputError, VerificationError
 from cutplane.model.limits import UNBOUNDED
-from cutplane.model.numbers.rationals import Rationals
+from cutplane.model.numbers.rationals import Exact, Rationals
 from cutplane.model.problems.problem import Problem
 from cutplane.verify.combs import comb_row
 from cutplane.verify.domain import own_limits
@@ -57,10 +57,11 @@ def multiplied_constraints(
     for number, multiplier in multipliers.items():
         if not 0 <= number < len(constraints):
             raise VerificationError("multipliers", f"there is no constraint {number}")
-        yield constraints[number], multiplier * constraints[number].unit
+        row = constraints[number]
+        yield row, multiplier if row.unit == 1 else multiplier * row.unit
 
 
-def multiplied_side(factor: Fraction, lower: int | None, upper: int | None, row: str) -> Fraction:
+def multiplied_side(factor: Exact, lower: int | None, upper: int | None, row: str) -> Exact:
     """Return the factor times a row's upper side if it is positive, and else times the lower."""
     side = upper if factor > 0 else lower
     if factor and side is None:
@@ -129,7 +130,7 @@ def _right_side(
     problem: Problem,
     rows: list[tuple[IntegerRow, Fraction]],
     set_sides: list[int],
-) -> Fraction:
+) -> Exact:
     """Return the weighted sum of the sides that the multipliers take."""
     size = problem.cardinality
     total = multiplied_side(derivation.cardinality, size, size, "the cardinality")
@@ -145,7 +146,7 @@ def _right_side(
 
 
 def _rounded(
-    derivation: ChvatalGomory, problem: Problem, edges: Ints, exact: Rationals, rhs: Fraction
+    derivation: ChvatalGomory, problem: Problem, edges: Ints, exact: Rationals, rhs: Exact
 ) -> IntegerRow:
     """Return exact·x[edges] ≤ rhs with its coefficients and then its side rounded.
 

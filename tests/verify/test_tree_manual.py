@@ -4,6 +4,8 @@ import json
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import pytest
 import cutplane
 from cutplane.extend import Constraint, solve_constrained
 from tests.helpers import ROOT, random_points, random_problem
+from tests.lp.test_conflicts import small_case, with_conflicts
 from tests.verify.derivations import result_with_cuts
 from tests.verify.test_manual import blossoms
 
@@ -70,6 +73,31 @@ class Checker:
         assert self.is_tour and 0 < len(handle) < len(self.b)
         return [{*ends} <= handle for ends in self.ends], None, len(handle) - 1
 
+    def comb(self, handle, teeth):
+        assert self.is_tour and len(teeth) >= 3 and len(teeth) % 2
+        assert all(tooth & handle and tooth - handle for tooth in teeth)
+        assert not any(one & other for one, other in combinations(teeth, 2))
+        row = [sum({*ends} <= each for each in (handle, *teeth)) for ends in self.ends]
+        return row, None, len(handle) + sum(len(t) - 1 for t in teeth) - (len(teeth) + 1) // 2
+
+    @cached_property
+    def exclusive(self):
+        """The sets of edges of which at most one is used."""
+        sets = [{e for e, ends in enumerate(self.ends) if v in ends} for v in range(len(self.b))]
+        sets = [each for each, b in zip(sets, self.b, strict=True) if b <= 1]
+        for row in self.stored["constraints"]:
+            for sign, side in (1, row["at_most"]), (-1, row["at_least"]):
+                if side is not None and all(
+                    2 * sign * c > max(sign * side, 0) for c in row["counts"]
+                ):
+                    sets.append({*row["edges"]})
+        return sets
+
+    def clique(self, edges):
+        assert len({*edges}) == len(edges) >= 2
+        assert all(any({*pair} <= s for s in self.exclusive) for pair in combinations(edges, 2))
+        return [int(e in edges) for e in range(len(self.ends))]
+
     def added(self, terms, record):
         """Add up the terms, and those for the record's constraints and cuts."""
         terms += [(self.constraint(at), factor) for at, factor in record["constraints"]]
@@ -84,6 +112,14 @@ class Checker:
         return left, right
 
     def derived(self, cut):
+        edges = range(len(self.ends))
+        if cut["reason"] == "clique":
+            return self.clique(cut["edges"]), None, 1
+        if cut["reason"] == "odd-cycle":
+            rows = [self.clique(each) for each in cut["cliques"]]
+            return [sum(row[e] for row in rows) // 2 for e in edges], None, len(rows) // 2
+        if cut["reason"] == "comb":
+            return self.comb({*cut["handle"]}, [{*tooth} for tooth in cut["teeth"]])
         assert cut["reason"] == "chvatal-gomory"
         terms = [(self.degree(v), factor) for v, factor in cut["degrees"]]
         for each in cut["sets"]:
@@ -132,6 +168,11 @@ class Checker:
         tree = self.stored["tree"]
         node = tree["nodes"][number]
         duals = None if node["duals"] is None else tree["duals"][node["duals"]]
+        if any(least > most for least, most in ranges):
+            return
+        for e, cause in node.get("implied", []):
+            assert self.clique([e, cause]) and ranges[cause][0] >= 1
+            ranges = [*ranges[:e], [ranges[e][0], 0], *ranges[e + 1 :]]
         if any(least > most for least, most in ranges):
             return
         if "edge" not in node:
@@ -239,6 +280,22 @@ def test_tours(cuts, agreed):
     two_factor = problem.replace(b=2)
     with pytest.raises(AssertionError):
         assert checker(two_factor, stored).verdict()[0] == "optimal"
+
+
+def test_cliques_odd_cycles_and_propagation(agreed):
+    for seed in range(8):
+        problem, constraints = small_case(seed)
+        agreed(problem, solve_constrained(problem, constraints, cuts=["clique", ""][seed % 2]))
+    problem, constraints = with_conflicts(20, 0)
+    tree = agreed(problem, solve_constrained(problem, constraints))["tree"]
+    assert {cut["reason"] for cut in tree["cuts"]} == {"clique", "odd-cycle"}
+    assert any("implied" in node for node in tree["nodes"])
+
+
+def test_combs(agreed):
+    problem = random_points(30, 3, neighbors=6)
+    stored = agreed(problem, cutplane.applications.tour(problem, "subtour,comb"))
+    assert {cut["reason"] for cut in stored["tree"]["cuts"]} == {"comb"}
 
 
 def test_derived_cuts(agreed):

@@ -16,7 +16,7 @@ from cutplane.model.deadline import Deadline
 from cutplane.model.errors import InputError
 
 PROBED = 8  # edges, in strong branching
-PROBE_PIVOTS = 40
+PROBE_PIVOTS = 40  # after which a probe for the pseudo-costs stops
 RELIABLE = 1  # records in each direction, from which an edge's pseudo-costs are believed
 LOOKAHEAD, MOST_PROBED = 4, 20  # edges in a row that are no better, and edges in all
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cutplane.lp.certifier import cutoff
+from cutplane.lp.heuristics.tabu import heavy_stable_set
 from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.separators.conflicts import CoreConflicts
@@ -50,8 +51,7 @@ class StableSetSearch:
         begin = begin[point.x[nodes[begin]] > TOLERANCE]
         tenures = self.rng.integers(*TENURES, MOVES * len(nodes))
         self.spent += 200 + len(tenures) * len(nodes) / 1000
-        chosen = self.conflicts.graph(point).stable_set(
-            nodes, instance.float_gain[nodes], begin, tenures
-        )
+        start, heads = self.conflicts.graph(point).subgraph(nodes)
+        chosen = nodes[heavy_stable_set(start, heads, instance.float_gain[nodes], begin, tenures)]
         if instance.float_gain[chosen].sum() >= least - instance.step / 2:
             yield point.core.lift_counts(np.bincount(chosen, minlength=instance.m))

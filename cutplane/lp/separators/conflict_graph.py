@@ -1,6 +1,6 @@
 # cython: language_level=3
 # mypy: disable-error-code="valid-type, type-arg"
-"""Searches in a conflict graph: for violated cliques and odd cycles, and for a heavy stable set."""
+"""Searches in a conflict graph for violated cliques and odd cycles."""
 
 import cython
 import numpy as np
@@ -33,6 +33,8 @@ class ConflictGraph:
     found: cython.longlong[::1]  # the neighbours from the last call of `_visit`
     seen_in: cython.longlong[::1]  # the last such call that met each node
     visit: cython.longlong
+    places: cython.longlong[::1]  # scratch space, as is the next, which is 0 between calls
+    fits: cython.longlong[::1]
 
     # The search for a clique, in which a set of candidates is a bit mask.
     candidates: cython.longlong[::1]
@@ -48,12 +50,9 @@ class ConflictGraph:
         self.first, self.stop = (stop - sizes).repeat(sizes)[order], stop.repeat(sizes)[order]
         self.entry_start = np.searchsorted(members[order], np.arange(size + 1)).astype(np.int64)
         self.found, self.seen_in, self.candidates = np.zeros((3, size), np.int64)
+        self.places, self.fits = np.zeros((2, size), np.int64)
         self.weights, self.adjacent = np.zeros(CANDIDATES), np.zeros(CANDIDATES, np.int64)
         self.visit = 0
-
-    def neighbours(self, node: int) -> list[int]:
-        """Return the nodes that are adjacent to this one."""
-        return np.asarray(self.found)[: self._visit(node)].tolist()
 
     def cliques(self, point: Floats, priorities: Floats, least: float) -> list[list[int]]:
         """Return, for each node in use, the heaviest clique around it if that exceeds ``least``.
@@ -81,15 +80,15 @@ class ConflictGraph:
 
         One shorter than 1 holds a violated odd cycle. Each is a shortest path between the two
         copies of a fractional node in the bipartite double of the graph (Grötschel, Lovász and
-        Schrijver, 1988). A search takes O(arcs · log), and starts from each node on no walk yet.
+        Schrijver, 1988). The double is symmetric, so Dijkstra's search need only go half the way.
+        It takes O(arcs · log), and starts from each node that is on no walk yet.
         """
         nodes = np.flatnonzero((point > TOLERANCE) & (point < 1 - TOLERANCE))
         x: cython.double[::1] = point[nodes]
         start: cython.longlong[::1]
         heads: cython.longlong[::1]
-        start, heads = self._subgraph(nodes)
-        distance: cython.double[::1] = np.zeros(2 * len(nodes))
-        # Node v has the copies 2v and 2v + 1.
+        start, heads = self.subgraph(nodes)
+        distance: cython.double[::1] = np.zeros(2 * len(nodes))  # v has the copies 2v and 2v + 1
         before: cython.longlong[::1] = np.zeros(2 * len(nodes), np.int64)
         reached_from: cython.longlong[::1] = np.full(2 * len(nodes), -1, np.int64)
         is_on_walk: cython.schar[::1] = np.zeros(len(nodes), np.int8)
@@ -102,7 +101,9 @@ class ConflictGraph:
                 continue
             heap.size, distance[2 * source], reached_from[2 * source] = 0, 0, source
             heap.push(0, 2 * source)
-            while heap.size and heap.items[0] != 2 * source + 1:
+            shortest: cython.double = longest
+            middle: cython.longlong = -1  # a copy that is reached, as its twin is
+            while heap.size and 2 * heap.keys[0] < shortest:
                 tail: cython.longlong = heap.items[0]
                 so_far: cython.double = heap.keys[0]
                 heap.pop()
@@ -111,64 +112,86 @@ class ConflictGraph:
                 for arc in range(start[tail >> 1], start[(tail >> 1) + 1]):
                     head: cython.longlong = 2 * heads[arc] + 1 - (tail & 1)
                     length: cython.double = so_far + max(1 - x[tail >> 1] - x[head >> 1], 0) + HOP
-                    if length < (distance[head] if reached_from[head] == source else longest):
-                        distance[head], before[head], reached_from[head] = length, tail, source
+                    if length >= (distance[head] if reached_from[head] == source else shortest):
+                        continue
+                    distance[head], before[head], reached_from[head] = length, tail, source
+                    if 2 * length < shortest:
                         heap.push(length, head)
-            if heap.size:
-                walk, tail = [], 2 * source + 1
-                while tail != 2 * source:
-                    walk.append(tail >> 1)
-                    is_on_walk[tail >> 1], tail = 1, before[tail]
+                    if reached_from[head ^ 1] == source and length + distance[head ^ 1] < shortest:
+                        shortest, middle = length + distance[head ^ 1], head
+            if middle >= 0:
+                there, back = _path(before, middle, source), _path(before, middle ^ 1, source)
+                walk = [source, *there[::-1], *back[1:]]
+                for tail in walk:
+                    is_on_walk[tail] = 1
                 walks.append(nodes[walk].tolist())
         return walks
 
-    def stable_set(self, nodes: Ints, gains: Floats, begin: Ints, tenures: Ints) -> Ints:
-        """Return a heavy set of these nodes, no two of which are adjacent, by tabu search.
+    def enlarged_pairs(self, cycle: list[int], x: cython.double[::1]) -> list[list[int]]:
+        """Return a clique around each neighbouring pair of a cycle.
 
-        A move takes in one node and puts out its neighbours. The first moves take in the nodes at
-        the positions ``begin``, and each later one the node that gains most. What move i puts out
-        must stay out for ``tenures[i]`` moves. A move takes O(nodes) time.
+        A further node is put into an even number of them, if any. Those of greater x go first.
         """
-        start: cython.longlong[::1]
-        heads: cython.longlong[::1]
-        start, heads = self._subgraph(nodes)
-        first_moves: cython.longlong[::1] = begin
-        tenure: cython.longlong[::1] = tenures
-        gain: cython.double[::1] = gains
-        net_gain: cython.double[::1] = gains.copy()  # less that of the neighbours in the set
-        is_in: cython.schar[::1] = np.zeros(len(nodes), np.int8)
-        best: cython.schar[::1] = np.zeros(len(nodes), np.int8)
-        free_from: cython.longlong[::1] = np.zeros(len(nodes), np.int64)
-        total: cython.double = 0
-        best_total: cython.double = 0
-        move: cython.Py_ssize_t
-        node: cython.Py_ssize_t
-        arc: cython.Py_ssize_t
-        further: cython.Py_ssize_t
-        for move in range(len(tenure)):
-            chosen: cython.Py_ssize_t = -1
-            most: cython.double = -1e300
-            if move < len(first_moves):
-                chosen = first_moves[move]
-            else:
-                for node in range(len(gain)):
-                    if net_gain[node] > most and free_from[node] <= move:
-                        chosen, most = node, net_gain[node]
+        cliques = [[cycle[at - 1], cycle[at]] for at in range(1, len(cycle))]
+        cliques.append([cycle[len(cycle) - 1], cycle[0]])
+        # Each entry is a node, or -1, and a clique that it could join. `fits` counts them by node.
+        node: cython.longlong[::1] = self.candidates
+        clique: cython.longlong[::1] = self.places
+        entries: cython.Py_ssize_t = 0
+        at: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for at in range(len(cliques)):
+            count: cython.Py_ssize_t = self._visit(cliques[at][0])
+            if entries + count > len(node):
+                node, clique = np.tile(node, 2), np.tile(clique, 2)
+            first: cython.Py_ssize_t = entries
+            for i in range(count):
+                node[first + i] = self.found[i]
+            self._visit(cliques[at][1])
+            for i in range(first, first + count):
+                if self.seen_in[node[i]] == self.visit:
+                    node[entries], clique[entries] = node[i], at
+                    self.fits[node[entries]] += 1
+                    entries += 1
+        while True:
+            chosen: cython.longlong = -1
+            for i in range(entries):
+                if node[i] >= 0 and self.fits[node[i]] > 1:
+                    chosen = node[i] if chosen < 0 or x[node[i]] > x[chosen] else chosen
             if chosen < 0:
-                continue
-            total += net_gain[chosen]
-            is_in[chosen], free_from[chosen] = 1, len(tenure)
-            for arc in range(start[chosen], start[chosen + 1]):
-                node = heads[arc]
-                net_gain[node] -= gain[chosen]
-                if is_in[node]:
-                    is_in[node], free_from[node] = 0, move + tenure[move]
-                    for further in range(start[node], start[node + 1]):
-                        net_gain[heads[further]] += gain[node]
-            if total > best_total:
-                best_total = total
-                best[:] = is_in
-        return nodes[np.flatnonzero(best)]
+                break
+            self._visit(chosen)
+            joined = [clique[i] for i in range(entries) if node[i] == chosen]
+            for at in joined[: len(joined) & ~1]:
+                cliques[at].append(int(chosen))
+                for i in range(entries):
+                    if clique[i] == at and node[i] >= 0 and self.seen_in[node[i]] != self.visit:
+                        self.fits[node[i]] -= 1
+                        node[i] = -1
+        for i in range(entries):
+            self.fits[max(node[i], 0)] = 0
+        return cliques
+
+    def subgraph(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Return the adjacency lists among these nodes, by their positions, as starts and heads."""
+        chosen: cython.longlong[::1] = nodes
+        start: cython.longlong[::1] = np.zeros(len(nodes) + 1, np.int64)
+        heads: cython.longlong[::1] = np.zeros(self.size + 4096, np.int64)
+        arcs: cython.Py_ssize_t = 0
+        at: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        self.places[:] = -1
+        for at in range(len(chosen)):
+            self.places[chosen[at]] = at
+        for at in range(len(chosen)):
+            count: cython.Py_ssize_t = self._visit(chosen[at])
+            if arcs + count > len(heads):
+                heads = np.tile(heads, 2)
+            for i in range(count):
+                heads[arcs] = self.places[self.found[i]]
+                arcs += heads[arcs] >= 0
+            start[at + 1] = arcs
+        return np.asarray(start), np.asarray(heads)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -185,26 +208,6 @@ class ConflictGraph:
                     self.seen_in[other], self.found[count] = self.visit, other
                     count += 1
         return count
-
-    @cython.cfunc
-    def _subgraph(self, nodes: Ints) -> tuple:
-        """Return the adjacency lists among these nodes, by their positions, as starts and heads."""
-        places = np.full(self.size, -1, np.int64)
-        places[nodes] = np.arange(len(nodes))
-        place: cython.longlong[::1] = places
-        start: cython.longlong[::1] = np.zeros(len(nodes) + 1, np.int64)
-        heads: cython.longlong[::1] = np.zeros(self.size, np.int64)
-        arcs: cython.Py_ssize_t = 0
-        at: cython.Py_ssize_t
-        i: cython.Py_ssize_t
-        for at in range(len(nodes)):
-            if arcs + self.size > len(heads):
-                heads = np.tile(heads, 2)
-            for i in range(self._visit(nodes[at])):
-                heads[arcs] = place[self.found[i]]
-                arcs += heads[arcs] >= 0
-            start[at + 1] = arcs
-        return start, heads
 
     @cython.cfunc
     def _gather(self, node: cython.Py_ssize_t, x: cython.double[::1]) -> cython.Py_ssize_t:
@@ -280,3 +283,13 @@ class ConflictGraph:
                 kept += self.seen_in[self.candidates[i]] == self.visit
             count, done = kept, done + 1
         return clique
+
+
+@cython.cfunc
+def _path(before: cython.longlong[::1], copy: cython.longlong, source: cython.longlong) -> list:
+    """Return the nodes on the way back from a copy to the source, without the source itself."""
+    path = []
+    while copy != 2 * source:
+        path.append(int(copy >> 1))
+        copy = before[copy]
+    return path

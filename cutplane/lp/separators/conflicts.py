@@ -1,13 +1,13 @@
 """The parts that find cuts in the conflict graph: cliques and odd cycles."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from cutplane.lp.change import Change
+from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.separators.conflict_graph import ConflictGraph
@@ -23,7 +23,9 @@ from cutplane.verify.program import IntegerProgram
 
 FAMILIES = ("blossom", "clique", "odd-cycle")
 LEAST_VIOLATION = 0.02  # of an odd cycle
-LONGEST_WALK = 1.0
+LONGEST_WALK = 1.2  # a cycle that is a little longer than 1 is often violated once it is lifted
+MOST_CYCLES = 40  # in a round, and one more for each hundred edges
+FEW, PAUSE = 0.15, 8  # blossoms for each other cut, and the rounds for which they then rest
 
 
 def default_families(options: LoopOptions) -> Sequence[str]:
@@ -56,7 +58,6 @@ class CoreConflicts:
         self._built_for: Instance | None = None
         rows = [program.rows[number].edges for number in program.conflicts.exclusive]
         self._edges, self._sizes = np.concatenate([no_ints(), *rows]), list(map(len, rows))
-        self._reasons: dict[Clique | OddCycle, Derived] = {}
 
     def graph(self, point: Point) -> ConflictGraph:
         """Return the graph, whose nodes are the core's numbers."""
@@ -69,7 +70,6 @@ class CoreConflicts:
             sizes = np.append(self._sizes, np.bincount(ends[exclusive])).astype(np.int64)
             self._graph, self._built_for = ConflictGraph(instance.m, members, sizes), instance
             self._positions = point.core.lift_edges(np.arange(instance.m)).tolist()
-            self._neighbours = cache(lambda node: frozenset(self._graph.neighbours(node)))
         return self._graph
 
     def cliques(self, point: Point) -> list[Cut]:
@@ -85,16 +85,18 @@ class CoreConflicts:
         ]
 
     def odd_cycles(self, point: Point) -> list[Cut]:
-        """Return violated odd cycles, each lifted."""
-        x, cuts = point.x.tolist(), []
-        for cycle in map(_odd_cycle_in, self.graph(point).odd_walks(point.x, LONGEST_WALK)):
-            cliques = self._enlarged_pairs(cycle, x)
-            coefficients, rhs = OddCycle(cliques).inequality()
-            violation = sum(x[node] * each for node, each in coefficients.items()) - rhs
-            if violation > LEAST_VIOLATION:
-                reason = OddCycle(tuple(map(self._lifted, cliques)))
-                cuts.append(self._cut(reason, "odd-cycle", violation))
-        return cuts
+        """Return the most violated odd cycles that are found, each lifted."""
+        graph, x, found = self.graph(point), point.x.tolist(), []
+        for cycle in map(_odd_cycle_in, graph.odd_walks(point.x, LONGEST_WALK)):
+            cliques = graph.enlarged_pairs(cycle, point.x)
+            # Each node is in an even number of the cliques, so no coefficient is rounded.
+            total = sum([x[node] for clique in cliques for node in clique])
+            if (violation := total / 2 - len(cycle) // 2) > LEAST_VIOLATION:
+                found.append((-violation / math.sqrt(len(cycle)), violation, cliques))
+        return [
+            self._cut(OddCycle(tuple(map(self._lifted, cliques))), "odd-cycle", violation)
+            for _, violation, cliques in sorted(found)[: MOST_CYCLES + len(x) // 100]
+        ]
 
     def derived_if_possible(self, cut: Cut) -> Cut:
         """Return a user's cut with its derivation, if it is a clique or an odd cycle, or as it is.
@@ -115,33 +117,19 @@ class CoreConflicts:
                 return cut._replace(reason=derived)
         return cut
 
-    def _enlarged_pairs(self, cycle: list[int], x: list[float]) -> tuple[tuple[int, ...], ...]:
-        """Return a clique around each pair of the cycle. Any further node is in two of them."""
-        cliques = [[*pair] for pair in zip(cycle, cycle[1:] + cycle[:1], strict=True)]
-        common = [self._neighbours(u) & self._neighbours(v) for u, v in cliques]
-        once, twice = set[int](), set[int]()
-        for nodes in common:
-            twice |= once & nodes
-            once |= nodes
-        for node in sorted(twice, key=lambda node: (-x[node], node)):
-            fitting = [at for at, nodes in enumerate(common) if node in nodes]
-            for at in fitting[: len(fitting) & ~1]:
-                cliques[at].append(node)
-                common[at] &= self._neighbours(node)
-        return tuple(map(tuple, cliques))
-
     def _lifted(self, nodes: Sequence[int]) -> tuple[int, ...]:
         return tuple([self._positions[node] for node in nodes])
 
     def _cut(self, derivation: Clique | OddCycle, source: str, violation: float) -> Cut:
-        if (reason := self._reasons.get(derivation)) is None:  # a tree finds most cuts many times
-            row = conflict_row(derivation, self.program.problem)
-            reason = self._reasons[derivation] = Derived(row, *row.sides()[0])
-        return Cut(reason, source, float(violation))
+        row = conflict_row(derivation, self.program.problem)
+        return Cut(Derived(row, *row.sides()[0]), source, float(violation))
 
 
 class ConflictSeparator:
     """The part ``separate`` under side constraints: all the chosen families, in each round.
+
+    Blossoms cost the most to find. After a round in which they were few beside the other cuts, they
+    are sought for a while only if there are no others.
 
     Args:
         blossoms: The part that finds the family ``"blossom"``.
@@ -154,14 +142,18 @@ class ConflictSeparator:
         conflicts: CoreConflicts | None,
     ) -> None:
         self.families, self.blossoms, self.conflicts = families, blossoms, conflicts
+        self._pause = 0
 
     def __call__(self, point: Point, best: Any) -> Change:
         """Return the rows of the violated cuts."""
-        change = Change()
-        if "blossom" in self.families:
-            change = self.blossoms(point, best)
-        cuts = unseen([*self._cuts(point)], ())
-        return change + Change(rows=point.pool.rows_for(cuts))
+        cuts = unseen([*self._cuts(point)][::-1], ())[::-1]  # the first to find one is its source
+        change = Change(rows=point.pool.rows_for(cuts)) if cuts else NO_CHANGE
+        self._pause -= 1
+        if "blossom" not in self.families or (cuts and self._pause > 0):
+            return change
+        blossoms = self.blossoms(point, best)
+        self._pause = PAUSE if len(blossoms.rows) < FEW * len(cuts) else 0
+        return blossoms + change
 
     def _cuts(self, point: Point) -> Iterator[Cut]:
         conflicts = self.conflicts

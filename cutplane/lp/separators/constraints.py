@@ -1,6 +1,6 @@
 """The part that brings the user's side constraints into the LP, once they are violated."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cutplane.model.cuts.matrix import sparse_rows
 from cutplane.model.problems.instance import Instance
 
 FEW = 10  # constraints, which are in the LP from the start
+MAX_AGE = 3  # rounds, for which a side may be slack in a tree's LP
 SOURCE = "constraints"
 
 
@@ -20,18 +21,20 @@ class SideConstraints:
     """The part ``lazy`` for constraints that are known in advance.
 
     Args:
-        in_cliques: The positions of constraints that cliques replace at a fractional point.
+        leaves_pairs: Leave each side x + y ≤ 1 to the cliques, unless the point is integral.
 
     Attributes:
         first: The rows for the first LP.
     """
 
-    def __init__(self, rows: Sequence[IntegerRow], in_cliques: Collection[int] = ()) -> None:
+    def __init__(self, rows: Sequence[IntegerRow], leaves_pairs: bool = False) -> None:
         sides = [Given(row, *side, at) for at, row in enumerate(rows) for side in row.sides()]
         are_few = len(rows) <= FEW
         self.first = Change(rows=[Row(Cut(side, SOURCE)) for side in sides if are_few])
         self._sides = [] if are_few else sides
-        self._is_replaced = np.array([side.number in in_cliques for side in self._sides], bool)
+        self._is_replaced = np.array(
+            [leaves_pairs and _is_pair(side) for side in self._sides], bool
+        )
         self._written_for: Instance | None = None
 
     def __call__(self, point: Point) -> Change:
@@ -48,6 +51,14 @@ class SideConstraints:
         cuts = (Cut(self._sides[at], SOURCE, excess[at]) for at in violated)
         return Change(rows=[Row(cut) for cut in cuts if cut.reason not in in_lp])
 
+    def purge(self, point: Point, change: Change) -> Change:
+        """Return the change that drops, below the root, the sides that have been slack for long."""
+        is_below_root = point.domain is not point.program.root
+        if not (self._sides and is_below_root and point.moved and change.is_progress):
+            return NO_CHANGE
+        idle = (point.rows[at] for at in np.flatnonzero(point.age >= MAX_AGE).tolist())
+        return Change(dropped_rows={row: "" for row in idle if isinstance(row.cut.reason, Given)})
+
     def _write(self, point: Point) -> None:
         """Write all the sides as one matrix on the point's core."""
         written = (side_on_core(side, point.core) for side in self._sides)
@@ -56,3 +67,11 @@ class SideConstraints:
         self._limits = np.array(limits, float)
         self._largest = np.array([np.abs(each).max(initial=1) for each in coefficients], float)
         self._written_for = point.instance
+
+
+def _is_pair(side: Given) -> bool:
+    """Tell whether a side says that at most one of two edges is used, and no more than that."""
+    if len(side.row.edges) != 2:
+        return False
+    weights = [side.sign * count for count in side.row.counts.tolist()]
+    return bool(0 < max(weights) <= side.rhs < 2 * min(weights))

@@ -24,11 +24,15 @@ _NUMBERS: WeakKeyDictionary[Graph, dict[Hashable, int]] = WeakKeyDictionary()
 class Blossom:
     """The inequality x(E(W)) + x(T) - degree(L) ≤ ⌊(b(W - L) - lower(L) + capacity(T)) / 2⌋.
 
-    W is the ``handle``, a set of vertex labels. T is the ``teeth``: edges that leave W, by
-    their positions in the problem's edges. L is the ``slack_teeth``: the vertices of W that
-    are counted at their lower bound. ``rhs`` is the right-hand side, and ``violation`` is by
-    how much the point that was separated exceeds it. ``source`` names what found it.
     `Problem.blossom` makes one, and works out the right-hand side.
+
+    Attributes:
+        handle: W, a set of vertex labels.
+        teeth: T, edges that leave W, by their positions in the problem's edges.
+        slack_teeth: L, the vertices of W that are counted at their lower bound.
+        rhs: The right-hand side.
+        violation: By how much the point that was separated exceeds it.
+        source: The name of what found it.
     """
 
     handle: frozenset[Hashable]

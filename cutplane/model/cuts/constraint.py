@@ -34,6 +34,7 @@ from cutplane.model.problems.data import ProblemData
 
 SOLVER_BITS = 20  # of the largest coefficient that a solver is given
 MAX_TOTAL = 10**307  # of a row in counts of its unit, so that a float can hold it
+MAX_SIDE = 10**1000  # of a side's numerator and denominator, so that they can be printed
 SAFE_DIGITS = 15  # with more, two decimals can round to the same float
 
 
@@ -123,7 +124,8 @@ class IntegerRow(NamedTuple):
         cls, derivation: Derivation, problem: ProblemData, edges: Ints, counts: BigInts, rhs: int
     ) -> IntegerRow:
         """Return counts·x[edges] ≤ rhs, whose `Constraint` carries the derivation."""
-        edges, counts = edges[counts != 0], widened(counts[counts != 0], magnitude(counts))
+        if counts.dtype == object or not counts.all():
+            edges, counts = edges[counts != 0], widened(counts[counts != 0], magnitude(counts))
         constraint = Constraint(SparseCounts(problem.m, edges, counts), at_most=rhs)
         object.__setattr__(constraint, "derivation", derivation)
         return cls(constraint, edges, counts, None, rhs, Fraction(1))
@@ -208,6 +210,9 @@ def describe_sides(constraint: Constraint) -> str:
 
 def _read_coefficients(coefficients: Any, problem: ProblemData) -> tuple[Ints, Rationals]:
     """Return the edges whose coefficients are not 0, ascending, and those coefficients."""
+    if _is_plain(coefficients, problem.m):  # thousands of conflicts must be quick to read
+        edges, values = np.array(sorted(coefficients.items()), np.int64).T.copy()
+        return edges, Rationals(values)
     edges, values = _edges_and_values(coefficients, problem)
     numbers = _read_numbers(values, lambda at: f"the coefficient of {problem.edge_name(edges[at])}")
     used = np.flatnonzero(numbers.numerators)
@@ -222,6 +227,18 @@ def _read_coefficients(coefficients: Any, problem: ProblemData) -> tuple[Ints, R
                 "to be added exactly; round the smallest to 0"
             )
     return edges, numbers
+
+
+def _is_plain(coefficients: Any, m: int) -> bool:
+    """Tell whether this is a dict from one or more positions to small integers other than 0."""
+    return (
+        type(coefficients) is dict
+        and bool(coefficients)
+        and all(
+            type(edge) is type(value) is int and 0 <= edge < m and 0 < abs(value) < 2**31
+            for edge, value in coefficients.items()
+        )
+    )
 
 
 def _edges_and_values(coefficients: Any, problem: ProblemData) -> tuple[Ints, Any]:
@@ -246,6 +263,8 @@ def _read_side(side: Any, name: str, absent: float) -> Fraction | None:
     if side is None or (isinstance(side, float | np.floating) and side == absent):
         return None
     if isinstance(side, Rational):
+        if max(abs(int(side.numerator)), int(side.denominator)) >= MAX_SIDE:
+            raise InputError(f"{name} has over 1,000 digits")
         return Fraction(int(side.numerator), int(side.denominator))
     if is_sequence(side):
         raise InputError(f"{name} must be one number, not {side!r}")

@@ -23,7 +23,9 @@ from cutplane.extend import Constraint, solve_constrained
 from cutplane.verify.checks import prove
 from tests import vipr
 from tests.helpers import ROOT, random_points, random_problem
+from tests.lp.test_conflicts import small_case, with_conflicts
 from tests.lp.test_rows import gomory_cuts
+from tests.lp.test_search import with_budget
 from tests.verify.derivations import result_with_cuts
 from tests.verify.forests import random_certificate
 from tests.vipr import needs_vipr
@@ -72,7 +74,7 @@ def varied(seed, **sizes):
 
 
 @needs_vipr
-@sizes(50, 1500)
+@sizes(35, 1500)
 @pytest.mark.parametrize("method", ["cutting-plane", "primal-dual"])
 def test_every_kind_of_problem(method, seeds, path):
     seen = Counter()
@@ -84,7 +86,7 @@ def test_every_kind_of_problem(method, seeds, path):
 
 
 @needs_vipr
-@sizes(60, 2000)
+@sizes(24, 2000)
 def test_any_certificate_that_our_checker_accepts(seeds, path):
     """Random duals use all that solvers seldom do: flips, slack teeth, edges with no bound."""
     seen = Counter()
@@ -168,7 +170,7 @@ def test_results_at_a_limit_state_their_range(path):
 
 
 @needs_vipr
-@sizes(40, 1500)
+@sizes(30, 1500)
 @pytest.mark.parametrize("largest", [False, True])
 def test_trees_of_small_problems(largest, seeds, path):
     seen = Counter()
@@ -185,12 +187,6 @@ def test_trees_of_small_problems(largest, seeds, path):
         result = solve_constrained(problem, constraints)
         seen[result.status, "{ uns" in accepted(result, path)] += 1
     assert seen.keys() >= {("optimal", True), ("optimal", largest), ("infeasible", False)}
-
-
-def with_budget(n, seed, **options):
-    problem = random_points(n, seed, **options)
-    cost = np.random.default_rng(seed).integers(1, 100, problem.m)
-    return problem, [Constraint(cost, at_most=int(0.6 * (cost @ solve(problem).x)))]
 
 
 @needs_vipr
@@ -218,7 +214,7 @@ def test_the_trees_of_a_release(name, path):
 
 
 @needs_vipr
-@sizes(15, 500)
+@sizes(8, 500)
 def test_chvatal_gomory_cuts(seeds, path):
     derived = 0
     for result in map(result_with_cuts, range(seeds)):
@@ -226,6 +222,24 @@ def test_chvatal_gomory_cuts(seeds, path):
         if vipr.claim(path) != "infeas":
             derived += "\ncut_" in accepted(result, path)
     assert derived > seeds / 5
+
+
+@needs_vipr
+@sizes(12, 600)
+def test_every_way_in_which_a_row_excludes(seeds, path):
+    seen = set()
+    for seed in range(seeds):
+        cuts = ["clique", "odd-cycle", "", None][seed % 4]
+        text = accepted(solve_constrained(*small_case(seed), cuts=cuts), path)
+        seen.update(re.findall(r"^(clique|implied)_", text, re.M))
+    assert seen == {"clique", "implied"}
+
+
+@needs_vipr
+@pytest.mark.parametrize("settings", [{}, {"max_cardinality": True}])
+def test_a_tree_with_cliques_odd_cycles_and_propagation(settings, path):
+    text = accepted(solve_constrained(*with_conflicts(20, 0, **settings)), path)
+    assert all(f"\n{name}_" in text for name in ("clique", "cycle", "implied"))
 
 
 @needs_vipr

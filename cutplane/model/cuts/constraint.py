@@ -25,6 +25,7 @@ from cutplane.model.arrays import (
 )
 from cutplane.model.cuts.reasons import Derivation
 from cutplane.model.errors import InputError
+from cutplane.model.graphs.graph import CompleteGraph
 from cutplane.model.limits import MAX_COUNT
 from cutplane.model.numbers.counts import SparseCounts
 from cutplane.model.numbers.rationals import Rationals, plain
@@ -256,6 +257,8 @@ def _edges_and_values(coefficients: Any, problem: ProblemData) -> tuple[Ints, An
         raise InputError(f"coefficients must be a sequence or a mapping, not {coefficients!r}")
     if len(column) != problem.m:
         raise InputError(f"a constraint has {len(column)} coefficients, for {problem.m} edges")
+    if isinstance(problem.graph, CompleteGraph):
+        problem.graph.check_listable(problem.m)
     return np.arange(problem.m), column
 
 

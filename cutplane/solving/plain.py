@@ -32,7 +32,7 @@ def run_loop(
     """
     program, options = PlainProgram(core.problem), run.options
     if (lp := earlier) is None:
-        lp = first_relaxation(program, core, backend_named(run.lp), options)
+        lp = first_relaxation(program, core, backend_named(run.lp), options, run.deadline)
     else:
         # A row that is basic has the shift for its dual, so the basis is optimal only with it.
         shift = lp.numerics.shift if core.unit == lp.pool.core.unit else None

@@ -79,13 +79,17 @@ def blossom_separator(options: LoopOptions, deadline: Deadline) -> BlossomSepara
 
 
 def first_relaxation(
-    program: IntegerProgram, core: Core, backend: Guarded, options: LoopOptions
+    program: IntegerProgram,
+    core: Core,
+    backend: Guarded,
+    options: LoopOptions,
+    deadline: Deadline | None = None,
 ) -> Relaxation:
     """Return the LP of the degree rows on a core, with the numerics that the options ask for."""
-    pool = CutPool(core, options.difference_rows)
+    pool, deadline = CutPool(core, options.difference_rows), deadline or Deadline()
     numerics = Numerics.first(core.instance, options.perturbation)
-    if options.dual_estimate:
-        numerics = numerics.shifted_by_estimate(pool)
+    if options.dual_estimate and not deadline.expired():
+        numerics = numerics.shifted_by_estimate(pool, deadline)
     # Only moats nest blossoms so deeply that the choice among the duals repays a second solve.
     loosens = options.perturbation and options.moats and core.instance.n >= LARGE
     lp = Relaxation(program, pool, numerics, backend, loosens)

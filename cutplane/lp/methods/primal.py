@@ -125,7 +125,7 @@ class PrimalParts:
         # The user's parts know nothing of the artificial edges.
         options = replace(self.options, separators=None, select="all", keep=None, price=None)
         program = PlainProgram(problem)
-        lp = first_relaxation(program, Core(problem), self.backend, options)
+        lp = first_relaxation(program, Core(problem), self.backend, options, self.deadline)
         incumbent, trace = Incumbent(program), Trace()
         incumbent.offer(start)
         method = primal_method(options, self.deadline, self.backend, trace.counts)

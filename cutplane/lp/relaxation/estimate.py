@@ -7,15 +7,18 @@ import numpy as np
 
 from cutplane.lp.relaxation.incidence import Incidence
 from cutplane.model.arrays import Floats
+from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
 
 RANKS = cython.declare(cython.int, 12)  # of a vertex's offers, how many are put in order
 DAMPING = cython.declare(cython.double, 0.7)
 SWEEPS = 20
-MAX_WORK = 50_000_000  # offers in all: about a second, since this does not poll for Ctrl-C
+MAX_WORK = 50_000_000  # offers in all, which take about a second
 
 
-def estimate_duals(instance: Instance, incidence: Incidence, gain: Floats) -> Floats:
+def estimate_duals(
+    instance: Instance, incidence: Incidence, gain: Floats, deadline: Deadline
+) -> Floats:
     """Return a guess at each vertex's dual; zeros if the vertices use too many edges each."""
     per_edge = max(int(instance.edge_limits().max(initial=1)), 1)
     needs = instance.upper if gain.max(initial=0) > 0 else instance.lower
@@ -23,6 +26,8 @@ def estimate_duals(instance: Instance, incidence: Incidence, gain: Floats) -> Fl
         return np.zeros(instance.n)
     messages = Messages(instance, incidence, gain)
     for _ in range(min(SWEEPS, MAX_WORK // (2 * instance.m))):
+        if deadline.expired():
+            break
         messages.sweep()
     return np.asarray(messages.duals)
 

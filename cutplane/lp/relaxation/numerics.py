@@ -11,6 +11,7 @@ from cutplane.lp.relaxation.duals import Duals
 from cutplane.lp.relaxation.estimate import estimate_duals
 from cutplane.lp.relaxation.pool import CutPool
 from cutplane.model.arrays import Floats, Ints, Mask, exact_product, magnitude, widened
+from cutplane.model.deadline import Deadline
 from cutplane.model.problems.instance import Instance
 
 # All in units of the scale. Solvers tell costs apart down to about 1e-7.
@@ -52,11 +53,11 @@ class Numerics:
         scale = _power_of_two(magnitude(instance.gain) / LARGEST_COST)
         return cls(shift or Duals(np.zeros(instance.n + 1, np.int64)), scale, is_perturbed)
 
-    def shifted_by_estimate(self, pool: CutPool) -> Numerics:
+    def shifted_by_estimate(self, pool: CutPool, deadline: Deadline) -> Numerics:
         """Return these, shifted by a guess at the duals, for the simplex method to start from."""
         instance = pool.instance
         gain = instance.gain + self.perturbation(instance)
-        guess = np.append(estimate_duals(instance, pool.incidence, gain), 0)
+        guess = np.append(estimate_duals(instance, pool.incidence, gain, deadline), 0)
         shift = Duals.rounded(guess, max(int(1 / self.scale), 1))
         return replace(self, shift=shift.with_valid_signs(instance.upper))
 

@@ -270,6 +270,7 @@ class Relaxation:
 
     def _run(self, deadline: Deadline) -> Solved:
         """Solve the LP, and again from a new origin while x is far from it."""
+        check_deadline(deadline)  # a matrix of millions of edges takes seconds to build
         edges, pivots = self._equations.in_order(self._columns()), 0
         variables = np.concatenate([edges, np.arange(len(self._active), len(self._basic))])
         for moves in range(MAX_MOVES + 1):

@@ -40,7 +40,7 @@ class ShrunkGraph(NamedTuple):
 
     def pair_cuts(self) -> Floats:
         """Return for each edge the weight of the cut around its two ends."""
-        degree = sum(np.bincount(ends, self.x, self.size) for ends in (self.tail, self.head))
+        degree = np.bincount(np.append(self.tail, self.head), np.tile(self.x, 2), self.size)
         return degree[self.tail] + degree[self.head] - 2 * self.x
 
 

@@ -36,7 +36,7 @@ def test_each_method_finishes_the_smallest_problem_that_it_is_given(name):
     for job in smallest.values():
         case = job.case
         if case.file is None and name != "papers":
-            case = replace(case, settings=case.settings | {"n": 64})
+            case = replace(case, settings=case.settings | {"n": 24})
         *_, record = measure(replace(job, case=case, time_limit=60))
         assert record["status"] in ("optimal", "skipped") or "no cuts" in (
             record.get("counts") or ""

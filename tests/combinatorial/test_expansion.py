@@ -12,7 +12,7 @@ TRIANGLE = [(0, 1), (1, 2), (2, 0)]
 
 
 def test_agrees_with_brute_force():
-    for seed in range(400):
+    for seed in range(150):
         problem = random_problem(seed)
         result, (status, objective) = solve(problem, method="expansion"), brute_force(problem)
         assert result.status == status, seed

@@ -57,7 +57,7 @@ def is_bounded(problem):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(150), pytest.param(range(150, 20_000), marks=pytest.mark.slow)]
+    "seeds", [range(60), pytest.param(range(60, 20_000), marks=pytest.mark.slow)]
 )
 def test_chains_of_changes_are_proved(seeds):
     for seed in seeds:
@@ -74,7 +74,7 @@ def test_chains_of_changes_are_proved(seeds):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(200), pytest.param(range(200, 20_000), marks=pytest.mark.slow)]
+    "seeds", [range(80), pytest.param(range(80, 20_000), marks=pytest.mark.slow)]
 )
 def test_changes_of_every_gain_are_proved(seeds):
     for seed in seeds:

@@ -36,5 +36,5 @@ def test_equal_weights_are_spread_over_the_vertices():
 def test_an_assignment_with_no_solution():
     costs = MATRICES["products"].astype(float)
     costs[3], costs[5:9, 2:] = np.inf, np.inf
-    problem = Problem.from_matrix(costs, sense="min", perfect=True)
+    problem = Problem.from_matrix(costs, True, sense="min", perfect=True)
     assert solve(problem, "primal-dual").status == "infeasible"

@@ -5,8 +5,14 @@ import threading
 import time
 
 import numpy as np
+import pytest
 
 from tests.helpers import random_problem
+
+
+def seeds(quick, most):
+    """The first so many seeds, and the others marked as slow."""
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, most))]
 
 
 def small(seed):

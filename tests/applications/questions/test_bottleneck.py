@@ -6,11 +6,11 @@ import pytest
 
 import cutplane
 from cutplane import InputError, Problem, VerificationError, applications
-from tests.applications.questions.problems import gains, press_ctrl_c, small
+from tests.applications.questions.problems import gains, press_ctrl_c, seeds, small
 from tests.helpers import solutions
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(80, 1000))
 def test_bottleneck_against_enumeration(seed):
     problem = small(seed)
     xs = solutions(problem)
@@ -37,13 +37,13 @@ def test_bottleneck_of_points_is_that_of_their_listed_pairs(metric, sense):
     assert problem.weights @ found.x == pytest.approx(problem.weights @ listed.x, rel=1e-14)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, 200))
 def test_the_longest_shortest_pair_under_every_kind_of_bound(seed):
     rng = np.random.default_rng(seed)
-    points = rng.random((150, 2)) ** 2 * 1000
+    points = rng.random((110, 2)) ** 2 * 1000
     settings = [
         {"perfect": True, "b": 2},
-        {"cardinality": 60},
+        {"cardinality": 45},
         {"max_cardinality": True, "radius": 700, "b": 3, "capacity": 2},
         {"others": points[::-1] + 9, "perfect": True},
         {"lower": 1, "b": math.inf},

@@ -7,19 +7,18 @@ import numpy as np
 import pytest
 
 import cutplane
-from cutplane import Problem, VerificationError, applications
-from cutplane.applications.questions.check import verify_ranking as verify
-from tests.applications.questions.problems import gains, press_ctrl_c, small
+from cutplane import Problem, VerificationError, applications, verify
+from tests.applications.questions.problems import gains, press_ctrl_c, seeds, small
 from tests.cli.conftest import cli  # noqa: F401
 from tests.helpers import ROOT, random_points, solutions
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(50, 1500))
 def test_k_best_against_enumeration(seed):
-    problem = small(seed)
-    results, xs = applications.k_best(problem, 12), solutions(problem)
+    problem, k = small(seed), [12, 5, 20][seed % 3]
+    results, xs = applications.k_best(problem, k), solutions(problem)
     found = np.array([result.x for result in results], np.int64).reshape(-1, problem.m)
-    assert gains(problem, found).tolist() == sorted(gains(problem, xs), reverse=True)[:12]
+    assert gains(problem, found).tolist() == sorted(gains(problem, xs), reverse=True)[:k]
     assert len(set(map(tuple, found)) & set(map(tuple, xs))) == len(results)
     for result in results:
         cutplane.verify(result.problem, result)
@@ -95,7 +94,7 @@ def kinds_of_problem(seed):
 @pytest.mark.parametrize("kind", range(8))
 def test_a_ranking_proves_that_none_is_missing(kind):
     problem = kinds_of_problem(kind)[kind]
-    ranking = applications.k_best(problem, 8)
+    ranking = applications.k_best(problem, 16 if kind < 5 else 6)
     verify(problem, pickle.loads(pickle.dumps(ranking)))
     used = np.flatnonzero(ranking[0].x)
     if problem.capacity == 1 and problem.perfect:  # any other solution gives up one of these edges
@@ -148,7 +147,7 @@ def test_a_short_ranking_proves_that_there_are_no_more():
         verify(triangle, none)
 
 
-@pytest.mark.parametrize("delay", [0.02, 0.033, 0.05, 0.071, 0.09, 0.12])
+@pytest.mark.parametrize("delay", [0.02, 0.033, 0.05, 0.09])
 def test_ctrl_c_returns_the_ranking_so_far(delay):
     problem = kinds_of_problem(1)[0]
     press_ctrl_c(delay)

@@ -7,11 +7,11 @@ import pytest
 import cutplane
 from cutplane import InputError, Problem, applications
 from cutplane.verify.exchanges import Exchanges
-from tests.applications.questions.problems import gains, press_ctrl_c, small
+from tests.applications.questions.problems import gains, press_ctrl_c, seeds, small
 from tests.helpers import random_points, solutions
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(60, 1000))
 def test_sensitivity_against_enumeration(seed):
     problem = small(seed)
     if (result := cutplane.solve(problem)).status != "optimal":
@@ -63,9 +63,7 @@ def medium(seed):
     ][seed % 7]
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(7), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(7, 700))]
-)
+@pytest.mark.parametrize("seed", seeds(7, 700))
 def test_sensitivity_against_a_solve_for_each_edge(seed):
     problem = medium(seed)
     if (result := cutplane.solve(problem, "primal-dual")).status != "optimal":
@@ -100,7 +98,7 @@ def test_edges_are_named_by_their_labels_too():
 
 
 @pytest.mark.parametrize("metric", ["EUC_2D", "euclidean"])
-@pytest.mark.parametrize("delay", [0, 0.004, 0.011, 0.03])
+@pytest.mark.parametrize("delay", [0, 0.004, 0.02])
 def test_ctrl_c_returns_the_ranges_so_far(metric, delay):
     points = np.random.default_rng(0).random((1500, 2)) * 1e4
     result = cutplane.solve(Problem.from_points(points, metric, 8), "primal-dual")

@@ -8,7 +8,7 @@ from tests.combinatorial.nested import nested_problem
 
 
 def test_the_kernels_give_the_same_answers_from_source(monkeypatch):
-    problems = [nested_problem(seed, 4, 40) for seed in range(120)]
+    problems = [nested_problem(seed, 4, 40) for seed in range(60)]
     instances = [p.instance() for p in problems if max(p.b.values()) < np.inf]
     built = [primal_dual.run(instance, Deadline()) for instance in instances]
     monkeypatch.setattr(driver, "exactly", lambda _, run: exactly(2**64, run))

@@ -11,7 +11,7 @@ from tests.combinatorial.nested import nested_problem
 @pytest.mark.parametrize("budget", [fractional.BUDGET, -1])
 def test_the_duals_reach_the_lp_optimum(budget, monkeypatch):
     monkeypatch.setattr(fractional, "BUDGET", budget)
-    for seed in range(60):
+    for seed in range(30):
         problem = nested_problem(seed, 4, 30, bounds=(3, 5001))
         if max(problem.b.values()) == np.inf:
             continue

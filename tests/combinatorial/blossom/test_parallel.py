@@ -29,7 +29,7 @@ def band(seed, n):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(100), pytest.param(range(100, 5000), marks=pytest.mark.slow)]
+    "seeds", [range(50), pytest.param(range(50, 5000), marks=pytest.mark.slow)]
 )
 def test_halved_searches_are_proved_and_can_be_resumed(seeds):
     for seed in seeds:

@@ -194,7 +194,7 @@ def _for_subjects(survey: Survey) -> Iterator[Clue]:
         if survey.numeric[score] and (label in ids or not survey.numeric[label]):
             name = words.words_in(table.names[score]) if table.names else []
             if not set(name).isdisjoint(words.SCORE + words.TRAIT):
-                yield Clue(Strength.STATED, reason)
+                yield Clue(Strength.CLEAR if survey.two_sided else Strength.STATED, reason)
             elif has_fractions(survey.samples[score]) and is_key(table, label):
                 yield Clue(Strength.CLEAR, reason)
     ids = ids or [0] * (0 in table.named({""}) and not survey.numeric[0])

@@ -149,7 +149,10 @@ class ArrayTable(Table):
         except (TypeError, ValueError) as error:
             raise InputError(f"{self.name} cannot be read as a data frame: {error}") from None
         if self.pandas_index is None:
-            self.header = self.frame.columns
+            self.header, types = self.frame.columns, set(self.frame.schema.dtypes())
+            is_plain = len(types) == 1 and ((one := types.pop()).is_integer() or one.is_float())
+            if is_plain and not any(self.frame.null_count().row(0)):
+                self.array = self.frame.to_numpy()
 
     def __len__(self) -> int:
         return self.height
@@ -204,9 +207,12 @@ class ArrayTable(Table):
     def _factorized(self, column: int) -> tuple[list[Any], NDArray[Any]]:
         """Return a column's distinct values in any order, and each cell's place among them."""
         if self._is_text(column) and not (series := self.frame[:, column]).is_null().any():
-            if self.pandas_index is not None:  # several times faster than through Python's strings
+            # The frame's library numbers its text several times faster than Python would.
+            if self.pandas_index is not None:
                 places, labels = series.to_native().array.factorize()
                 return labels.tolist(), places
+            if labels := series.unique().to_list():
+                return labels, series.replace_strict(labels, list(range(len(labels)))).to_numpy()
         elif (values := self._column_values(column)).dtype.kind in "iu" and len(values):
             labels, places = number_integers(values)
             return labels.tolist(), places

@@ -123,7 +123,7 @@ def in_edge_order(values: Any, origin: Origin | None, m: int, name: str) -> Any:
     elif hasattr(type(values), "columns"):
         raise InputError(f"{name} is a whole table; give one of its columns")
     elif type(values).__module__.partition(".")[0] in ("polars", "pyarrow", "narwhals"):
-        values = values.to_pylist() if hasattr(values, "to_pylist") else values.to_list()
+        values = np.asarray(values)
     elif not isinstance(values, list | tuple | np.ndarray):
         return values
     if origin and len(values) == origin.height != m:

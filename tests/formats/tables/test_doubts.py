@@ -307,6 +307,7 @@ def test_numbers_that_may_describe_subjects_are_named(reading, refusal):
     assert (
         "no row has a value in 'bmi'" in reading("id,age,bmi\na,1,\nb,2,", format="points").notes[0]
     )
+    assert reading("student,rating\nann,15\nbo,16", bipartite=True).problem.m == 2
     assert not reading("student,project\nann,15\nbo,16").notes
     assert "'sex' holds text" in refusal("id,age,sex\ns1,30,F\ns2,31,M")
     assert "--format points" in refusal("id,treated,score\na,1,0.3\nb,0,0.6")

@@ -1,5 +1,6 @@
 """The baseline: HiGHS's branch and bound on the degree constraints. It gives no certificate."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from scipy.sparse import coo_array, vstack
 
 from cutplane.backends.guard import solve_without_matrix
 from cutplane.backends.highs import Callback, Model, interrupt_at, load, new_highs, run_in_thread
+from cutplane.backends.highs import run as run_highs
 from cutplane.backends.program import LinearProgram
 from cutplane.model.arrays import Floats, Ints
 from cutplane.model.deadline import Deadline
@@ -66,7 +68,9 @@ def solve_integer(
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
     interrupt_at(highs, deadline, Callback.kCallbackMipInterrupt)
-    if not run_in_thread(highs, deadline, GRACE):
+    if deadline.remaining() == math.inf and len(program.cost) <= LARGE:
+        run_highs(highs)
+    elif not run_in_thread(highs, deadline, GRACE):
         return Outcome("limit")
     status, info = highs.getModelStatus(), highs.getInfo()
     counts = {"nodes": max(info.mip_node_count, 0), "pivots": max(info.simplex_iteration_count, 0)}

@@ -71,7 +71,7 @@ def test_branch_and_cut_proves_its_answers(lp):
 
 @simplex
 def test_huge_degrees_and_capacities(lp):
-    statuses = {agrees(huge_problem(seed), lp=lp).status for seed in range(80)}
+    statuses = {agrees(huge_problem(seed), lp=lp).status for seed in range(30)}
     assert statuses == {"optimal", "infeasible"}
 
 

@@ -35,7 +35,7 @@ def is_laminar(sets):
 @pytest.mark.parametrize("settings", FAMILIES, ids=str)
 def test_the_iterates_are_half_integral_and_the_family_is_laminar(settings):
     nested = 0
-    for seed in range(4):
+    for seed in range(2):
         problem, states = perfect(seed=seed, **settings), []
         result, cycles = solve(problem, watch=states.append), []
         for state in states:

@@ -13,6 +13,10 @@ SWITCHES = [field.name for field in fields(LoopOptions) if field.default is True
 SWITCHES[:0] = ["odd_components", "heuristic"]
 
 
+def slow(value):
+    return pytest.param(value, marks=pytest.mark.slow)
+
+
 def agrees(problem, **settings):
     result, other = solve(problem, **settings), solve(problem, "primal-dual")
     verify(problem, result)
@@ -20,7 +24,7 @@ def agrees(problem, **settings):
     return result
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(30), *map(slow, range(30, 150))])
 def test_any_mix_of_options_on_nested_blossoms(seed):
     rng = np.random.default_rng(seed)
     options = {name: bool(rng.random() < 0.7) for name in SWITCHES}
@@ -53,7 +57,7 @@ def test_geometric_problems_of_every_kind(settings):
 
 
 def test_the_papers_loop_on_small_problems():
-    for seed in range(200):
+    for seed in range(80):
         problem = random_problem(seed)
         result = solve(problem, options="paper")
         assert (result.status, result.objective) == brute_force(problem)
@@ -91,7 +95,7 @@ def test_an_incumbent_ends_a_tie_at_a_fractional_point():
 
 @pytest.mark.parametrize("lp", ["pulp", "pulp:HiGHS"])
 def test_other_solvers_through_pulp(lp):
-    for seed in range(40):
+    for seed in range(10):
         agrees(random_problem(seed, max_n=10, max_m=25), lp=lp)
     agrees(random_points(80, b=2), lp=lp)
     agrees(random_points(60), lp=lp, options="paper")

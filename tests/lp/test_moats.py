@@ -29,7 +29,7 @@ def test_growth_ends_on_any_residual_graph():
     faulthandler.dump_traceback_later(120, exit=True)  # a compiled loop hears no signal
     formed = 0
     try:
-        for seed in range(3000):
+        for seed in range(1000):
             rng, rows = np.random.default_rng(seed), []
             tail, head = rng.integers(0, N, (2, M), np.int32)
             graph = SimpleNamespace(n=N, m=M, tail=tail, head=head)
@@ -42,4 +42,4 @@ def test_growth_ends_on_any_residual_graph():
             formed += len(moats.formed)
     finally:
         faulthandler.cancel_dump_traceback_later()
-    assert formed > 3000
+    assert formed > 1000

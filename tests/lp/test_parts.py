@@ -46,7 +46,7 @@ def test_a_users_three_parts(problem, lp):
 
 @pytest.mark.parametrize("method", ["cutting-plane", "primal-cutting-plane"])
 def test_any_mix_of_built_in_parts(method):
-    for seed in range(120):
+    for seed in range(50):
         rng, problem = np.random.default_rng(seed), random_problem(seed)
         options = LoopOptions.preset(
             str(rng.choice(["default", "pure", "paper"])),

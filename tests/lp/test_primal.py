@@ -45,9 +45,10 @@ def test_against_brute_force(preset):
 
 @PRESETS
 @pytest.mark.parametrize(("scale", "huge_weights"), [(1, False), (1, True), (10**11 + 1, False)])
-def test_against_the_combinatorial_solver(preset, scale, huge_weights):
+@pytest.mark.parametrize("seeds", [10, pytest.param(40, marks=pytest.mark.slow)])
+def test_against_the_combinatorial_solver(preset, scale, huge_weights, seeds):
     seen = Counter()
-    for seed in range(20):
+    for seed in range(seeds):
         problem = geometric_problem(seed, scale, huge_weights)
         result, expected = solve(problem, METHOD, options=preset), solve(problem, "primal-dual")
         assert (result.status, result.objective) == (expected.status, expected.objective), seed

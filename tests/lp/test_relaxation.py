@@ -29,6 +29,7 @@ def test_a_loosened_first_solve_leaves_the_answer_and_the_points_exact(problem, 
     assert (loop.result.status, loop.result.objective) == (expected.status, expected.objective)
 
 
+@pytest.mark.slow
 def test_a_loosened_first_solve_spares_rounds(request):
     problems = [geometric(2000, seed, sense="min", perfect=True) for seed in range(6, 10)]
 

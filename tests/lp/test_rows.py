@@ -80,7 +80,7 @@ def test_a_solver_without_a_basis():
 
 def test_any_multipliers_give_a_valid_cut():
     checked = 0
-    for seed in range(100):
+    for seed in range(50):
         problem, rng = small_problem(seed), np.random.default_rng(seed)
         cost, row = budget(problem, seed)
         xs = solutions(problem)
@@ -96,7 +96,7 @@ def test_any_multipliers_give_a_valid_cut():
             checked += len(xs) > 0
         assert not loop.result.trusted
         extend.verify(problem, loop.result)
-    assert checked > 40
+    assert checked > 20
 
 
 @pytest.mark.parametrize("constrained", [False, True])

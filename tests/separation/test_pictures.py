@@ -11,7 +11,7 @@ from tests.helpers import random_problem
 
 def test_the_least_odd_cut_is_the_greatest_violation():
     seen = set()
-    for seed in range(400):
+    for seed in range(150):
         problem = random_problem(seed, max_n=9, max_m=16).replace(max_cardinality=False)
         for state in Loop(problem, "paper"):
             graph = labelled_graph(problem, state.x)

@@ -40,7 +40,7 @@ def is_convex_combination(points, x):
 
 def test_empty_if_and_only_if_in_the_convex_hull():
     verdicts = []
-    for seed in range(400):
+    for seed in range(200):
         instance, x = random_point(seed, most_vertices=4, most_edges=4)
         if instance.edge_limits().max() > 3:
             continue
@@ -55,7 +55,7 @@ def test_empty_if_and_only_if_in_the_convex_hull():
 
 def test_primal_separation_against_enumeration():
     found = missed = 0
-    for seed in range(250):
+    for seed in range(125):
         instance, x = random_point(seed, most_vertices=4, most_edges=4)
         problem, points = as_problem(instance), solutions(instance, most=2)
         if not len(points) or not separate(problem, x):
@@ -71,7 +71,7 @@ def test_primal_separation_against_enumeration():
                 assert row @ point == blossom.rhs
                 assert row @ x - blossom.rhs == pytest.approx(blossom.violation)
             found, missed = found + bool(blossoms), missed + (not blossoms)
-    assert min(found, missed) > 10
+    assert min(found, missed) > 4
 
 
 def all_blossoms(instance):

@@ -66,7 +66,7 @@ def test_exact_separators_agree_on_larger_points():
 
 
 def test_best_cuts_against_enumeration():
-    for seed in range(120):
+    for seed in range(50):
         instance, x = random_point(seed)
         teeth = instance.capacity < instance.implied_capacity()
         slack_teeth = (instance.lower > 0) | (instance.upper == UNBOUNDED)

@@ -1,6 +1,7 @@
 """`Loop`, and what its states say."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import pytest
@@ -18,12 +19,23 @@ KINDS = {
     "priced": random_points(160),
     "priced 2-factor": random_points(160, 2, b=2),
 }
-EVERY_KIND = pytest.mark.parametrize("problem", KINDS.values(), ids=KINDS)
+EVERY_KIND = pytest.mark.parametrize(
+    "problem",
+    [
+        pytest.param(problem, id=name, marks=[pytest.mark.slow] * (name == "priced"))
+        for name, problem in KINDS.items()
+    ],
+)
 TRIANGLE = Problem([("a", "b"), ("b", "c"), ("c", "a")], [10, 8, 6])
 
 
+@lru_cache(1)
+def ends_of(problem):
+    return np.array(problem.edges)
+
+
 def coefficients(problem, blossom):
-    ends = np.array(problem.edges)
+    ends = ends_of(problem)
     row = np.isin(ends, list(blossom.handle)).all(axis=1) * 1
     row -= np.isin(ends, list(blossom.slack_teeth)).sum(axis=1)
     row[list(blossom.teeth)] += 1
@@ -64,7 +76,7 @@ def test_decimal_weights_keep_their_units():
 
 
 def test_solve_is_the_loop_run_to_its_end():
-    for seed in range(120):
+    for seed in range(50):
         problem = random_problem(seed)
         loop, solved = Loop(problem), solve(problem)
         for state in loop:

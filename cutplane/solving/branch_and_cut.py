@@ -201,7 +201,7 @@ def _first_lp(
         trace.latest = None  # its duals are of another program
         kept = [row for row in point.rows if row not in change.dropped_rows]
         carried = Change(columns=change.columns, rows=[*kept, *change.rows])
-    lp = first_relaxation(program, core, backend_named(run.lp), run.options)
+    lp = first_relaxation(program, core, backend_named(run.lp), run.options, run.deadline)
     lp.apply(first + replace(carried, rows=lp.pool.rows_for([row.cut for row in carried.rows])))
     lp.rounds = len(run.trace)
     return lp, trace

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from cutplane.backends.guard import solve_without_matrix
-from cutplane.backends.inplace import BASIC, Indices, InPlace, floating
+from cutplane.backends.inplace import BASIC, PIVOT, Indices, InPlace, floating
 from cutplane.backends.program import Basis, LinearProgram, LpSolution, Trial
 from cutplane.model.arrays import Floats
 from cutplane.model.deadline import Deadline
@@ -25,6 +25,7 @@ DEVEX, STEEPEST_EDGE = 1, 2
 FEASIBILITY_TOLERANCE = 1e-7  # HiGHS's default
 LARGE = 100_000  # columns, beyond which HiGHS can take a second to set up, and does not call back
 GRACE = 0.1  # seconds, for HiGHS to stop once the deadline has expired
+SMALL = 3000  # rows and columns, below which a load takes less time than a comparison
 MAX_PIVOTS = 2**31 - 1
 STOPPED_EARLY = Model.kIterationLimit, Model.kObjectiveBound
 
@@ -63,6 +64,11 @@ class Highs(InPlace):
         if not program.matrix.nnz:
             return solve_without_matrix(program)
         return super().solve(program, deadline, start if self._simplex else None)
+
+    def _is_worth_editing(self, old: LinearProgram, new: LinearProgram) -> bool:
+        """HiGHS loads a matrix quickly, and a basis slowly. So edit where the basis may stay."""
+        size, added = sum(new.matrix.shape), new.matrix.shape[0] - old.matrix.shape[0]
+        return size >= SMALL and PIVOT * added <= size
 
     def _probe(
         self, program: LinearProgram, optimum: LpSolution, trial: Trial, deadline: Deadline

@@ -64,8 +64,10 @@ class InPlace(ABC):
         elif loaded.matrix is program.matrix:
             self._edit_values(loaded, program)
             has_start = _same(start, reached)
-        else:
+        elif self._is_worth_editing(loaded, program):
             has_start = self._edit(loaded, program, reached, start)
+        else:
+            has_start = self._load_afresh(program)
         if start is not None and not has_start:
             self._set_basis(*self._statuses(program, start))
         try:
@@ -78,6 +80,10 @@ class InPlace(ABC):
         if solution.status != "limit":
             self._loaded, self._reached = program, solution.basis
         return solution
+
+    def _is_worth_editing(self, old: LinearProgram, new: LinearProgram) -> bool:
+        """Tell whether to look for what differs between programs with different matrices."""
+        return True
 
     def _load_afresh(self, program: LinearProgram) -> bool:
         """Replace the solver's model. Return False, as `_edit` does when the basis is lost."""

@@ -75,6 +75,24 @@ def test_huge_degrees_and_capacities(lp):
     assert statuses == {"optimal", "infeasible"}
 
 
+class ComparedWithFresh:
+    def __init__(self):
+        self.kept, self.calls = Highs(), 0
+
+    def solve(self, program, deadline, start=None):
+        found, fresh = (each.solve(program, deadline, start) for each in (self.kept, Highs()))
+        assert program.cost @ found.x == pytest.approx(program.cost @ fresh.x, rel=1e-9)
+        assert found.pivots <= fresh.pivots + 50  # so the basis has come through the edit
+        self.calls += 1
+        return found
+
+
+def test_a_large_model_in_highs_is_edited_into_each_rounds_program():
+    problem, lp = random_points(1000, neighbors=10), ComparedWithFresh()
+    result = agrees(problem, lp=lp, options="pure")
+    assert lp.calls > 10 and any(finished.cuts_dropped for finished in result.trace)
+
+
 @simplex
 def test_an_edited_model_answers_as_a_fresh_one(lp):
     rng, backend = np.random.default_rng(0), backend_named(lp)

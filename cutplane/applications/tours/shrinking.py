@@ -30,9 +30,9 @@ class ShrunkGraph(NamedTuple):
         label = component_labels(self.size, self.tail[edges], self.head[edges])
         number = np.cumsum(label == np.arange(self.size), dtype=np.int32) - 1
         label, size = number[label], int(number[-1]) + 1
-        tail, head = label[self.tail].astype(np.int64), label[self.head]
+        tail, head = label[self.tail], label[self.head]
         kept = tail != head
-        keys = np.minimum(tail, head) * size + np.maximum(tail, head)
+        keys = np.minimum(tail, head).astype(np.int64) * size + np.maximum(tail, head)
         pairs, pair_of = np.unique(keys[kept], return_inverse=True)
         tail, head = (ends.astype(np.int32) for ends in np.divmod(pairs, size))
         x = np.bincount(pair_of, self.x[kept]).astype(float)

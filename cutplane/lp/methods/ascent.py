@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutplane.backends.program import Backend
+from cutplane.backends.guard import Guarded
 from cutplane.lp.methods.cone import Cone
 from cutplane.lp.options import LoopOptions
 from cutplane.lp.relaxation.point import TOLERANCE, Point
@@ -26,7 +26,7 @@ class Ascent:
     def __init__(
         self,
         instance: Instance,
-        backend: Backend,
+        backend: Guarded,
         options: LoopOptions,
         deadline: Deadline,
         counts: Counter[str],

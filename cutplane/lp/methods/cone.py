@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutplane.backends.program import Backend
+from cutplane.backends.guard import Guarded
 from cutplane.lp.change import NO_CHANGE, Change
 from cutplane.lp.incumbent import Incumbent
 from cutplane.lp.loop import Method, cutting_planes
@@ -64,7 +64,7 @@ class Cone:
         )
 
     def steepest_ray(
-        self, backend: Backend, options: LoopOptions, deadline: Deadline
+        self, backend: Guarded, options: LoopOptions, deadline: Deadline
     ) -> Ints | None:
         """Return the extreme ray that gains most for its length, as a step on the edges, or None.
 

@@ -16,7 +16,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from cutplane.backends.program import Backend
+from cutplane.backends.guard import Guarded
 from cutplane.lp.certifier import bound_allows_proof, check_duals, is_tied, refine
 from cutplane.lp.change import NO_CHANGE, UNCHECKED, Change, Check
 from cutplane.lp.heuristics.rounding import rounded
@@ -42,7 +42,7 @@ from cutplane.verify.program import PlainProgram
 
 
 def primal_method(
-    options: LoopOptions, deadline: Deadline, backend: Backend, counts: Counter[str]
+    options: LoopOptions, deadline: Deadline, backend: Guarded, counts: Counter[str]
 ) -> Method:
     """Return the dual method, with the primal method's solutions and cuts in place of its own."""
     dual = dual_method(options, deadline)
@@ -67,7 +67,7 @@ class PrimalParts:
         dual: Method,
         options: LoopOptions,
         deadline: Deadline,
-        backend: Backend,
+        backend: Guarded,
         counts: Counter[str],
     ) -> None:
         self.dual, self.options, self.deadline = dual, options, deadline

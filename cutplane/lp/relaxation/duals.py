@@ -97,7 +97,7 @@ def _forest(
     )
 
 
-def nest(handles: list[Vertices], n: int) -> tuple[Ints, list[Ints]]:
+def nest(handles: list[Vertices], n: int) -> tuple[Ints, list[Vertices]]:
     """Part handles, which come smallest first, into laminar layers.
 
     Each goes into the first layer where it crosses no larger one. Returns each handle's parent in

@@ -178,7 +178,8 @@ class Relaxation:
         lower[edges], upper[edges] = least, most
         at = np.flatnonzero(lower[columns] >= 0)
         lower, upper = _bounds(lower[columns[at]], upper[columns[at]], origin[at])
-        room = gain @ (origin + optimum.x[: len(columns)]) - cutoff + self.pool.instance.step
+        value = float(gain @ (origin + optimum.x[: len(columns)]))
+        room = value - cutoff + self.pool.instance.step  # a step more, for the perturbation
         trial = Trial(at, lower, upper, max_pivots, room / self.numerics.scale)
         found = _answered(self.backend.probe(program, optimum, trial, deadline), deadline)
         self._count_work(program, found, setup=0.25)

@@ -308,7 +308,7 @@ def _cycles(rest: Subproblem, change: Ints) -> tuple[Ints, Ints, Floats]:
         parent[root(u)] = root(v)
     cycle = np.unique(np.array([root(u) for u in tails], np.int64), return_inverse=True)[1]
     gains = rest.gains.values[changed] * change[changed].astype(float)
-    return changed, cycle, np.bincount(cycle, gains)
+    return changed, cycle, np.bincount(cycle, gains).astype(float)
 
 
 def _an_edge_of_each_cycle(rest: Subproblem, change: Ints, eligible: Mask) -> Ints:

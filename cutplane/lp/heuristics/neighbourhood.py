@@ -26,7 +26,9 @@ WIDE_GAP = 0.005  # beyond which the tree is unlikely to close soon
 SHARES = 0.1, 5.0  # of the tree's work, that may go on fruitless searches at a narrow or wide gap
 SHORT_ROW = 10  # edges, up to which a side constraint ties its edges together
 QUICK = {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
+MANY_FRACTIONAL = 150  # edges, beyond which a search near the LP takes seconds
 WORK, NODES = 500_000, 100  # for one search, at first
+STALLED = WORK / 2  # the work without a better solution, after which the regions give way
 
 
 class Subproblems:
@@ -143,7 +145,7 @@ class NeighbourhoodSearch:
 
     def _due(self, point: Point, incumbent: Incumbent) -> Neighbourhood | None:
         """Return the neighbourhood to search next, or None if the tree should go on."""
-        best, (near, _) = incumbent.best, self.kinds
+        best, (near, region) = incumbent.best, self.kinds
         gap = point.bound - cutoff(point, best)
         if self.deadline.expired() or gap < 0:
             return None
@@ -151,6 +153,8 @@ class NeighbourhoodSearch:
             return near if near.size < 2 * point.instance.m + 60 else None
         is_wide = bool(gap > WIDE_GAP * abs(point.bound)) and point.on_core(best) is not None
         kinds = self.kinds if is_wide else [near]
+        if is_wide and point.fractional_edges > MANY_FRACTIONAL and region.fruitless < STALLED:
+            return region
         if sum(kind.fruitless for kind in kinds) >= SHARES[is_wide] * point.work:
             return None
         return min(kinds, key=lambda kind: kind.fruitless)
@@ -162,6 +166,8 @@ class NeighbourhoodSearch:
         x = np.where(free, 0, model.floor if start is None else start)
         program, allowed = model.program(free, x), max(WORK, self.spent / 8)
         options = QUICK | {"mip_max_nodes": int(NODES * allowed / WORK)}
+        if start is None and model.point.fractional_edges > MANY_FRACTIONAL:
+            options["mip_max_improving_sols"] = 1  # small regions will improve it sooner
         found = solve_integer(
             program, self.deadline, None if start is None else start[free], options
         )

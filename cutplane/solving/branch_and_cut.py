@@ -155,7 +155,7 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
         if plan.heuristic:
             heuristic = plan.heuristic(lp.pool.core, incumbent)
         elif conflicts and not plan.separators and is_stable_set_problem(program):
-            heuristic = StableSetSearch(conflicts)
+            heuristic = StableSetSearch(conflicts, heuristic)
         branching = Branching(*plan.rules, heuristic, plan.propagates)
     run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
     run.so_far = partial(_result, program, search, run, given, "callback")

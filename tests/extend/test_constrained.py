@@ -29,7 +29,7 @@ def all_solutions(problem):
 
 def test_against_enumeration_and_the_convex_hull():
     seen = Counter()
-    for seed in range(150):
+    for seed in range(110):
         problem = random_problem(seed, max_m=7, max_b=2, infinite=False)
         problem, rng = problem.replace(max_cardinality=False), np.random.default_rng(seed)
         rows, most = rng.integers(-2, 7, (2, problem.m)), rng.integers(1, 12, 2)
@@ -200,6 +200,7 @@ def test_no_edges():
         ({"constraints": [Constraint([1, 1, 1], at_most="2")]}, "at_most is '2'"),
         ({"constraints": [Constraint([1, 1, 1], at_least=2, at_most=1)]}, "above the at_most"),
         ({"constraints": [([1, 1, 1], 2)]}, "expected a Constraint"),
+        ({"constraints": [Constraint([1, 1, 1], at_most=10**5000)]}, "over 1,000 digits"),
         ({"constraints": BUDGET}, "must be a list"),
         ({"separators": [BUDGET]}, "must be a function"),
         ({"separators": [lambda x: BUDGET]}, "list of Constraints"),

@@ -156,6 +156,14 @@ def test_propagation_can_be_switched_off():
     assert [any(len(node.implied) for node in r.tree.nodes) for r in (on, off)] == [True, False]
 
 
+@pytest.mark.parametrize("settings", [{}, {"perfect": True, "sense": "min"}])
+def test_the_root_has_a_solution_without_a_mip(settings):
+    problem, constraints = with_conflicts(20, 0, **settings)
+    root = solve_constrained(problem, constraints, cuts="", on_progress=lambda now: True)
+    assert root.counts["nodes"] == 1 and "mip calls" not in root.counts and not root.proved
+    assert root.objective == solve_constrained(problem, constraints).objective
+
+
 def test_conflicts_among_pairs_of_points_that_are_not_all_listed():
     problem = random_points(160, 1)
     short = np.argsort(problem.weights)[:400]

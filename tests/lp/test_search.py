@@ -33,12 +33,13 @@ def random_rows(problem, rng):
     return rows
 
 
+@pytest.mark.parametrize("seeds", [160, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("heuristic", [True, False])
-def test_every_kind_of_constraint_and_part_against_enumeration(heuristic, monkeypatch):
+def test_every_kind_of_constraint_and_part_against_enumeration(heuristic, seeds, monkeypatch):
     if not heuristic:  # or small problems never need the tree for their solution
         monkeypatch.setattr(neighbourhood.NeighbourhoodSearch, "__call__", lambda *_: ())
     seen = Counter()
-    for seed in range(heuristic, 240, 2):
+    for seed in range(heuristic, seeds, 2):
         rng = np.random.default_rng(seed)
         problem = random_problem(seed, max_m=8, max_b=3, infinite=False)
         problem = problem.replace(max_cardinality=False)
@@ -53,7 +54,7 @@ def test_every_kind_of_constraint_and_part_against_enumeration(heuristic, monkey
         result = solve_constrained(
             problem,
             [Constraint(row, at_least=least, at_most=most) for row, least, most in rows],
-            branching=str(rng.choice(["strong", "most-fractional"])),
+            branching=str(rng.choice(["pseudo-cost", "strong", "most-fractional"])),
             node_choice=str(rng.choice(["best-bound", "depth-first"])),
         )
         verify(problem, result)
@@ -89,6 +90,23 @@ def test_a_limit_gives_the_best_solution_and_a_proved_bound():
     assert (early.status, early.stopped, early.proved) == ("limit", "callback", False)
     assert whole.root_bound <= early.bound < whole.objective <= early.objective
     assert solve_constrained(problem, rows, time_limit=0, start=whole).objective == whole.objective
+
+
+def test_pseudo_costs_reach_the_optimum_with_fewer_probes_than_strong_branching():
+    problem, rows = with_budget(120, 3, neighbors=8)
+    default, strong = (
+        solve_constrained(problem, rows, branching=b) for b in ("pseudo-cost", "strong")
+    )
+    assert default.objective == strong.objective
+    assert 0 < default.counts["probes"] < strong.counts["probes"]
+
+
+def test_with_no_time_to_list_the_pairs_the_bound_is_the_trivial_one():
+    problem, rows = random_points(3000), [Constraint({0: 1, 1: 1}, at_most=1)]
+    result = solve_constrained(problem, rows, time_limit=0.05, options={"pricing": False})
+    assert (result.status, result.bound, result.constraints) == ("limit", 0, tuple(rows))
+    assert "too short to list" in result.message
+    verify(problem, result)
 
 
 def test_a_users_branching_and_node_choice():

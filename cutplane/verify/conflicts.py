@@ -15,45 +15,40 @@ from cutplane.model.problems.problem import Problem
 class Conflicts:
     """The conflict graph of a problem with side constraints.
 
-    Two edges are in conflict if they meet at a vertex with b ≤ 1, or stand together in an
-    *exclusive* constraint: one that allows at most one use of all its edges together. Pairs are
-    listed only on demand, so the graph takes linear space.
+    A set of edges is *exclusive* if a solution has at most one use of them all: those at a vertex
+    with b ≤ 1, and those of a constraint such as x + y ≤ 1. Two edges are in conflict if they share
+    such a set. The pairs are never listed, so the graph takes linear space.
 
     Attributes:
         exclusive: For each such constraint, by its position, the sign of the side that says so.
-        exclusive_at: By edge, the positions of those that it stands in, from the last.
     """
 
     def __init__(self, problem: Problem, rows: Sequence[IntegerRow]) -> None:
         self.problem, self._rows = problem, rows
         self.exclusive = {at: sign for at, row in enumerate(rows) if (sign := _exclusive_side(row))}
-        self.exclusive_at: dict[int, list[int]] = defaultdict(list)
-        for number in reversed(self.exclusive):
+        self._constraints_at: dict[int, list[int]] = defaultdict(list)
+        for number in self.exclusive:
             for edge in rows[number].edges.tolist():
-                self.exclusive_at[edge].append(number)
-        self._opposed: dict[int, dict[int, int]] = {}
-        self._ends: dict[int, set[int]] = {}
+                self._constraints_at[edge].append(number)
+        self._sets_at: dict[int, set[int]] = {}
 
-    def opposed(self, edge: int) -> dict[int, int]:
-        """Return the edges that constraints set against this one, each with the first that does."""
-        if (found := self._opposed.get(edge)) is None:
-            found = self._opposed[edge] = {}
-            for number in self.exclusive_at.get(edge, ()):
-                found |= dict.fromkeys(self._rows[number].edges.tolist(), number)
-            found.pop(edge, None)
-        return found
-
-    def exclusive_ends(self, edge: int) -> set[int]:
-        """Return those of an edge's ends at which b ≤ 1."""
-        if (found := self._ends.get(edge)) is None:
+    def sets_at(self, edge: int) -> set[int]:
+        """Return an edge's exclusive sets: a constraint by its position, and a vertex v as ~v."""
+        if (found := self._sets_at.get(edge)) is None:
             ends = (int(end[0]) for end in self.problem.graph.ends(np.array([edge])))
-            found = self._ends[edge] = {v for v in ends if self.problem.upper_degrees[v] <= 1}
+            found = self._sets_at[edge] = {~v for v in ends if self.problem.upper_degrees[v] <= 1}
+            found.update(self._constraints_at.get(edge, ()))
         return found
+
+    def opposed(self, edge: int) -> list[int]:
+        """Return the edges that constraints put in conflict with this one, ascending."""
+        rows = (self._rows[number].edges.tolist() for number in self._constraints_at.get(edge, ()))
+        return sorted(set().union(*rows) - {edge})
 
     def constraints_behind(self, clique: Sequence[int]) -> set[int]:
         """Return the positions of constraints that, with the degrees, make these edges a clique."""
-        pairs = (pair for pair in combinations(clique, 2) if self._are_apart(*pair))
-        return {self.opposed(edge)[other] for edge, other in pairs}
+        shared = (min(one & other) for one, other in combinations(map(self.sets_at, clique), 2))
+        return {number for number in shared if number >= 0}
 
     def check_clique(self, edges: Sequence[int], condition: str = "derivation") -> None:
         """Raise VerificationError unless these are two or more edges, all in conflict."""
@@ -63,7 +58,7 @@ class Conflicts:
         if len(set(edges)) < max(len(edges), 2):
             raise VerificationError(condition, "a clique needs two or more edges, each once")
         for edge, other in combinations(edges, 2):
-            if other not in self.opposed(edge) and self._are_apart(edge, other):
+            if self.sets_at(edge).isdisjoint(self.sets_at(other)):
                 names = " and ".join(map(self.problem.edge_name, (edge, other)))
                 raise VerificationError(condition, f"{names} are not in conflict")
 
@@ -72,9 +67,6 @@ class Conflicts:
         for clique in cut.cliques:
             self.check_clique(clique)
         return conflict_row(cut, self.problem)
-
-    def _are_apart(self, edge: int, other: int) -> bool:
-        return self.exclusive_ends(edge).isdisjoint(self.exclusive_ends(other))
 
 
 def conflict_row(cut: Clique | OddCycle, problem: Problem) -> IntegerRow:

@@ -235,7 +235,7 @@ def _propagated(program: IntegerProgram, node: Node, number: int, domain: Domain
     if not len(node.implied):
         return domain
     for pair in node.implied.tolist():
-        program.conflicts.check_clique(pair[::-1], "fixing")
+        program.conflicts.check_clique(pair, "fixing")
     edges, causes = node.implied.T
     for cause in causes[domain.bounds(causes)[0] < 1][:1]:
         name = program.problem.edge_name(cause)

@@ -1,6 +1,6 @@
 """The rows that multipliers refer to. Each that the problem does not state is derived."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
@@ -196,15 +196,11 @@ class Rows:
 
         It comes with the multiplier that makes its least coefficient 1.
         """
-        conflicts, groups = self._conflicts, defaultdict(list)
-        for edge in edges:
-            for vertex in conflicts.exclusive_ends(edge):
-                groups["degree", vertex].append(edge)
-            for number in conflicts.exclusive_at.get(edge, ()):
-                groups["constraint", number].append(edge)
-        (kind, number), inside = max(groups.items(), key=lambda group: len(group[1]))
-        if kind == "degree":
-            return (self.degree(number, 1), 1), inside
+        conflicts = self._conflicts
+        number = Counter(chain(*map(conflicts.sets_at, edges))).most_common(1)[0][0]
+        inside = [edge for edge in edges if number in conflicts.sets_at(edge)]
+        if number < 0:
+            return (self.degree(~number, 1), 1), inside
         least = int(np.abs(self.constraints[number].counts).min())
         return (self.constraint(number, conflicts.exclusive[number]), Fraction(1, least)), inside
 

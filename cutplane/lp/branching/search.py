@@ -232,7 +232,7 @@ class Search:
         bounds = np.array([[edge], [least], [most]])
         if least > 0 and self._propagates:
             opposed = point.program.conflicts.opposed(int(point.core.lift_edges(bounds[0])[0]))
-            others = point.core.numbers(np.fromiter(opposed, np.int64))
+            others = point.core.numbers(np.array(opposed, np.int64))
             others = others[(others >= 0) & (others < point.instance.m)]
             if point.least[others].any():
                 return -math.inf

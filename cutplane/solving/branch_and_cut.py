@@ -154,8 +154,9 @@ def branch_and_cut(program: IntegerProgram, run: Run, plan: Plan) -> Rounds[Cons
         heuristic: Any = NeighbourhoodSearch(trace.counts, deadline)
         if plan.heuristic:
             heuristic = plan.heuristic(lp.pool.core, incumbent)
-        elif conflicts and not plan.separators and is_stable_set_problem(program):
+        elif conflicts and not plan.separators and is_stable_set_problem(program, lp.pool.instance):
             heuristic = StableSetSearch(conflicts, heuristic)
+            method = replace(method, heuristic=heuristic.first_solution)
         branching = Branching(*plan.rules, heuristic, plan.propagates)
     run.search = search = Search(lp, method, incumbent, trace, deadline, branching, report)
     run.so_far = partial(_result, program, search, run, given, "callback")

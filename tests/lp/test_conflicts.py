@@ -164,6 +164,11 @@ def test_the_root_has_a_solution_without_a_mip(settings):
     assert root.objective == solve_constrained(problem, constraints).objective
 
 
+def test_a_search_that_stops_after_one_round_has_a_solution():
+    result = solve_constrained(*with_conflicts(20, 0), on_round=lambda finished: True)
+    assert (result.status, len(result.trace)) == ("limit", 1) and result.objective > 0
+
+
 def test_conflicts_among_pairs_of_points_that_are_not_all_listed():
     problem = random_points(160, 1)
     short = np.argsort(problem.weights)[:400]

@@ -5,7 +5,6 @@ from typing import Any
 
 from cutplane.lp.relaxation.point import Point
 from cutplane.lp.relaxation.pool import Row
-from cutplane.model.arrays import Ints
 from cutplane.model.cuts.cut import Side
 from cutplane.model.errors import VerificationError
 from cutplane.pricing.core import as_solution
@@ -46,11 +45,6 @@ class Incumbent:
             self.add_or_raise(x, point)
         except VerificationError:
             return
-
-    def offer_on_core(self, x: Ints, point: Point) -> None:
-        """Keep x, which has a count for each edge of the point's core, if feasible and best."""
-        core = point.core
-        self.offer(core.lift_solution(x) if core.edges is None else core.lift_counts(x), point)
 
     def add_or_raise(self, x: Any, point: Point | None = None) -> None:
         """Keep x if it is no worse than the best. Raise VerificationError if it is infeasible."""

@@ -39,7 +39,7 @@ class Method:
     Attributes:
         price: Returns the edges that should enter the LP.
         lazy: Returns violated rows that every solution must keep, also at an integral point.
-        heuristic: Yields integer solutions, as counts on the core's edges.
+        heuristic: Yields integer solutions, each with a count for every edge.
         bound_allows_proof: Tells whether the exact check is worth its time in this round.
         certify: Checks the duals in exact arithmetic, against all the problem's edges.
         separate: Returns cuts that a fractional point violates.
@@ -80,9 +80,9 @@ def cutting_planes(
 
             # 2. Is x̄ integral? Then it is a solution.
             if point.is_integral and not change.rows:
-                incumbent.offer_on_core(point.floor(), point)
+                incumbent.offer(point.lifted(point.floor()), point)
             for solution in method.heuristic(point, incumbent.best):
-                incumbent.offer_on_core(solution, point)
+                incumbent.offer(solution, point)
 
             # 3. Prove the best solution optimal, once the bound allows.
             if method.bound_allows_proof(point, incumbent.best, change):

@@ -18,6 +18,7 @@ BUILT_IN_PARTS: dict[str, tuple[str, ...]] = {
     "keep": ("all", "ageing", "positive-dual"),
     "first_edges": (),
     "price": (),
+    "rounding": (),
 }
 
 
@@ -41,6 +42,8 @@ class LoopOptions:
         first_edges: The part ``f(problem) -> positions`` that chooses the edges to start from.
         price: The part ``f(state) -> positions`` that brings further edges into the LP. Whatever
             it gives, the proof covers every edge, and adds those that it needs.
+        rounding: The part ``f(state, best) -> x`` that makes a solution from a fractional state, or
+            returns None. ``best`` is the best x so far, or None. An infeasible x is passed over.
         uncrossing: Enlarge a cut so that it crosses no blossom with a positive dual.
         moats: Also add the larger odd sets that the reduced costs show to be coming.
         difference_rows: Write each cut minus the cuts inside it, which keeps the LP sparse.
@@ -76,6 +79,7 @@ class LoopOptions:
     keep: Any = None
     first_edges: Any = None
     price: Any = None
+    rounding: Any = None
 
     def __post_init__(self) -> None:
         if self.separator not in EXACT_SEPARATORS:
@@ -126,7 +130,7 @@ class LoopOptions:
         for part in self.separators or ():
             check_part(part, "separator")
         check_part(self.select, "select")
-        for option in ("keep", "first_edges", "price"):
+        for option in ("keep", "first_edges", "price", "rounding"):
             if (part := getattr(self, option)) is not None:
                 check_part(part, option)
 

@@ -57,7 +57,7 @@ def _result(search: Search, run: Run, stopped: Stop | None) -> Result:
     is_closed = counts.pop("nodes", 0) and not search.unsettled
     incumbent = copy(search.incumbent)  # so that looking changes nothing
     if not is_closed and trace.latest and run.options.incumbent:
-        incumbent.offer_on_core(rounded(trace.latest), trace.latest)
+        incumbent.offer(trace.latest.lifted(rounded(trace.latest)), trace.latest)
     certificate = duals.certificate if duals else None
     outcome = Outcome("limit", incumbent.x, certificate, counts, stopped=stopped)
     if duals and is_closed:

@@ -27,6 +27,7 @@ def unused(method: str, given: Collection[str]) -> dict[str, str]:
     }
     if method == "primal-cutting-plane":
         reasons["moats"] = f"{method} adds only tight cuts, which moats need not be"
+        reasons["rounding"] = f"{method} moves from solution to solution by its own steps"
     return {name: reasons[name] for name in given if name in reasons}
 
 

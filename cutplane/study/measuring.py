@@ -28,7 +28,8 @@ from cutplane.study.journal import CUTS_FROM, ROUND_FIELDS, STOPPED, Record
 from cutplane.study.report.description import cuts_by_source
 from cutplane.study.spec import solve_keywords
 
-PARTS = ("separators", "select", "keep", "first_edges", "price")  # options that can be a user's
+# The options that can be a user's.
+PARTS = ("separators", "select", "keep", "first_edges", "price", "rounding")
 ROUND_TIMES = ("lp_seconds", "separation_seconds", "proof_seconds")
 PRELOADED = ("highspy", "scipy.sparse.csgraph", "scipy.spatial", "cutplane.backends.highs")
 STATUS_BY_ERROR = {

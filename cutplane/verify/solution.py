@@ -45,7 +45,7 @@ def checked_solution(problem: Problem, x: Any) -> Solution:
         if problem.force:
             _check_forced(problem, used, x[used])
         return Solution(problem, used, x[used])
-    used, counts = _integer_support(problem, x)
+    used, counts = integer_support(problem, x)
     capacity = problem.capacities(used)
     for at in np.flatnonzero((counts < 0) | (counts > capacity))[:1]:
         raise VerificationError(
@@ -78,7 +78,8 @@ def _check_forced(problem: Problem, used: Ints, counts: Ints) -> None:
         raise VerificationError("forced edge", f"{problem.edge_name(edge)} is not used as forced")
 
 
-def _integer_support(problem: Problem, x: Any) -> tuple[Ints, Ints]:
+def integer_support(problem: Problem, x: Any) -> tuple[Ints, Ints]:
+    """Return the edges that x uses and their whole counts, or raise VerificationError."""
     if x is None:
         raise VerificationError("solution", "the result has no solution")
     if not isinstance(x, SparseCounts):

@@ -162,6 +162,9 @@ def giving(*blossoms):
         ({"price": broken}, "price part broken raised"),
         ({"price": lambda state: 3}, "price part <lambda> must give positions"),
         ({"price": lambda state: [-1]}, "price part <lambda>: there is no edge"),
+        ({"rounding": broken}, "rounding part broken raised"),
+        ({"rounding": lambda state, best: [1]}, "rounding part <lambda> gave no solution"),
+        ({"rounding": lambda state, best: state.x}, "gave no solution.*not integers"),
         ({"first_edges": broken}, "first_edges part broken raised"),
         ({"first_edges": lambda problem: [0.5]}, "first_edges part <lambda>: there is no edge"),
         ({"separators": [giving(Constraint([1], at_most=0))]}, "mine gave a bad constraint"),
@@ -198,3 +201,18 @@ def test_blossom_works_out_the_right_hand_side():
             star.blossom(*arguments)
     with pytest.raises(InputError, match="no finite b"):
         star.replace(b=math.inf).blossom("abc")
+
+
+@pytest.mark.parametrize("preset", ["paper", "default"])
+def test_a_users_rounding_becomes_the_incumbent_if_it_is_feasible(preset):
+    problem = random_points(150)
+    optimum, seen = solve(problem, "primal-dual"), []
+
+    def first_wrong_then_best(state, best):
+        seen.append(best)
+        return optimum.x if len(seen) > 1 else np.zeros(problem.m)
+
+    options = LoopOptions.preset(preset, rounding=first_wrong_then_best, moats=False)
+    result = solve(problem, options=options)
+    assert seen[:2] == [None, None] and np.array_equal(seen[2], optimum.x)
+    assert (result.status, result.trace[1].incumbent) == ("optimal", optimum.objective)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,15 @@ NOISE = 0.05  # a dual or a reduced gain below this is the perturbation's
 SLOW = 20  # units that the bound moves in a round, for a small problem
 
 
-def rounding(point: Point, best: object = None) -> Iterator[Ints]:
+def rounding(point: Point, best: object = None) -> Iterator[Any]:
     """Yield a rounding of the point when that may pay: among ties, and else ever more rarely."""
     if point.is_integral:
         return
     moved = abs(point.earlier_bounds[-1] - point.bound) if point.earlier_bounds else math.inf
     if moved < SLOW + point.instance.n / 500 and _has_ties(point):
-        yield rounded(point, among_ties=True)
+        yield point.lifted(rounded(point, among_ties=True))
     elif moved < 2 or point.round_at_node.bit_count() == 1:
-        yield rounded(point)
+        yield point.lifted(rounded(point))
 
 
 def rounded(point: Point, among_ties: bool = False) -> Ints:

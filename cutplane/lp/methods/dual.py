@@ -54,6 +54,8 @@ def pure(options: LoopOptions, deadline: Deadline) -> Method:
     if options.incumbent:
         separate = partial(_unless_tied, method.separate)
         method = replace(method, heuristic=rounding, separate=separate)
+    if options.rounding is not None:
+        method = replace(method, heuristic=UsersPart(options.rounding, "rounding").rounding)
     return replace(method, price=_price(options, deadline), purge=_purge(options))
 
 

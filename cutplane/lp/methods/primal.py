@@ -49,7 +49,7 @@ def primal_method(
     primal = PrimalParts(dual, options, deadline, backend, counts)
     return replace(
         dual,
-        heuristic=primal.better_solutions,
+        heuristic=lambda point, best: map(point.lifted, primal.better_solutions(point, best)),
         bound_allows_proof=lambda point, best, change: (
             best is None or bound_allows_proof(point, best, change)
         ),

@@ -155,6 +155,10 @@ class Point:
             return None
         return self.core.on_core(solution.used, solution.counts, self.instance.m)
 
+    def lifted(self, x: Ints) -> Any:
+        """Return counts on the core's edges as counts on all the problem's."""
+        return self.core.lift_solution(x) if self.core.edges is None else self.core.lift_counts(x)
+
     def halfway_to(self, solution: Ints) -> Point:
         """Return the point with x moved to the middle between itself and a solution."""
         whole, odd = np.divmod(solution + self.origin, 2)

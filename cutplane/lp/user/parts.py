@@ -20,7 +20,8 @@ from cutplane.model.errors import InputError
 from cutplane.model.numbers.counts import SparseCounts
 from cutplane.model.plugins import function_named
 from cutplane.model.problems.problem import Problem
-from cutplane.verify.solution import Solution
+from cutplane.pricing.core import as_solution
+from cutplane.verify.solution import Solution, integer_support
 
 
 class UsersPart:
@@ -132,6 +133,18 @@ class UsersPart:
         edges = edges[point.domain.bounds(edges)[1] > 0]
         is_in_lp = np.append(point.in_lp | (point.most == 0), False)[point.core.numbers(edges)]
         return Change(columns=edges[~is_in_lp], dropped_rows=state._dropped)
+
+    def rounding(self, point: Point, best: Solution | None) -> list[Any]:
+        """Return a list with the counts from the part ``f(state, best)``, if it gives any."""
+        if point.is_integral:
+            return []
+        state = State(point, part=self.title)
+        known = best and as_solution(state.problem, best.used, best.counts)
+        with self.blamed():
+            if (x := self._ask(state, state=state, best=known)) is None:
+                return []
+            with refusing(self.title, "no solution"):
+                return [SparseCounts(state.problem.m, *integer_support(state.problem, x))]
 
     def first_edges(self, problem: Problem) -> Ints:
         """Return the edges from the part ``f(problem)``, ascending."""

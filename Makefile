@@ -39,9 +39,8 @@ bench: build $(VENV)/.bench
 	$(BIN)/python -m benchmarks
 
 # Runs the studies in results/ afresh. The last two need TSPLIB=FOLDER, a folder of .tsp files.
-STUDIES ?= solvers remedies techniques separation selection cvv constrained papers \
-    $(if $(TSPLIB),tsplib tours)
-studies: build $(VENV)/.bench $(VENV)/.plot
+STUDIES ?= solvers constrained techniques published papers $(if $(TSPLIB),tsplib tours)
+studies: build $(VENV)/.bench $(VENV)/.test
 	for study in $(STUDIES); do \
 	    $(BIN)/cutplane study results/$$study/spec.toml -o results/$$study --fresh \
 	        $(if $(TSPLIB),--data "$(TSPLIB)") || exit; \
@@ -58,7 +57,7 @@ $(VENV)/.installed: pyproject.toml
 	CUTPLANE_DEFER_KERNELS=1 $(BIN)/python -m pip install -q -e .
 	touch $@
 
-$(addprefix $(VENV)/.,test lint docs wheel bench plot): $(VENV)/.%: $(VENV)/.installed
+$(addprefix $(VENV)/.,test lint docs wheel bench): $(VENV)/.%: $(VENV)/.installed
 	CUTPLANE_DEFER_KERNELS=1 $(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
 

@@ -260,16 +260,16 @@ def _fixed(
     if gain is None or dual_bound.duals.ray:
         raise VerificationError("fixing", f"node {number} fixes edges, with no solution to beat")
     after, room = before.narrowed(node.fixings), dual_bound.room(gain)
+    fixed = after if node.listed is None else after.closed_on(listed)
     if room < 0:  # nothing here is better
-        return after
+        return fixed
     wrong = [before.edges[_least_forgone(dual_bound, after) <= room]]
     if node.listed is not None:
         wrong += [edges[before.bounds(edges)[1] > 0] for edges, _ in dual_bound.others(room + 1)]
-        after = after.closed_on(listed)
     for edge in np.concatenate(wrong)[:1]:
         name = program.problem.edge_name(edge)
         raise VerificationError("fixing", f"the duals of node {number} do not fix {name}")
-    return after
+    return fixed
 
 
 def _least_forgone(dual_bound: Lagrangian, after: Domain) -> Any:

@@ -9,7 +9,7 @@ import pytest
 import cutplane
 from cutplane import InputError, VerificationError
 from cutplane.extend import solve_constrained, verify
-from cutplane.model.results.tree import Tree
+from cutplane.model.results.tree import Multipliers, Node, Tree
 from tests.lp.test_search import with_budget
 
 
@@ -96,3 +96,18 @@ def test_the_tree_is_stored_whole(result, tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(InputError, match="tree's version is 3"):
         cutplane.read_result(path, result.problem)
+
+
+def test_listed_edges_count_also_where_the_final_solution_closes_their_node():
+    """A search lists them for an earlier solution, and the leaves below rely on that list."""
+    problem = cutplane.Problem([("a", "b"), ("b", "c"), ("c", "d")], [1, 5, 1])
+    result = solve_constrained(problem, [])
+    root = result.tree.nodes[0]
+    zeros = 0 * root.duals.certificate.vertex_duals
+    # With no duals a leaf's bound is the weight of all the edges that it allows.
+    leaf = Node(Multipliers(replace(root.duals.certificate, vertex_duals=zeros)))
+    split = replace(root, edge=1, at=0, down=1, up=2, listed=np.array([1]))
+    cutplane.verify(problem, replace(result, tree=Tree((split, leaf, leaf))))
+    with pytest.raises(VerificationError, match="optimality"):
+        unlisted = replace(split, listed=None)
+        cutplane.verify(problem, replace(result, tree=Tree((unlisted, leaf, leaf))))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -144,6 +144,20 @@ def _as_tuple(parts: Any) -> tuple[Any, ...]:
     if isinstance(parts, str):
         return tuple(name.strip() for name in parts.split(",") if name.strip())
     return tuple(parts) if isinstance(parts, Iterable) else (parts,)
+
+
+def cuts_named(cuts: Any, names: Sequence[str]) -> list[Any]:
+    """Return the built-in ``names`` and the functions that ``cuts`` lists, or raise InputError."""
+    kinds: list[Any] = []
+    for each in _as_tuple(cuts):
+        if isinstance(each, str) and ":" in each:
+            kinds.append(function_named(each))
+        elif callable(each) or (isinstance(each, str) and each in names):
+            kinds.append(each)
+        else:
+            choices = f"a function, module:function, or one of {', '.join(names)}"
+            raise InputError(f"unknown kind of cut {each!r:.80}; give {choices}")
+    return kinds
 
 
 def built_in_part(part: Any, option: str) -> tuple[str, int] | None:

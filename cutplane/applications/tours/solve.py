@@ -4,11 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from cutplane.lp.options import LoopOptions
+from cutplane.lp.options import LoopOptions, cuts_named
 from cutplane.lp.rounds import finish
 from cutplane.model.deadline import Deadline
-from cutplane.model.errors import InputError
-from cutplane.model.plugins import function_named
 from cutplane.model.problems.problem import Problem
 from cutplane.model.problems.symmetry import check_symmetric
 from cutplane.model.results.trace import Round
@@ -72,7 +70,7 @@ def tour(
     if options is None or isinstance(options, Mapping):
         options = SUITED | dict(options or {})
     run = Run(Deadline(time_limit), lp, loop_options(options), on_round)
-    kinds = _kinds(cuts) if cuts is not None else KINDS if branch else EXACT_KINDS
+    kinds = cuts_named(cuts, KINDS) if cuts is not None else KINDS if branch else EXACT_KINDS
     check_request(problem, run)
     if doubt := check_symmetric(problem):
         warn(doubt)
@@ -86,17 +84,3 @@ def tour(
     )
     with run.deadline.catching_interrupt():
         return finish(branch_and_cut(IntegerProgram(tour_problem(problem), (), True), run, plan))
-
-
-def _kinds(cuts: Any) -> tuple[Any, ...]:
-    """Return the names and the functions in the argument ``cuts``, or raise InputError."""
-    if isinstance(cuts, str):
-        cuts = [name.strip() for name in cuts.split(",") if name.strip()]
-    kinds = list(cuts) if isinstance(cuts, Iterable) else [cuts]
-    for at, kind in enumerate(kinds):
-        if isinstance(kind, str) and ":" in kind:
-            kinds[at] = function_named(kind)
-        elif not (callable(kind) or (isinstance(kind, str) and kind in KINDS)):
-            choices = ", ".join(KINDS)
-            raise InputError(f"unknown kind of cut {kind!r:.80}; give {choices} or a function")
-    return tuple(kinds)

@@ -1,14 +1,14 @@
 """The parts that find cuts in the conflict graph: cliques and odd cycles."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from cutplane.lp.change import NO_CHANGE, Change
-from cutplane.lp.options import LoopOptions
+from cutplane.lp.options import LoopOptions, cuts_named
 from cutplane.lp.relaxation.point import TOLERANCE, Point
 from cutplane.lp.separators.conflict_graph import ConflictGraph
 from cutplane.lp.user.cuts import unseen
@@ -16,7 +16,7 @@ from cutplane.lp.user.parts import UsersPart
 from cutplane.model.arrays import no_ints
 from cutplane.model.cuts.cliques import Clique, OddCycle
 from cutplane.model.cuts.cut import Cut, Derived, Trusted
-from cutplane.model.errors import InputError, VerificationError
+from cutplane.model.errors import VerificationError
 from cutplane.model.problems.instance import Instance
 from cutplane.verify.conflicts import conflict_row
 from cutplane.verify.program import IntegerProgram
@@ -36,18 +36,8 @@ def default_families(options: LoopOptions) -> Sequence[str]:
 
 def families_named(cuts: Any) -> list[str | UsersPart]:
     """Return the families of cuts that a list, or text with commas, names; or raise InputError."""
-    if isinstance(cuts, str):
-        cuts = [name.strip() for name in cuts.split(",") if name.strip()]
-    families: list[str | UsersPart] = []
-    for each in cuts if isinstance(cuts, Iterable) else [cuts]:
-        if callable(each) or (isinstance(each, str) and ":" in each):
-            families.append(UsersPart(each, "cuts"))
-        elif isinstance(each, str) and each in FAMILIES:
-            families.append(each)
-        else:
-            choices = f"a function, module:function, or one of {', '.join(FAMILIES)}"
-            raise InputError(f"unknown kind of cut {each!r:.80}; give {choices}")
-    return families
+    kinds = cuts_named(cuts, FAMILIES)
+    return [UsersPart(each, "cuts") if callable(each) else each for each in kinds]
 
 
 class CoreConflicts:
